@@ -1,0 +1,220 @@
+//! The traits that a valuation implements.
+
+use std::fmt;
+use std::sync::Arc;
+
+use dyn_clone::DynClone;
+
+use crate::cursor::ValueCursor;
+use crate::{Cursor, Error, Number, Result};
+
+/// Says what a bundle of items is worth.
+pub trait ValueOracle<T: Number = f64> {
+    /// How many items there are. They are numbered from 0.
+    fn item_count(&self) -> usize;
+
+    /// The value of a set of items. Solvers list it in increasing order, without repeats.
+    fn value(&self, bundle: &[usize]) -> T;
+}
+
+/// Finds the best bundle at given prices.
+pub trait DemandOracle<T: Number = f64> {
+    /// A bundle of high utility (value less price), given one price for each item.
+    ///
+    /// # Errors
+    ///
+    /// If the prices are not one amount for each item: see [`Demand::check_prices`].
+    fn demand(&self, prices: &[T]) -> Result<Demand<T>>;
+}
+
+/// The answer to a demand query.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Demand<T = f64> {
+    bundle: Vec<usize>,
+    utility: T,
+    ceiling: T,
+}
+
+impl<T: Number> Demand<T> {
+    /// A bundle that no other beats.
+    pub fn exact(bundle: Vec<usize>, utility: T) -> Self {
+        Self::bounded(bundle, utility.clone(), utility)
+    }
+
+    /// A good bundle, with a proven ceiling on the utility of every bundle.
+    pub fn bounded(mut bundle: Vec<usize>, utility: T, ceiling: T) -> Self {
+        bundle.sort_unstable();
+        Self { bundle, utility, ceiling }
+    }
+
+    /// The items, in increasing order.
+    pub fn bundle(&self) -> &[usize] {
+        &self.bundle
+    }
+
+    /// The bundle's value less its price.
+    pub fn utility(&self) -> &T {
+        &self.utility
+    }
+
+    /// No bundle has a higher utility than this.
+    pub fn ceiling(&self) -> &T {
+        &self.ceiling
+    }
+
+    /// Whether the bundle is proven best.
+    pub fn is_exact(&self) -> bool {
+        self.utility >= self.ceiling
+    }
+
+    /// Checks an oracle's input.
+    ///
+    /// # Errors
+    ///
+    /// Unless there are `item_count` prices, all finite and not negative.
+    pub fn check_prices(prices: &[T], item_count: usize) -> Result<()> {
+        let cause = if prices.len() != item_count {
+            format!("there are {} prices for {item_count} items", prices.len())
+        } else if let Some(item) = prices.iter().position(|price| !price.is_amount()) {
+            format!("item {item} costs {}, not a finite amount of at least 0", prices[item])
+        } else {
+            return Ok(());
+        };
+        Err(Error::argument("prices", cause))
+    }
+}
+
+/// A [`ValueOracle`] that promises to be monotone, submodular and 0 on the empty bundle.
+///
+/// An empty `impl` is enough for every solver and for a proven bound. The provided methods are
+/// fast paths, to override one at a time; [`check_laws`](crate::kit::check_laws) tests each one
+/// against [`value`](ValueOracle::value).
+///
+/// Fast paths work in `f64`, and must be right to about 10⁻¹² of the values involved. They name an
+/// item by its **slot**: its position in the [`support`](Self::support). Until that is overridden,
+/// slots and items are the same.
+///
+/// ```
+/// use swm_core::{Valuation, ValueOracle};
+///
+/// /// Any two items are as good as all of them.
+/// #[derive(Clone)]
+/// struct Pair(usize);
+///
+/// impl ValueOracle for Pair {
+///     fn item_count(&self) -> usize {
+///         self.0
+///     }
+///     fn value(&self, bundle: &[usize]) -> f64 {
+///         bundle.len().min(2) as f64
+///     }
+/// }
+/// impl Valuation for Pair {}
+///
+/// let pair = Pair(5);
+/// let mut cursor = pair.cursor();
+/// cursor.insert(3);
+/// assert_eq!(cursor.gain(0), 1.0);
+/// ```
+pub trait Valuation<T: Number = f64>: ValueOracle<T> + DynClone + Send + Sync {
+    /// The items that can matter, in increasing order, or `None` for all of them.
+    ///
+    /// Solvers spend no time or memory on the others.
+    fn support(&self) -> Option<&[usize]> {
+        None
+    }
+
+    /// A cursor on the empty bundle. The default asks one value query for each gain or loss.
+    fn cursor(&self) -> Box<dyn Cursor + '_> {
+        Box::new(ValueCursor::new(self))
+    }
+
+    /// The multilinear extension in closed form: the expected value when each slot is drawn
+    /// independently with its probability in `point`. Writes the partial derivatives to `gradient`.
+    ///
+    /// With `None`, the default, solvers sample instead.
+    fn multilinear(&self, point: &[f64], gradient: &mut [f64]) -> Option<f64> {
+        let _ = (point, gradient);
+        None
+    }
+
+    /// A linear ceiling: returns `c` and writes `slopes`, none negative, such that *every* bundle
+    /// is worth at most `c` plus the slopes of its slots. The lower the ceiling is at `point`,
+    /// which has a share in `0..=1` for each slot, the tighter the proven gap.
+    ///
+    /// With `None`, the default, solvers use a bundle's value and the gains at that bundle.
+    fn ceiling(&self, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
+        let _ = (point, slopes);
+        None
+    }
+
+    /// An oracle for demand queries, which are priced by item, not by slot.
+    ///
+    /// With `None`, the default, solvers search through the cursor.
+    fn demand_oracle(&self) -> Option<&dyn DemandOracle> {
+        None
+    }
+
+    /// Whether exchanging these two slots leaves the value of every bundle as it is.
+    ///
+    /// [`Exact`](crate::Exact) then tries only one of them. `false` is always safe.
+    fn interchangeable(&self, first: usize, second: usize) -> bool {
+        first == second
+    }
+
+    /// A number `d` such that every bundle's value is a whole multiple of `1/d`.
+    ///
+    /// Bounds are then rounded down to such a multiple. `None` is always safe.
+    fn denominator(&self) -> Option<u32> {
+        None
+    }
+}
+
+dyn_clone::clone_trait_object!(<T> Valuation<T> where T: Number);
+
+/// How many slots the fast paths of `valuation` have.
+pub(crate) fn slot_count<T: Number>(valuation: &(impl Valuation<T> + ?Sized)) -> usize {
+    valuation.support().map_or(valuation.item_count(), <[usize]>::len)
+}
+
+/// Makes a valuation of a closure, which must be monotone, submodular and 0 on the empty bundle.
+///
+/// ```
+/// use swm_core::{ValueOracle, from_fn};
+///
+/// let root = from_fn(10, |bundle| (bundle.len() as f64).sqrt());
+/// assert_eq!(root.value(&[1, 2, 5, 7]), 2.0);
+/// ```
+pub fn from_fn<T: Number>(
+    item_count: usize,
+    value: impl Fn(&[usize]) -> T + Send + Sync + 'static,
+) -> FnValuation<T> {
+    FnValuation { item_count, value: Arc::new(value) }
+}
+
+type ValueFn<T> = dyn Fn(&[usize]) -> T + Send + Sync;
+
+/// A closure as a valuation, made by [`from_fn`].
+#[derive(Clone)]
+pub struct FnValuation<T = f64> {
+    item_count: usize,
+    value: Arc<ValueFn<T>>,
+}
+
+impl<T: Number> ValueOracle<T> for FnValuation<T> {
+    fn item_count(&self) -> usize {
+        self.item_count
+    }
+
+    fn value(&self, bundle: &[usize]) -> T {
+        (self.value)(bundle)
+    }
+}
+
+impl<T: Number> Valuation<T> for FnValuation<T> {}
+
+impl<T> fmt::Debug for FnValuation<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FnValuation").field("item_count", &self.item_count).finish_non_exhaustive()
+    }
+}
