@@ -1,7 +1,9 @@
 //! Solvers with proven gaps for submodular welfare maximization.
 
+mod boxed;
 mod cursor;
 mod error;
+pub mod kit;
 mod number;
 mod valuation;
 

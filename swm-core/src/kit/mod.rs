@@ -1,0 +1,10 @@
+//! Tools for writing a valuation of one's own: check it, count and cache its queries, and ask it
+//! for the best bundle at given prices.
+
+mod enumeration;
+mod laws;
+mod wrappers;
+
+pub use enumeration::demand_by_enumeration;
+pub use laws::{Law, Violation, check_laws};
+pub use wrappers::{Cached, Counted};
