@@ -1,14 +1,64 @@
-//! Solvers with proven gaps for submodular welfare maximization.
+//! Solvers with proven gaps for submodular welfare maximization: share items among agents whose
+//! returns diminish.
+//!
+//! Build a [`Problem`] from [`Agent`]s, each with a [`Valuation`], and give it to a [`Solver`].
+//! [`Auto`] is the one to start with. Ready valuations are in the crate `swm-valuations`, and any
+//! closure will do:
+//!
+//! ```
+//! use swm_core::{Agent, Auto, Problem, Settings, Solver, from_fn};
+//!
+//! let root_of_sum = |worth: [f64; 3]| {
+//!     from_fn(3, move |bundle| bundle.iter().map(|&item| worth[item]).sum::<f64>().sqrt())
+//! };
+//! let agents = [
+//!     Agent::new(root_of_sum([9.0, 7.0, 1.0])),
+//!     Agent::new(root_of_sum([1.0, 2.0, 4.0])).with_capacity(1),
+//! ];
+//! let solution = Auto::new().solve(&Problem::new(3, agents)?, &Settings::new())?;
+//!
+//! assert_eq!(solution.allocation().bundles(), [vec![0, 1], vec![2]]);
+//! assert_eq!(*solution.welfare(), 6.0);
+//! assert!(solution.is_optimal());
+//! # Ok::<(), swm_core::Error>(())
+//! ```
+//!
+//! The default feature `config-lp` adds the solver of that name, and an LP solver with it.
 
+mod bounds;
 mod boxed;
 mod cursor;
+mod engine;
 mod error;
 pub mod kit;
+mod monitor;
 mod number;
+mod problem;
+mod rounding;
+mod run;
+mod search;
+mod settings;
+mod solution;
+mod solvers;
 mod valuation;
 
 pub use cursor::Cursor;
 pub use error::{Error, Infeasibility, Result};
+pub use monitor::Monitor;
 pub use num_rational::BigRational;
 pub use number::Number;
+pub use problem::{Agent, Allocation, Problem};
+pub use rounding::FractionalAllocation;
+pub use run::{Run, Solver};
+pub use settings::{Cancellation, Progress, Settings};
+pub use solution::{Queries, Solution, Termination};
+#[cfg(feature = "config-lp")]
+pub use solvers::ConfigLp;
+pub use solvers::{
+    Auto, ContinuousGreedy, Exact, Greedy, LazyGreedy, LocalSearch, OnlineGreedy, SmoothGreedy,
+};
 pub use valuation::{Demand, DemandOracle, FnValuation, Valuation, ValueOracle, from_fn};
+
+pub(crate) fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
+}

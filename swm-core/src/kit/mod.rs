@@ -5,6 +5,7 @@ mod enumeration;
 mod laws;
 mod wrappers;
 
+pub use crate::bounds::{ceiling, demand};
 pub use enumeration::demand_by_enumeration;
 pub use laws::{Law, Violation, check_laws};
 pub use wrappers::{Cached, Counted};

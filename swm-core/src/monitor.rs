@@ -1,0 +1,110 @@
+//! A run's clock, its stopping rules and its line to the observer.
+
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::{Number, Progress, Settings, Termination};
+
+/// Applies [`Settings`] to one run.
+///
+/// A [`Solver`](crate::Solver) needs only its [`Run`](crate::Run). This is for a plugin that
+/// searches a representation of its own, and wants to stop and report as the solvers do.
+#[derive(Clone, Debug)]
+pub struct Monitor {
+    settings: Settings,
+    started: Instant,
+    deadline: Option<Instant>,
+    interruption: Arc<OnceLock<Termination>>,
+    reported: Arc<Mutex<(f64, f64)>>,
+}
+
+impl Monitor {
+    /// Starts the clock.
+    pub fn start(settings: &Settings) -> Self {
+        let started = Instant::now();
+        let limit = settings.time_limit.and_then(|limit| started.checked_add(limit));
+        Self {
+            settings: settings.clone(),
+            started,
+            deadline: limit.into_iter().chain(settings.deadline).min(),
+            interruption: Arc::default(),
+            reported: Arc::new(Mutex::new((0.0, f64::INFINITY))),
+        }
+    }
+
+    /// The time since the start.
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// The time until the deadline, if there is one.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// Whether the run is cancelled or out of time. A `true` shows in the
+    /// [`termination`](Self::termination), so ask only when there is work left.
+    pub fn is_interrupted(&self) -> bool {
+        if self.settings.cancellation.as_ref().is_some_and(|switch| switch.is_cancelled()) {
+            self.interrupt(Termination::Cancelled);
+        } else if self.time_left() == Some(Duration::ZERO) {
+            self.interrupt(Termination::TimeLimit);
+        } else {
+            return false;
+        }
+        true
+    }
+
+    /// Records that work was cut short.
+    pub(crate) fn interrupt(&self, cause: Termination) {
+        self.interruption.get_or_init(|| cause);
+    }
+
+    /// Tells the observer, if the value or the bound is the best yet.
+    pub fn report(&self, value: f64, bound: Option<f64>) {
+        let Some(observer) = &self.settings.observer else { return };
+        let mut reported = self.reported.lock().unwrap_or_else(PoisonError::into_inner);
+        let (value, bound) = (reported.0.max(value), bound.unwrap_or(reported.1).min(reported.1));
+        if (value, bound) != *reported {
+            *reported = (value, bound);
+            let bound = bound.is_finite().then_some(bound.max(value));
+            observer(&Progress { elapsed: self.elapsed(), value, bound });
+        }
+    }
+
+    /// The gap at which the run should stop.
+    pub fn gap<T: Number>(&self) -> f64 {
+        self.settings.gap.unwrap_or(optimal_gap::<T>())
+    }
+
+    /// Whether `value` is within the wanted gap of `bound`.
+    pub fn is_settled<T: Number>(&self, value: &T, bound: &T) -> bool {
+        is_within(value, bound, self.gap::<T>())
+    }
+
+    /// Why a run that ends now with this value and bound has ended.
+    pub fn termination<T: Number>(&self, value: &T, bound: Option<&T>) -> Termination {
+        match bound {
+            Some(bound) if is_within(value, bound, optimal_gap::<T>()) => Termination::Optimal,
+            Some(bound) if self.is_settled(value, bound) => Termination::WithinGap,
+            _ => self.interruption.get().copied().unwrap_or(Termination::Completed),
+        }
+    }
+
+    /// Settings for a solver that does part of this run: the same seed, deadline, gap and
+    /// cancellation, and reports on this run's clock.
+    pub fn nested(&self) -> Settings {
+        let parent = self.clone();
+        let mut settings = self.settings.clone();
+        (settings.time_limit, settings.deadline) = (None, self.deadline);
+        settings.with_observer(move |progress| parent.report(progress.value, progress.bound))
+    }
+}
+
+fn optimal_gap<T: Number>() -> f64 {
+    if T::EXACT { 0.0 } else { 1e-9 }
+}
+
+fn is_within<T: Number>(value: &T, bound: &T, gap: f64) -> bool {
+    bound.clone() - value <= T::from_float(gap) * bound
+}

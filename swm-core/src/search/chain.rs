@@ -1,0 +1,88 @@
+//! Ejection chains: an agent takes an item and passes one of its own on, and so forth.
+
+use rand::Rng;
+
+use super::shortlist::{Shortlist, below, pick};
+use crate::engine::{Assignment, Offer};
+
+/// A change in which each agent takes at most one item and gives up at most one, so that the
+/// cursors can price it without making it.
+#[derive(Default)]
+pub(super) struct Chain {
+    pub(super) added: Vec<Offer>,
+    pub(super) removed: Vec<Offer>,
+    /// The gains and losses asked for so far.
+    pub(super) queries: u32,
+}
+
+impl Chain {
+    /// Builds a random chain of at most `ejections` ejections, and returns its change in welfare if
+    /// that is at least `threshold`.
+    ///
+    /// With no ejection it is a move. The last item ejected is dropped, or goes to the agent that
+    /// gave the first, which makes a swap or a cycle.
+    #[inline]
+    pub(super) fn propose(
+        &mut self,
+        state: &mut Assignment,
+        shortlist: &Shortlist,
+        (ejections, threshold): (usize, f64),
+        rng: &mut impl Rng,
+    ) -> Option<f64> {
+        let offers = state.offers;
+        let mut taken = shortlist.any(rng);
+        self.queries = 0;
+        if state.holds(taken) {
+            return None;
+        }
+        self.added.clear();
+        self.removed.clear();
+        let item = offers.item(taken);
+        let donor = if state.spare(item) == 0 { pick(state.holders(item), rng) } else { None };
+        self.removed.extend(donor);
+        let mut change = donor.map_or(0.0, |donor| -state.loss(donor));
+        self.queries += 1;
+
+        loop {
+            let agent = taken.agent();
+            self.added.push(taken);
+            if state.room(agent) > 0 {
+                self.queries += 1;
+                let change = change + state.gain(taken);
+                if self.added.len() > ejections {
+                    return (change >= threshold).then_some(change);
+                }
+            }
+            let slots = state.holdings[agent].slots();
+            let ejected = Offer::new(agent, *slots.get(below(slots.len(), rng))? as usize);
+            self.removed.push(ejected);
+            self.queries += 3;
+            change += state.gain_without(taken, ejected) - state.loss(ejected);
+
+            let item = offers.item(ejected);
+            let back = donor.and_then(|donor| Some((offers.find(donor.agent(), item)?, donor)));
+            if let Some((back, donor)) = back.filter(|&(back, _)| !state.holds(back)) {
+                self.queries += 2;
+                let change = change + state.gain_without(back, donor);
+                if change >= threshold {
+                    self.added.push(back);
+                    return Some(change);
+                }
+            } else if change >= threshold {
+                return Some(change);
+            }
+            if self.added.len() > ejections {
+                return None;
+            }
+            taken = shortlist.any_for(item, rng)?;
+            if state.holds(taken) || self.removed.iter().any(|gone| gone.agent() == taken.agent()) {
+                return None;
+            }
+        }
+    }
+
+    pub(super) fn apply(&self, state: &mut Assignment) {
+        self.removed.iter().for_each(|&offer| state.take(offer));
+        self.added.iter().for_each(|&offer| state.give(offer));
+    }
+}

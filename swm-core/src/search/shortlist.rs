@@ -1,0 +1,82 @@
+//! The offers that local search tries most.
+
+use rand::Rng;
+
+use crate::bounds::Relaxation;
+use crate::engine::{Budget, Market, Offer};
+
+/// Offers for each unit that can be given out.
+const BREADTH: usize = 4;
+/// Enough to keep the list small where a problem is huge.
+const MAX_LEN: usize = 1 << 24;
+
+pub(crate) struct Shortlist {
+    /// Item by item.
+    offers: Vec<Offer>,
+    starts: Vec<u32>,
+}
+
+impl Shortlist {
+    /// The offers that are worth anything.
+    pub(crate) fn of_all(market: &Market) -> Option<Self> {
+        Self::of(market, |_| true)
+    }
+
+    /// The offers that come closest to paying the relaxation's prices.
+    pub(crate) fn near(market: &Market, relaxation: &Relaxation, gap: f64) -> Option<Self> {
+        let (offers, mut meter) = (market.offers, market.meter(Budget::UNLIMITED));
+        let room: usize = offers.agents().map(|agent| offers.capacity(agent)).sum();
+        let units = room.min((0..offers.item_count()).map(|item| offers.supply(item)).sum());
+        let stride = 1 + offers.len() / MAX_LEN;
+        let sample = offers.all_open().step_by(stride);
+        let mut shortfalls: Vec<_> = sample
+            .map(|o| meter.spend(8.0).map(|()| relaxation.shortfall(o)))
+            .collect::<Option<_>>()?;
+        let rank = (crate::tune("BREADTH", BREADTH as f64) as usize * units / stride)
+            .min(shortfalls.len().checked_sub(1)?);
+        let (_, &mut limit, _) = shortfalls.select_nth_unstable_by(rank, f64::total_cmp);
+        let limit = limit.max(crate::tune("GAPF", 2.0) * gap / units as f64);
+        if crate::tune("LOG", 0.0) > 0.0 {
+            eprintln!(
+                "shortlist limit {limit} gap/unit {} len {} of {}",
+                gap / units as f64,
+                shortfalls.iter().filter(|&&s| s <= limit).count(),
+                offers.len()
+            );
+        }
+        Self::of(market, |offer| relaxation.shortfall(offer) <= limit)
+    }
+
+    fn of(market: &Market, is_listed: impl Fn(Offer) -> bool) -> Option<Self> {
+        let (all, alone, mut meter) =
+            (market.offers, market.alone()?, market.meter(Budget::UNLIMITED));
+        let (mut offers, mut starts) = (Vec::new(), vec![0]);
+        for item in 0..all.item_count() {
+            meter.spend(8.0 * all.taker_count(item) as f64)?;
+            offers.extend(all.takers(item).filter(|&o| alone[all.index(o)] > 0.0 && is_listed(o)));
+            starts.push(offers.len() as u32);
+        }
+        (!offers.is_empty()).then_some(Self { offers, starts })
+    }
+
+    #[inline]
+    pub(super) fn any(&self, rng: &mut impl Rng) -> Offer {
+        self.offers[below(self.offers.len(), rng)]
+    }
+
+    #[inline]
+    pub(super) fn any_for(&self, item: usize, rng: &mut impl Rng) -> Option<Offer> {
+        pick(&self.offers[self.starts[item] as usize..self.starts[item + 1] as usize], rng)
+    }
+}
+
+/// A number below `count`. Its bias of count/2⁶⁴ is no matter here, and it needs no division.
+#[inline]
+pub(super) fn below(count: usize, rng: &mut impl Rng) -> usize {
+    ((u128::from(rng.next_u64()) * count as u128) >> 64) as usize
+}
+
+#[inline]
+pub(super) fn pick<V: Copy>(values: &[V], rng: &mut impl Rng) -> Option<V> {
+    if let [only] = values { Some(*only) } else { values.get(below(values.len(), rng)).copied() }
+}

@@ -1,0 +1,114 @@
+//! What every solver returns.
+
+use std::fmt;
+use std::time::Duration;
+
+use crate::{Allocation, Number};
+
+/// A feasible allocation, its value, and what was proven about it.
+#[derive(Clone, Debug)]
+pub struct Solution<T = f64> {
+    pub(crate) allocation: Allocation,
+    pub(crate) values: Vec<T>,
+    pub(crate) welfare: T,
+    pub(crate) upper_bound: Option<T>,
+    pub(crate) prices: Option<Vec<f64>>,
+    pub(crate) termination: Termination,
+    pub(crate) queries: Queries,
+    pub(crate) elapsed: Duration,
+}
+
+impl<T: Number> Solution<T> {
+    /// Who gets what.
+    pub fn allocation(&self) -> &Allocation {
+        &self.allocation
+    }
+
+    /// Each agent's value, from [`ValueOracle::value`](crate::ValueOracle::value).
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    /// The sum of the agents' values.
+    pub fn welfare(&self) -> &T {
+        &self.welfare
+    }
+
+    /// A proven bound on the welfare of every feasible allocation, if the solver has one.
+    pub fn upper_bound(&self) -> Option<&T> {
+        self.upper_bound.as_ref()
+    }
+
+    /// (bound − welfare) / bound, or 0 when the bound is 0.
+    pub fn gap(&self) -> Option<f64> {
+        self.upper_bound.as_ref().map(|bound| {
+            if bound.is_zero() { 0.0 } else { ((bound.clone() - &self.welfare) / bound).to_float() }
+        })
+    }
+
+    /// Whether the gap is at most 10⁻⁹ for `f64`, or exactly 0 for exact numbers.
+    pub fn is_optimal(&self) -> bool {
+        self.termination == Termination::Optimal
+    }
+
+    /// The item prices behind the best bound that came from prices, if any did. They estimate what
+    /// one more unit of each item is worth.
+    pub fn prices(&self) -> Option<&[f64]> {
+        self.prices.as_deref()
+    }
+
+    /// Why the run ended.
+    pub fn termination(&self) -> Termination {
+        self.termination
+    }
+
+    /// How often the valuations were asked.
+    pub fn queries(&self) -> Queries {
+        self.queries
+    }
+
+    /// How long the run took.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+}
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Termination {
+    /// The result is proven optimal.
+    Optimal,
+    /// The result is within the gap that was asked for.
+    WithinGap,
+    /// The solver did all its work.
+    Completed,
+    /// The time ran out.
+    TimeLimit,
+    /// The run was cancelled.
+    Cancelled,
+}
+
+impl fmt::Display for Termination {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Optimal => "optimal",
+            Self::WithinGap => "gap",
+            Self::Completed => "completed",
+            Self::TimeLimit => "time-limit",
+            Self::Cancelled => "cancelled",
+        })
+    }
+}
+
+/// The questions that a run put to the valuations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Queries {
+    /// Values of whole bundles, besides those that a cursor asks for.
+    pub value: u64,
+    /// Gains and losses, through cursors.
+    pub marginal: u64,
+    /// Best bundles at given prices.
+    pub demand: u64,
+}

@@ -1,0 +1,53 @@
+//! Local search as a solver of its own.
+
+use super::auto::Efforts;
+use crate::search::{Shortlist, improve};
+use crate::{Greedy, Number, Result, Run, Solver};
+
+/// Improves the warm start, or else [`Greedy`]'s allocation, through cursors alone.
+///
+/// It anneals over moves, swaps, and chains in which each agent takes an item and passes one on,
+/// with a temperature that it takes from the instance. Then it has every agent release an item,
+/// and reassigns them optimally, which finds cycles of any length.
+///
+/// **Ratio:** that of its start, which it never falls below.
+///
+/// **Cost:** all the time that it is given, or a fixed effort that grows with the problem. It
+/// proves no bound.
+///
+/// ```
+/// use swm_core::{Agent, Allocation, LocalSearch, Problem, Settings, Solver, from_fn};
+///
+/// let agent = Agent::new(from_fn(8, |bundle| (bundle.len() as f64).sqrt()));
+/// let lopsided = Allocation::new([(0..8).collect(), vec![]]);
+/// let settings = Settings::new().with_warm_start(lopsided);
+/// let solution = LocalSearch::new().solve(&Problem::new(8, vec![agent; 2])?, &settings)?;
+/// assert_eq!(solution.values(), [2.0, 2.0]);
+/// # Ok::<(), swm_core::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LocalSearch;
+
+impl LocalSearch {
+    /// The solver, which has no settings of its own.
+    pub fn new() -> Self {
+        Self
+    }
+}
+
+impl<T: Number> Solver<T> for LocalSearch {
+    fn search(&self, run: &mut Run<T>) -> Result<()> {
+        if run.welfare().is_zero() {
+            Greedy::new().search(run)?;
+        }
+        let Some(shortlist) = Shortlist::of_all(run.market()) else { return Ok(()) };
+        for effort in Efforts::new(run.market()) {
+            if run.should_stop() {
+                break;
+            }
+            improve(run, &shortlist, effort.search())?;
+        }
+        Ok(())
+    }
+}

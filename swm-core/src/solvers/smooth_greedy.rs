@@ -1,0 +1,71 @@
+//! Vondrák's smooth greedy algorithm.
+
+use super::climb::{Climb, count};
+use crate::engine::Budget;
+use crate::{Number, Result, Run, Solver};
+
+/// The climb of [`ContinuousGreedy`](crate::ContinuousGreedy) from sampled values alone, and then
+/// an independent draw of each item's owners.
+///
+/// Independent draws would overfill an agent whose capacity binds, so there the rounding is
+/// randomized pipage, which also needs no gradient and loses nothing in expectation.
+///
+/// **Ratio:** tends to 1 − 1/e in expectation, under all constraints, as steps and samples grow
+/// (Vondrák, 2008). The counts in the proof are far too large to run. At the default counts the
+/// ratio is measured, not proven.
+///
+/// **Cost:** steps × samples gains for each offer, spread over the threads. It proves no bound.
+///
+/// ```
+/// use swm_core::{Agent, Problem, Settings, SmoothGreedy, Solver, from_fn};
+///
+/// let likes = |item| Agent::new(from_fn(2, move |bundle| f64::from(bundle.contains(&item))));
+/// let problem = Problem::new(2, [likes(1), likes(0)])?;
+/// let solver = SmoothGreedy::new().with_steps(20)?.with_samples(5)?;
+/// assert_eq!(*solver.solve(&problem, &Settings::new())?.welfare(), 2.0);
+/// # Ok::<(), swm_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct SmoothGreedy(Climb);
+
+impl Default for SmoothGreedy {
+    fn default() -> Self {
+        Self(Climb { steps: 40, samples: 10, uses_closed_forms: false })
+    }
+}
+
+impl SmoothGreedy {
+    /// 40 steps, of 10 samples each.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the number of steps, which is one over Vondrák's δ.
+    ///
+    /// # Errors
+    ///
+    /// Unless it is between 1 and 10⁹.
+    pub fn with_steps(self, steps: usize) -> Result<Self> {
+        Ok(Self(Climb { steps: count("step count", steps)?, ..self.0 }))
+    }
+
+    /// Sets the number of random bundles for each agent in each step.
+    ///
+    /// # Errors
+    ///
+    /// Unless it is between 1 and 10⁹.
+    pub fn with_samples(self, samples: usize) -> Result<Self> {
+        Ok(Self(Climb { samples: count("sample count", samples)?, ..self.0 }))
+    }
+}
+
+impl<T: Number> Solver<T> for SmoothGreedy {
+    fn search(&self, run: &mut Run<T>) -> Result<()> {
+        let (market, shares) = (run.market(), self.0.run(run.market()));
+        run.offer(if market.offers.any_capped() {
+            shares.round_by_pipage(market, Budget::NOTHING)
+        } else {
+            shares.round_independently(market)
+        })
+    }
+}
