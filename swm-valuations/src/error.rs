@@ -1,0 +1,34 @@
+//! Why a valuation was refused.
+
+/// A result with this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What is wrong with a valuation's data. Items and elements count from 0.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message explains its fields")]
+pub enum Error {
+    /// An item's position is past the last item.
+    #[error("there is no item {item}: there are {item_count} items")]
+    NoSuchItem { item: usize, item_count: usize },
+
+    /// An item's number is out of range, or given twice.
+    #[error("item {item}{}: {cause}", .element.map(|e| format!(", element {e}")).unwrap_or_default())]
+    InvalidEntry { item: usize, element: Option<usize>, cause: String },
+
+    /// An element's weight is out of range, or missing.
+    #[error("the weight of element {element}: {cause}")]
+    InvalidWeight { element: usize, cause: String },
+
+    /// A budget, a curve or another single parameter is out of range.
+    #[error("invalid {name}: {cause}")]
+    InvalidParameter { name: &'static str, cause: String },
+
+    /// The valuation's values are not fractions.
+    #[error("{what} cannot be computed in exact fractions")]
+    Irrational { what: &'static str },
+
+    /// A total does not fit in an `f64`.
+    #[error("the total of the values overflows a 64-bit float; scale them down")]
+    Overflow,
+}

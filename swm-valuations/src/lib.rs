@@ -1,0 +1,37 @@
+//! Ready valuations for the solvers of [`swm_core`].
+//!
+//! Each constructor checks its input. `new` takes an entry for every item, and `sparse` takes the
+//! item count and the entries that are not 0; either way only the non-zeros cost memory and time.
+//! Clones share their data.
+//!
+//! ```
+//! use swm_core::{Agent, Auto, Problem, Settings, Solver};
+//! use swm_valuations::{BudgetAdditive, Coverage};
+//!
+//! let agents = [
+//!     Agent::new(BudgetAdditive::new([3.0, 5.0, 1.0], 6.0)?),
+//!     Agent::new(Coverage::new([vec![0], vec![0, 1], vec![2, 3]])?),
+//! ];
+//! let solution = Auto::new().solve(&Problem::new(3, agents)?, &Settings::new())?;
+//! assert_eq!(*solution.welfare(), 8.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+#[macro_use]
+mod forward;
+
+mod additive;
+mod concave;
+mod coverage;
+mod entries;
+mod error;
+mod facility_location;
+mod knapsack;
+mod loads;
+mod nearest;
+
+pub use additive::{Additive, BudgetAdditive};
+pub use concave::{Concave, Curve, Features};
+pub use coverage::{Coverage, ProbabilisticCoverage};
+pub use error::{Error, Result};
+pub use facility_location::{FacilityLocation, UnitDemand};
