@@ -1,0 +1,89 @@
+//! What solving an instance returns.
+
+use std::time::Duration;
+
+use swm_core::{Monitor, Number, Termination};
+
+use crate::adapter::Owners;
+use crate::instance::share;
+use crate::{Instance, Result, Scheme};
+
+/// A scheme, its partition value, and a proven bound.
+#[derive(Clone, Debug)]
+pub struct Outcome<T = f64> {
+    scheme: Scheme,
+    value: T,
+    upper_bound: T,
+    prices: Option<Vec<f64>>,
+    termination: Termination,
+    elapsed: Duration,
+}
+
+impl<T: Number> Outcome<T> {
+    pub(crate) fn new(
+        instance: &Instance<T>,
+        owners: &Owners,
+        bound: T,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let scheme = instance.scheme_for(owners);
+        let value = instance.partition_value(&scheme)?;
+        // In f64 one scheme's value can differ in the last digits from its allocation's welfare.
+        let upper_bound = if !T::EXACT && bound < value { value.clone() } else { bound };
+        monitor.report(value.to_float(), Some(upper_bound.to_float()));
+        let termination = monitor.termination(&value, Some(&upper_bound));
+        Ok(Self {
+            scheme,
+            value,
+            upper_bound,
+            prices: None,
+            termination,
+            elapsed: monitor.elapsed(),
+        })
+    }
+
+    pub(crate) fn with_prices(self, prices: Option<&[f64]>) -> Self {
+        Self { prices: prices.map(<[f64]>::to_vec), ..self }
+    }
+
+    /// The scheme.
+    pub fn scheme(&self) -> &Scheme {
+        &self.scheme
+    }
+
+    /// The scheme's partition value, by the definition.
+    pub fn value(&self) -> &T {
+        &self.value
+    }
+
+    /// A proven bound on the value of every scheme.
+    pub fn upper_bound(&self) -> &T {
+        &self.upper_bound
+    }
+
+    /// (bound − value) / bound, or 0 when the bound is 0.
+    pub fn gap(&self) -> f64 {
+        share(self.upper_bound.clone() - &self.value, &self.upper_bound).to_float()
+    }
+
+    /// Whether the gap is at most 10⁻⁹ for `f64`, or exactly 0 for exact numbers.
+    pub fn is_optimal(&self) -> bool {
+        self.termination == Termination::Optimal
+    }
+
+    /// The columns' [prices](swm_core::Solution::prices) in the welfare problem, if
+    /// [`solve_with`](crate::solve_with) ran a solver that has them.
+    pub fn prices(&self) -> Option<&[f64]> {
+        self.prices.as_deref()
+    }
+
+    /// Why the run ended.
+    pub fn termination(&self) -> Termination {
+        self.termination
+    }
+
+    /// How long the run took.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+}

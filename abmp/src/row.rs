@@ -1,0 +1,191 @@
+//! A row's contribution to the partition value, as a valuation.
+
+use swm_core::{Cursor, Number, Valuation, ValueOracle};
+
+use crate::instance::share;
+use crate::{Instance, Result, multilinear};
+
+/// The valuation Rᵢ of one row, whose items are the columns.
+///
+/// The row sells each one that it is given on its own, and mixes the zeros that it is given, of
+/// probability β, with the ones that it is not given, of probability γ. So Rᵢ is the probability of
+/// the ones given, plus βγ/(β + γ). It is monotone and submodular (Lemma 4.1).
+///
+/// ```
+/// use abmp::Instance;
+/// use swm_core::ValueOracle;
+///
+/// let row = Instance::<f64>::from_dense([[1, 1, 0, 0]])?.row(0)?;
+/// assert_eq!(row.value(&[0]), 0.25);
+/// assert_eq!(row.value(&[0, 2]), 0.375);
+/// # Ok::<(), abmp::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Row<T = f64> {
+    pub(crate) instance: Instance<T>,
+    pub(crate) row: usize,
+}
+
+impl<T: Number> Instance<T> {
+    /// The valuation of one row.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such row.
+    pub fn row(&self, row: usize) -> Result<Row<T>> {
+        self.check_row(row).map(|()| Row { instance: self.clone(), row })
+    }
+}
+
+impl<T: Number> ValueOracle<T> for Row<T> {
+    fn item_count(&self) -> usize {
+        self.instance.column_count()
+    }
+
+    fn value(&self, bundle: &[usize]) -> T {
+        let (instance, ones) = (&self.instance, self.instance.ones(self.row));
+        let mut given: Vec<_> = bundle.iter().copied().filter(|&j| j < self.item_count()).collect();
+        given.sort_unstable();
+        given.dedup();
+        let is_given = |column: &usize| given.binary_search(column).is_ok();
+        let covered = instance.weight_of(ones.iter().copied().filter(is_given));
+        let kept = instance.weight_of(ones.iter().copied().filter(|column| !is_given(column)));
+        let zeros =
+            instance.weight_of(given.iter().copied().filter(|j| ones.binary_search(j).is_err()));
+        let mixed = share(kept.clone(), &(kept + &zeros)) * zeros;
+        share(covered + mixed, instance.total_weight())
+    }
+}
+
+impl<T: Number> Valuation<T> for Row<T> {
+    fn cursor(&self) -> Box<dyn Cursor + '_> {
+        let probabilities = self.instance.probabilities();
+        let mut cursor = RowCursor {
+            probabilities,
+            one_bits: vec![0; probabilities.len().div_ceil(64)],
+            kept: Sum::default(),
+            zeros: Sum::default(),
+        };
+        for &column in self.instance.ones(self.row) {
+            cursor.one_bits[column / 64] |= 1 << (column % 64);
+            cursor.kept = cursor.kept.plus(probabilities[column]);
+        }
+        Box::new(cursor)
+    }
+
+    fn multilinear(&self, point: &[f64], gradient: &mut [f64]) -> Option<f64> {
+        Some(multilinear::evaluate(&self.instance, self.row, point, gradient))
+    }
+
+    /// βγ/(β + γ) is at most t²β + (1 − t)²γ for every t. It falls short of that by a convex amount
+    /// once β is past the ratio that t stands for, so a zero that is too heavy even for all the
+    /// row's ones is charged its own shortfall.
+    fn ceiling(&self, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
+        let (p, ones) = (self.instance.probabilities(), self.instance.ones(self.row));
+        let mass = self.instance.mass(self.row);
+        let covered: f64 = ones.iter().map(|&column| point[column] * p[column]).sum();
+        let given: f64 = point.iter().zip(p).map(|(share, p)| share * p).sum();
+        let (kept, zeros) = ((mass - covered).max(0.0), (given - covered).max(0.0));
+        let level = share(kept, &(kept + zeros));
+        let constant = (1.0 - level).powi(2) * mass;
+        for (slope, &p) in slopes.iter_mut().zip(p) {
+            let is_heavy = p * level > mass * (1.0 - level);
+            *slope = if is_heavy {
+                (mass * (p / (p + mass)) - constant).max(0.0)
+            } else {
+                level * level * p
+            };
+        }
+        ones.iter().for_each(|&column| slopes[column] = level * (2.0 - level) * p[column]);
+        Some(constant)
+    }
+
+    fn interchangeable(&self, first: usize, second: usize) -> bool {
+        let (instance, weights) = (&self.instance, self.instance.weights());
+        weights[first] == weights[second]
+            && instance.is_one(self.row, first) == instance.is_one(self.row, second)
+    }
+}
+
+/// A sum with its rounding error, so that a heavy column that comes and goes leaves no trace.
+#[derive(Clone, Copy, Default)]
+struct Sum(f64, f64);
+
+impl Sum {
+    #[inline]
+    fn plus(self, term: f64) -> Self {
+        let sum = self.0 + term;
+        let absorbed = sum - self.0;
+        Self(sum, self.1 + (self.0 - (sum - absorbed)) + (term - absorbed))
+    }
+
+    /// The sum with `term`, which is never negative.
+    #[inline]
+    fn with(self, term: f64) -> f64 {
+        let total = self.0 + term + self.1;
+        if total > 0.0 { total } else { 0.0 }
+    }
+}
+
+struct RowCursor<'a> {
+    probabilities: &'a [f64],
+    one_bits: Vec<u64>,
+    kept: Sum,
+    zeros: Sum,
+}
+
+impl RowCursor<'_> {
+    #[inline]
+    fn is_one(&self, column: usize) -> bool {
+        self.one_bits[column / 64] >> (column % 64) & 1 == 1
+    }
+
+    /// How γ and β change when the row is given the column.
+    #[inline]
+    fn shift(&self, column: usize) -> (f64, f64) {
+        let p = self.probabilities[column];
+        if self.is_one(column) { (-p, 0.0) } else { (0.0, p) }
+    }
+
+    /// The column's gain after undoing a [`shift`](Self::shift).
+    #[inline]
+    fn gain_after(&self, column: usize, (kept, zeros): (f64, f64)) -> f64 {
+        let (kept, zeros, p) =
+            (self.kept.with(-kept), self.zeros.with(-zeros), self.probabilities[column]);
+        let mixed = kept + zeros + f64::MIN_POSITIVE;
+        if self.is_one(column) {
+            let smaller = (kept - p).max(0.0) + zeros + f64::MIN_POSITIVE;
+            p * (1.0 - zeros / mixed * (zeros / smaller))
+        } else {
+            kept / mixed * kept * (p / (mixed + p))
+        }
+    }
+}
+
+impl Cursor for RowCursor<'_> {
+    fn gain(&mut self, column: usize) -> f64 {
+        self.gain_after(column, (0.0, 0.0))
+    }
+
+    fn insert(&mut self, column: usize) {
+        let (kept, zeros) = self.shift(column);
+        (self.kept, self.zeros) = (self.kept.plus(kept), self.zeros.plus(zeros));
+    }
+
+    fn remove(&mut self, column: usize) {
+        let (kept, zeros) = self.shift(column);
+        (self.kept, self.zeros) = (self.kept.plus(-kept), self.zeros.plus(-zeros));
+    }
+
+    fn loss(&mut self, column: usize) -> f64 {
+        self.gain_without(column, column)
+    }
+
+    fn gain_without(&mut self, column: usize, without: usize) -> f64 {
+        self.gain_after(column, self.shift(without))
+    }
+
+    fn cost(&self) -> usize {
+        4
+    }
+}
