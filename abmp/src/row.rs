@@ -1,7 +1,8 @@
 //! A row's contribution to the partition value, as a valuation.
 
-use swm_core::{Cursor, Number, Valuation, ValueOracle};
+use swm_core::{Cursor, DemandOracle, Number, Valuation, ValueOracle};
 
+use crate::demand::Brisk;
 use crate::instance::share;
 use crate::{Instance, Result, multilinear};
 
@@ -24,6 +25,7 @@ use crate::{Instance, Result, multilinear};
 pub struct Row<T = f64> {
     pub(crate) instance: Instance<T>,
     pub(crate) row: usize,
+    oracle: Brisk<T>,
 }
 
 impl<T: Number> Instance<T> {
@@ -33,7 +35,8 @@ impl<T: Number> Instance<T> {
     ///
     /// If there is no such row.
     pub fn row(&self, row: usize) -> Result<Row<T>> {
-        self.check_row(row).map(|()| Row { instance: self.clone(), row })
+        let oracle = Brisk { instance: self.clone(), row };
+        self.check_row(row).map(|()| Row { instance: self.clone(), row, oracle })
     }
 }
 
@@ -98,6 +101,10 @@ impl<T: Number> Valuation<T> for Row<T> {
         }
         ones.iter().for_each(|&column| slopes[column] = level * (2.0 - level) * p[column]);
         Some(constant)
+    }
+
+    fn demand_oracle(&self) -> Option<&dyn DemandOracle> {
+        Some(&self.oracle)
     }
 
     fn interchangeable(&self, first: usize, second: usize) -> bool {
