@@ -20,6 +20,10 @@ pub enum Error {
     #[error("the weight of element {element}: {cause}")]
     InvalidWeight { element: usize, cause: String },
 
+    /// A table's bundle is missing, repeated, or has a value that breaks a law.
+    #[error("the bundle {bundle:?}: {cause}")]
+    InvalidBundle { bundle: Vec<usize>, cause: String },
+
     /// A budget, a curve or another single parameter is out of range.
     #[error("invalid {name}: {cause}")]
     InvalidParameter { name: &'static str, cause: String },
@@ -31,4 +35,8 @@ pub enum Error {
     /// A total does not fit in an `f64`.
     #[error("the total of the values overflows a 64-bit float; scale them down")]
     Overflow,
+
+    /// The data is past a stated limit.
+    #[error("too large: this needs {needed} {unit}, and the limit is {limit}")]
+    TooLarge { needed: usize, limit: usize, unit: &'static str },
 }

@@ -21,17 +21,29 @@
 mod forward;
 
 mod additive;
+mod assignment;
+mod combinators;
 mod concave;
 mod coverage;
 mod entries;
 mod error;
 mod facility_location;
+mod graphic_rank;
 mod knapsack;
 mod loads;
+mod log_determinant;
 mod nearest;
+mod reach;
+mod table;
 
 pub use additive::{Additive, BudgetAdditive};
+pub use assignment::Assignment;
+pub use combinators::{Scaled, Sum, Truncated};
 pub use concave::{Concave, Curve, Features};
 pub use coverage::{Coverage, ProbabilisticCoverage};
 pub use error::{Error, Result};
 pub use facility_location::{FacilityLocation, UnitDemand};
+pub use graphic_rank::GraphicRank;
+pub use log_determinant::LogDeterminant;
+pub use reach::reach;
+pub use table::Table;
