@@ -1,0 +1,205 @@
+//! The command line.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::limits;
+use crate::read::format::{Answer, Format, MatrixLayout, ProblemLayout};
+
+const EXIT_STATUS: &str = "A file named - is standard input.\n\
+    Exit status: 0 done; 1 a verification failed; 2 bad input or usage, or past a limit.";
+
+/// Shares items among agents for the greatest total value, and proves how close it came
+#[derive(Parser)]
+#[command(name = "swm", version, after_help = EXIT_STATUS)]
+pub(crate) enum Command {
+    /// Solve a welfare problem
+    Solve(Solve<ProblemInput>),
+    /// Recompute the feasibility and the value of a result
+    Verify(Verify<ProblemInput>),
+    /// Asymmetric binary matrix partition: what to tell each buyer, for the greatest revenue
+    #[command(subcommand)]
+    Abmp(Abmp),
+    /// Solve both kinds of problem, on built-in data
+    Demo,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Abmp {
+    /// Find a partition scheme for a matrix of 0 and 1
+    Solve(Solve<MatrixInput>),
+    /// Recompute the validity and the value of a scheme
+    Verify(Verify<MatrixInput>),
+    /// Find a row's best bundle of columns at given prices
+    Demand(Demand),
+    /// Decide PARTITION by one exact demand query
+    Partition(Partition),
+}
+
+#[derive(Args)]
+pub(crate) struct Solve<Input: Args> {
+    #[command(flatten)]
+    pub(crate) input: Input,
+    #[command(flatten)]
+    pub(crate) search: Search,
+    #[command(flatten)]
+    pub(crate) output: Output,
+    /// Write a page to look at
+    #[arg(long, value_name = "FILE.html", help_heading = "Output")]
+    pub(crate) report: Option<PathBuf>,
+    /// Write the value and the bound over time
+    #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
+    pub(crate) trace: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct Verify<Input: Args> {
+    #[command(flatten)]
+    pub(crate) input: Input,
+    /// A result in JSON; one with exact values is checked in exact arithmetic
+    #[arg(value_name = "RESULT.json", help_heading = "Arguments")]
+    pub(crate) result: PathBuf,
+    #[command(flatten)]
+    pub(crate) output: Output,
+}
+
+#[derive(Args)]
+pub(crate) struct Demand {
+    /// The row that asks, by its position from 0 or by its label
+    #[arg(long, value_name = "I")]
+    pub(crate) row: String,
+    /// A price for each column, in order or by name; prices are not scaled
+    #[arg(long, value_name = "FILE")]
+    pub(crate) prices: PathBuf,
+    /// Refuse a query that is too large to answer exactly, instead of approximating
+    #[arg(long)]
+    pub(crate) exact: bool,
+    /// Approximate, with this accuracy
+    #[arg(long, value_name = "E", conflicts_with = "exact", allow_negative_numbers = true)]
+    pub(crate) epsilon: Option<f64>,
+    #[command(flatten)]
+    pub(crate) input: MatrixInput,
+    #[command(flatten)]
+    pub(crate) output: Output,
+}
+
+#[derive(Args)]
+pub(crate) struct Partition {
+    /// Whole numbers, to split into two halves of equal sum
+    #[arg(required = true, value_name = "W", allow_negative_numbers = true)]
+    pub(crate) weights: Vec<String>,
+    /// Exact arithmetic, which this command always uses
+    #[arg(long = "rational")]
+    _rational: bool,
+    #[command(flatten)]
+    pub(crate) output: Output,
+}
+
+#[derive(Args)]
+pub(crate) struct ProblemInput {
+    /// JSON, or a table in CSV, TSV or xlsx
+    #[arg(value_name = "PROBLEM")]
+    pub(crate) path: PathBuf,
+    /// Exact arithmetic; each value gains a twin such as "value_exact": "5/6"
+    #[arg(long)]
+    pub(crate) rational: bool,
+    #[command(flatten)]
+    pub(crate) format: Format,
+    /// The shape of the table
+    #[arg(long)]
+    pub(crate) layout: Option<ProblemLayout>,
+}
+
+#[derive(Args)]
+pub(crate) struct MatrixInput {
+    /// Matrix Market, or a table in CSV, TSV or xlsx
+    #[arg(value_name = "MATRIX")]
+    pub(crate) path: PathBuf,
+    /// A weight for each column, in order or by name [default: uniform]
+    #[arg(long, value_name = "FILE")]
+    pub(crate) weights: Option<PathBuf>,
+    /// Exact arithmetic; each value gains a twin such as "value_exact": "5/6"
+    #[arg(long)]
+    pub(crate) rational: bool,
+    #[command(flatten)]
+    pub(crate) format: Format,
+    /// The shape of the table
+    #[arg(long)]
+    pub(crate) layout: Option<MatrixLayout>,
+    /// Whether the grid's first column names the rows
+    #[arg(long, value_name = "yes|no", hide_possible_values = true)]
+    pub(crate) labels: Option<Answer>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Search")]
+pub(crate) struct Search {
+    /// A named solver runs alone. For a matrix, greedy is the paper's: cover, then complete
+    #[arg(long, value_name = "NAME", default_value_t)]
+    pub(crate) solver: SolverName,
+    /// One seed gives one result, unless a time limit ends the run
+    #[arg(long, value_name = "N", default_value_t)]
+    pub(crate) seed: u64,
+    /// Search for S seconds, less if the result is optimal or within the gap
+    #[arg(long, value_name = "S", value_parser = seconds, allow_negative_numbers = true)]
+    pub(crate) time_limit: Option<Duration>,
+    /// Stop once the proven gap is at most G [default: 1e-9, and 0 under --rational]
+    #[arg(long, value_name = "G", allow_negative_numbers = true)]
+    pub(crate) gap: Option<f64>,
+    /// The number of threads [default: all cores]
+    #[arg(long, value_name = "N", value_parser = threads)]
+    pub(crate) threads: Option<usize>,
+    /// The steps of the climb, for continuous-greedy and smooth-greedy
+    #[arg(long, value_name = "N")]
+    pub(crate) steps: Option<usize>,
+    /// The samples of each step, for continuous-greedy and smooth-greedy
+    #[arg(long, value_name = "N")]
+    pub(crate) samples: Option<usize>,
+    /// Start from an earlier result
+    #[arg(long, value_name = "RESULT.json")]
+    pub(crate) warm_start: Option<PathBuf>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Output")]
+pub(crate) struct Output {
+    /// Print the result as one JSON document, and nothing else
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Write the result as JSON or, from solve to a FILE.csv, as CSV
+    #[arg(long = "output", short = 'o', value_name = "FILE")]
+    pub(crate) file: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub(crate) enum SolverName {
+    #[default]
+    Auto,
+    Greedy,
+    LazyGreedy,
+    ContinuousGreedy,
+    SmoothGreedy,
+    ConfigLp,
+    LocalSearch,
+    Exact,
+}
+
+impl fmt::Display for SolverName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let limit = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    limit.ok_or("expected a finite number of seconds, at least 0")
+}
+
+fn threads(text: &str) -> Result<usize, String> {
+    let most = limits::THREADS.most;
+    let count = text.parse().ok().filter(|count| (1..=most).contains(count));
+    count.ok_or_else(|| format!("expected a whole number from 1 to {most}"))
+}

@@ -1,0 +1,37 @@
+//! The subcommands.
+
+mod demand;
+mod demo;
+mod input;
+mod outputs;
+mod search;
+mod solve;
+mod verify;
+
+use swm_core::BigRational;
+
+use crate::args::{Abmp, Command};
+use crate::error::Result;
+
+/// Calls a function that is generic over the number type with the one that `--rational` picks.
+macro_rules! in_number_type {
+    ($($function:ident)::+, $args:expr) => {
+        if $args.input.rational {
+            $($function)::+::<BigRational>($args)
+        } else {
+            $($function)::+::<f64>($args)
+        }
+    };
+}
+
+pub(crate) fn run(command: &Command) -> Result<()> {
+    match command {
+        Command::Solve(args) => in_number_type!(solve::problem, args),
+        Command::Verify(args) => verify::problem(args),
+        Command::Abmp(Abmp::Solve(args)) => in_number_type!(solve::matrix, args),
+        Command::Abmp(Abmp::Verify(args)) => verify::matrix(args),
+        Command::Abmp(Abmp::Demand(args)) => in_number_type!(demand::demand, args),
+        Command::Abmp(Abmp::Partition(args)) => demand::partition(args),
+        Command::Demo => demo::run(),
+    }
+}

@@ -1,0 +1,115 @@
+//! A search as the options ask for it: its solver, its threads, Ctrl-C and its trace.
+
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use swm_core::{
+    Allocation, Auto, Cancellation, ConfigLp, ContinuousGreedy, Exact, Greedy, LazyGreedy,
+    LocalSearch, Number, Settings, SmoothGreedy, Solver,
+};
+
+use crate::args::{Search, SolverName};
+use crate::error::{Error, Result};
+use crate::read::format::refuse;
+use crate::write::{Moment, progress};
+
+impl Search {
+    pub(super) fn solver<T: Number>(&self) -> Result<Box<dyn Solver<T>>> {
+        macro_rules! climbing {
+            ($solver:expr) => {{
+                let mut solver = $solver;
+                if let Some(steps) = self.steps {
+                    solver = solver.with_steps(steps).map_err(Error::new)?;
+                }
+                if let Some(samples) = self.samples {
+                    solver = solver.with_samples(samples).map_err(Error::new)?;
+                }
+                return Ok(Box::new(solver));
+            }};
+        }
+        let solver: Box<dyn Solver<T>> = match self.solver {
+            SolverName::ContinuousGreedy => climbing!(ContinuousGreedy::new()),
+            SolverName::SmoothGreedy => climbing!(SmoothGreedy::new()),
+            SolverName::Auto => Box::new(Auto::new()),
+            SolverName::Greedy => Box::new(Greedy::new()),
+            SolverName::LazyGreedy => Box::new(LazyGreedy::new()),
+            SolverName::ConfigLp => Box::new(ConfigLp::new()),
+            SolverName::LocalSearch => Box::new(LocalSearch::new()),
+            SolverName::Exact => Box::new(Exact::new()),
+        };
+        let name = format!("--solver {}", self.solver);
+        refuse("--steps", &self.steps, &name)?;
+        refuse("--samples", &self.samples, &name)?;
+        Ok(solver)
+    }
+
+    /// Checks the settings and starts the threads, before any file is read.
+    pub(super) fn prepare(&self) -> Result<Session> {
+        let mut settings = Settings::new().with_seed(self.seed);
+        if let Some(limit) = self.time_limit {
+            settings = settings.with_time_limit(limit);
+        }
+        if let Some(gap) = self.gap {
+            settings = settings.with_gap(gap).map_err(Error::new)?;
+        }
+        if let Some(threads) = self.threads {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build_global()
+                .map_err(Error::new)?;
+        }
+        Ok(Session { settings })
+    }
+}
+
+pub(super) struct Session {
+    settings: Settings,
+}
+
+impl Session {
+    pub(super) fn start_from(self, allocation: Allocation) -> Self {
+        Self { settings: self.settings.with_warm_start(allocation) }
+    }
+
+    /// Runs `search`, and returns its result with all that its observer was told.
+    pub(super) fn run<R>(self, search: impl FnOnce(&Settings) -> R) -> (R, Vec<Moment>) {
+        let trace = Trace::default();
+        let observed = trace.clone();
+        let settings = self.settings.with_cancellation(on_interrupt()).with_observer(move |at| {
+            let seconds = at.elapsed.as_secs_f64();
+            observed.moments().push(Moment { seconds, value: at.value, bound: at.bound });
+        });
+        let result = progress::during(|| trace.moments().last().copied(), || search(&settings));
+        (result, std::mem::take(&mut trace.moments()))
+    }
+}
+
+#[derive(Clone, Default)]
+struct Trace(Arc<Mutex<Vec<Moment>>>);
+
+impl Trace {
+    fn moments(&self) -> MutexGuard<'_, Vec<Moment>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// From now on Ctrl-C ends the search, and another one ends the process.
+fn on_interrupt() -> Cancellation {
+    // Wrappers such as `timeout` send one signal twice.
+    const ECHO: Duration = Duration::from_secs(1);
+    const INTERRUPTED: i32 = 130;
+    static SWITCH: OnceLock<Cancellation> = OnceLock::new();
+    let install = || {
+        let (switch, first) = (Cancellation::new(), OnceLock::new());
+        let thrown = switch.clone();
+        // Without a handler, Ctrl-C still ends the process.
+        let _ = ctrlc::set_handler(move || {
+            thrown.cancel();
+            if first.get_or_init(Instant::now).elapsed() > ECHO {
+                std::process::exit(INTERRUPTED);
+            }
+        });
+        switch
+    };
+    SWITCH.get_or_init(install).clone()
+}

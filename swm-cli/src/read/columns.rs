@@ -1,0 +1,155 @@
+//! What the columns of a table of offers stand for, and whether it is wide or long.
+
+use super::Notes;
+use super::format::ProblemLayout;
+use super::margins::{heads_items, heads_names, heads_values, keyword};
+use super::notation::is_number;
+use super::table::{Cell, Row};
+use crate::error::{Result, error};
+use crate::text::{listed, quoted};
+
+const BUDGET: [&str; 2] = ["budget", "budgets"];
+const CAPACITY: [&str; 2] = ["capacity", "capacities"];
+
+pub(super) struct Columns<'a> {
+    pub(super) header: Option<Row<'a>>,
+    pub(super) agent: usize,
+    pub(super) budget: Option<usize>,
+    pub(super) capacity: Option<usize>,
+    /// The other columns, from the left.
+    pub(super) rest: Vec<usize>,
+}
+
+impl<'a> Columns<'a> {
+    pub(super) fn new(header: Option<Row<'a>>, body: &[Row]) -> Result<Self> {
+        let agent = body.iter().chain(&header).map(|row| row.start()).min().unwrap_or(0);
+        let mut columns = Self { header, agent, budget: None, capacity: None, rest: Vec::new() };
+        let Some(header) = header else {
+            columns.rest =
+                (agent + 1..body.iter().map(|row| row.end()).max().unwrap_or(0)).collect();
+            return Ok(columns);
+        };
+        for heading in header.cells() {
+            let (word, column) = (keyword(heading.text()), heading.column());
+            let term = if BUDGET.contains(&&*word) {
+                &mut columns.budget
+            } else if CAPACITY.contains(&&*word) {
+                &mut columns.capacity
+            } else {
+                columns.rest.extend((column != agent).then_some(column));
+                continue;
+            };
+            if column == agent {
+                return Err(heading.blame(error!("the first column must name the agents")));
+            } else if term.replace(column).is_some() {
+                return Err(heading.blame(error!("duplicate column {}", quoted(heading.text()))));
+            }
+        }
+        if header.end() <= agent + 1 {
+            return Err(header
+                .error("the table has only one column")
+                .hint("If it has more, say what separates them with --delimiter"));
+        }
+        Ok(columns)
+    }
+
+    /// Whether the column holds budgets or capacities.
+    pub(super) fn is_term(&self, column: usize) -> bool {
+        [self.budget, self.capacity].contains(&Some(column))
+    }
+
+    fn heading(&self, column: usize) -> &'a str {
+        self.header.map_or("", |header| header.text(column))
+    }
+
+    /// The second column decides: it holds items in a long table, and values in a wide one.
+    pub(super) fn guess_layout(&self, body: &[Row]) -> Result<ProblemLayout> {
+        let [second, third, ref others @ ..] = self.rest[..] else {
+            return Ok(ProblemLayout::Wide);
+        };
+        if heads_items(self.heading(second)) && heads_values(self.heading(third)) {
+            return Ok(ProblemLayout::Long);
+        }
+        let is_name = |text: &str| {
+            let missing = matches!(&*text.to_lowercase(), "-" | "na" | "n/a" | "nan" | "null");
+            !is_number(text) && !missing
+        };
+        let seconds = || body.iter().filter_map(|row| row.get(second));
+        let named = 2 * seconds().filter(|cell| is_name(cell.text())).count() > seconds().count();
+        let mut agents = foldhash::HashSet::default();
+        let repeat = body.iter().filter_map(|row| row.get(self.agent));
+        let repeat = repeat.clone().find(|cell| !agents.insert(cell.text()));
+        let cause = match (named, repeat, others.is_empty()) {
+            (true, Some(_), _) | (true, _, true) => return Ok(ProblemLayout::Long),
+            (false, None, _) | (false, _, false) => return Ok(ProblemLayout::Wide),
+            (true, None, false) => {
+                body[0].error("the second column holds names, but each agent has only one row")
+            }
+            (false, Some(cell), true) => cell.blame(error!(
+                "{} is a duplicate agent, unless the numbers in the second column are items",
+                quoted(cell.text())
+            )),
+        };
+        Err(cause.hint("Pass --layout wide or --layout long"))
+    }
+
+    /// Refuses a header that may as well be the first row of data.
+    pub(super) fn check_header(&self, is_long: bool) -> Result<()> {
+        let Some(header) = self.header else { return Ok(()) };
+        let corner = header.text(self.agent);
+        let headings = if is_long { self.rest.get(1..2).unwrap_or_default() } else { &self.rest };
+        let is_marked = corner.is_empty()
+            || heads_names(corner)
+            || self.budget.or(self.capacity).is_some()
+            || headings.iter().any(|&column| !is_number(header.text(column)));
+        if is_marked || headings.is_empty() {
+            return Ok(());
+        }
+        Err(header
+            .error("the first row holds numbers, so it may be a header or data")
+            .hint("Pass --header yes or --header no"))
+    }
+
+    /// Refuses a row that ends before the column `last`, or has a cell under no heading.
+    pub(super) fn check_shape(&self, row: Row, last: Option<usize>) -> Result<()> {
+        row.require_width(last.unwrap_or(self.agent) + 1)?;
+        let is_stray = |cell: &Cell| {
+            let is_headed = self.header.is_none_or(|header| header.get(cell.column()).is_some());
+            !is_headed && cell.column() != self.agent
+        };
+        match row.cells().find(is_stray) {
+            Some(cell) => Err(cell.blame(error!("{} is under no heading", quoted(cell.text())))),
+            None => Ok(()),
+        }
+    }
+
+    /// Refuses a heading that is one slip from `budget` or `capacity`.
+    pub(super) fn check_spelling(heading: Cell) -> Result<()> {
+        let word = keyword(heading.text());
+        let is_near = |term: &&str| word.len() < 10 && strsim::osa_distance(&word, term) == 1;
+        match [BUDGET[0], CAPACITY[0]].into_iter().find(is_near) {
+            Some(term) => Err(heading
+                .blame(error!("unknown heading {}", quoted(heading.text())))
+                .hint(format_args!("Did you mean \"{term}\"?"))),
+            None => Ok(()),
+        }
+    }
+
+    /// The columns of a long table's items and values. Any later ones are left out, with a warning.
+    pub(super) fn item_and_value(&self, notes: &mut Notes) -> Result<(usize, usize)> {
+        let [item, value, ref others @ ..] = self.rest[..] else {
+            return Err(error!("a long table starts with three columns: agent, item and value"));
+        };
+        if others.is_empty() {
+            return Ok((item, value));
+        }
+        let Some(header) = self.header else {
+            return Err(error!("a long table of more than three columns needs a header"));
+        };
+        let headings: Vec<Cell> = others.iter().filter_map(|&column| header.get(column)).collect();
+        headings.iter().copied().try_for_each(Self::check_spelling)?;
+        let names = listed(headings.iter().map(|heading| quoted(heading.text())), 5);
+        notes.warn(format_args!("left out, as neither budget nor capacity: {names}"));
+        Ok((item, value))
+    }
+}

@@ -1,0 +1,106 @@
+//! A matrix as lists of names: a (row, column) pair on each line, or a row's basket of columns.
+
+use super::format::{Format, MatrixLayout};
+use super::margins::{below_title, heads_items, heads_names};
+use super::notation::{is_datum, is_number, truth};
+use super::table::{Cell, Row, Table};
+use super::{Notes, Pattern};
+use crate::error::{Result, error};
+use crate::limits;
+use crate::names::Names;
+use crate::text::{counted, quoted};
+
+/// Baskets are told from a grid by names that recur, on lines of several lengths, and no 0 or 1.
+pub(super) fn guess_layout(table: &Table) -> MatrixLayout {
+    let cells = || table.all_rows().flat_map(Row::cells).map(Cell::text);
+    if cells().any(|text| truth(text).is_some()) {
+        return MatrixLayout::Grid;
+    }
+    let mut seen = foldhash::HashSet::default();
+    let names_recur = cells().any(|text| !is_datum(text) && !seen.insert(text));
+    let rows = table.rows();
+    let rows = below_title(&rows, &mut Notes::default());
+    let lengths_differ = rows.iter().any(|row| row.filled() != rows[0].filled());
+    let is_wordy = 2 * cells().filter(|text| is_number(text)).count() < cells().count();
+    let is_list = names_recur && lengths_differ && is_wordy;
+    if is_list { MatrixLayout::Baskets } else { MatrixLayout::Grid }
+}
+
+pub(super) fn baskets(table: &Table, format: &Format, notes: &mut Notes) -> Result<Pattern> {
+    notes.fact("baskets");
+    let rows = uncommented(table)?;
+    let body = &rows[usize::from(format.header() == Some(true))..];
+    let mut columns = Names::new("column");
+    let basket =
+        |row: &Row| row.cells().map(|cell| cell.read(|name| columns.intern(name))).collect();
+    let ones = body.iter().map(basket).collect::<Result<_>>()?;
+    let rows = Names::numbered("row", limits::COUNT.of("rows").check(body.len())?);
+    Ok(without_repeats(Pattern { rows, columns, ones, lists_all_columns: false }, notes))
+}
+
+pub(super) fn pairs(table: &Table, format: &Format, notes: &mut Notes) -> Result<Pattern> {
+    let lines = uncommented(table)?;
+    let lines = below_title(&lines, notes);
+    let left = lines.iter().map(|line| line.start()).min().unwrap_or(0);
+    if let Some(line) = lines.iter().find(|line| line.end() > left + 2) {
+        let found = counted(line.end() - left, "cell");
+        return Err(line.error(format_args!("expected a row and a column, found {found}")));
+    }
+    let has_header = format.header().map_or_else(|| has_header(lines, left), Ok)?;
+    notes.fact(if has_header { "pairs with a header" } else { "pairs with no header" });
+    let (mut rows, mut columns) = (Names::new("row"), Names::new("column"));
+    let mut ones: Vec<Vec<usize>> = Vec::new();
+    for line in &lines[usize::from(has_header)..] {
+        let row = line.require(left, "row's name")?.read(|name| rows.intern(name))?;
+        let column = line.require(left + 1, "column's name")?.read(|name| columns.intern(name))?;
+        ones.resize_with(rows.len(), Vec::new);
+        ones[row].push(column);
+    }
+    Ok(without_repeats(Pattern { rows, columns, ones, lists_all_columns: false }, notes))
+}
+
+/// The rows below the `#` comments with which edge lists often begin.
+fn uncommented(table: &Table) -> Result<Vec<Row<'_>>> {
+    let is_comment = |row: &Row| row.text(0) == "#" || row.text(0).starts_with("# ");
+    let rows: Vec<Row> = table.rows().into_iter().skip_while(is_comment).collect();
+    if rows.is_empty() { Err(error!("the file has only comments")) } else { Ok(rows) }
+}
+
+/// Headings and names are both words, so the first line is judged by those below it.
+fn has_header(lines: &[Row], left: usize) -> Result<bool> {
+    let (first, below) = (lines[0], &lines[1..]);
+    let recurs = |column| below.iter().any(|line| line.text(column) == first.text(column));
+    let is_numeric = |column| is_number(first.text(column));
+    let heads_numbers =
+        |column| !is_numeric(column) && below.iter().all(|line| is_number(line.text(column)));
+    let sides = [left, left + 1];
+    if below.is_empty() || sides.into_iter().any(recurs) || sides.into_iter().any(is_numeric) {
+        Ok(false)
+    } else if heads_names(first.text(left))
+        || heads_items(first.text(left + 1))
+        || sides.into_iter().any(heads_numbers)
+    {
+        Ok(true)
+    } else {
+        let [row, column] = sides.map(|side| quoted(first.text(side)));
+        Err(first
+            .error(format_args!("{row} and {column} may be a header or the first pair"))
+            .hint("Pass --header yes or --header no"))
+    }
+}
+
+/// A product that was bought twice is still one 1.
+fn without_repeats(mut pattern: Pattern, notes: &mut Notes) -> Pattern {
+    let mut repeats = 0;
+    for row in &mut pattern.ones {
+        let listed = row.len();
+        row.sort_unstable();
+        row.dedup();
+        repeats += listed - row.len();
+    }
+    if repeats > 0 {
+        notes
+            .warn(format_args!("{} of a column within a row left out", counted(repeats, "repeat")));
+    }
+    pattern
+}

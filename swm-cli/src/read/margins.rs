@@ -1,0 +1,149 @@
+//! What people put around a table: a title above it, headings, and totals beside and below it.
+
+use super::Notes;
+use super::notation::{Notation, is_datum, is_number, truth};
+use super::table::{Cell, Row};
+use crate::text::{counted, quoted};
+
+/// Headings of a column of names, which show that a row of numbers beside them is a header.
+const NAME_HEADINGS: &[&str] = &[
+    "advertiser",
+    "agent",
+    "basket",
+    "bidder",
+    "buyer",
+    "customer",
+    "id",
+    "index",
+    "label",
+    "name",
+    "person",
+    "reviewer",
+    "row",
+    "shopper",
+    "source",
+    "student",
+    "transaction",
+    "user",
+];
+
+/// Headings of a column of items.
+const ITEM_HEADINGS: &[&str] =
+    &["col", "column", "course", "good", "item", "keyword", "paper", "product", "sku", "target"];
+
+const VALUE_HEADINGS: &[&str] =
+    &["amount", "bid", "offer", "points", "price", "rating", "score", "utility", "value", "weight"];
+
+/// A heading in lower case, less any unit: `Budget ($)` is `budget`.
+pub(super) fn keyword(heading: &str) -> String {
+    let word = heading.split(['(', '[']).next().unwrap_or_default();
+    word.trim_end_matches([' ', ':']).to_lowercase()
+}
+
+/// Whether a heading is one of `words`, perhaps with a second word as in `item_id` or `bid value`.
+fn is_headed(heading: &str, words: &[&str]) -> bool {
+    let heading = keyword(heading);
+    let known = |part: &str| {
+        let stems = [Some(part), part.strip_suffix('s'), part.strip_suffix("id")];
+        stems.into_iter().flatten().any(|stem| words.contains(&stem))
+    };
+    // `item 1` and `user_7` are names.
+    !heading.contains(|c: char| c.is_ascii_digit())
+        && heading.split([' ', '_', '-']).all(|part| part.len() > 1)
+        && heading.split([' ', '_', '-', '/', '\\']).any(known)
+}
+
+pub(super) fn heads_names(heading: &str) -> bool {
+    is_headed(heading, NAME_HEADINGS)
+}
+
+pub(super) fn heads_items(heading: &str) -> bool {
+    is_headed(heading, ITEM_HEADINGS)
+}
+
+pub(super) fn heads_values(heading: &str) -> bool {
+    is_headed(heading, VALUE_HEADINGS)
+}
+
+/// The rows from the table's first on. There must be a row, and one always remains.
+pub(super) fn below_title<'r, 'a>(rows: &'r [Row<'a>], notes: &mut Notes) -> &'r [Row<'a>] {
+    let is_line = |row: &Row| row.filled() == 1 && row.cells().all(|cell| !is_datum(cell.text()));
+    // Such as `Exported, 3 May`.
+    let is_remark = |row: &Row| {
+        is_line(row) || row.filled() == 2 && row.cells().all(|cell| truth(cell.text()).is_none())
+    };
+    let remarks = rows.iter().take_while(|row| is_remark(row)).count();
+    let starts_table = |first: &Row| {
+        let apart = first.line() > rows[remarks - 1].line() + 1;
+        rows[..remarks].iter().all(|remark| remark.end() < first.end())
+            && first.filled() > 2
+            && (apart || first.cells().all(|cell| !is_datum(cell.text())))
+    };
+    let title = if remarks > 0 && rows.get(remarks).is_some_and(starts_table) {
+        remarks
+    } else {
+        // A lone cell further right is the header of a table with one column and no corner.
+        let left = rows.iter().map(|row| row.start()).min();
+        rows.iter().position(|row| !is_line(row) || Some(row.start()) != left).unwrap_or(0)
+    };
+    if title > 0 {
+        notes.fact(format_args!("a title of {} left out", counted(title, "line")));
+    }
+    &rows[title..]
+}
+
+/// The rows less a last one that is labelled as a total and holds the sums of those above it.
+pub(super) fn above_total<'r, 'a>(
+    rows: &'r [Row<'a>],
+    notation: &Notation,
+    notes: &mut Notes,
+) -> &'r [Row<'a>] {
+    let Some((last, above)) = rows.split_last() else { return rows };
+    let sums_up = |total: Cell| {
+        is_sum(total, above.iter().filter_map(|row| row.get(total.column())), notation)
+    };
+    let mut cells = last.cells();
+    match cells.next() {
+        Some(label) if is_total(label.text()) && last.filled() > 1 && cells.all(sums_up) => {
+            notes.warn(format_args!("the totals of {} are left out", last.place()));
+            above
+        }
+        _ => rows,
+    }
+}
+
+/// Whether `heading` calls its column a total, and the column holds the sums of the `summed` ones.
+pub(super) fn is_total_column(
+    heading: Cell,
+    rows: &[Row],
+    summed: impl Fn(usize) -> bool,
+    notation: &Notation,
+    notes: &mut Notes,
+) -> bool {
+    let column = heading.column();
+    let sums_up = |row: &Row| {
+        let parts = row.cells().filter(|cell| cell.column() != column && summed(cell.column()));
+        row.get(column).is_none_or(|total| is_sum(total, parts, notation))
+    };
+    let is_total = is_total(heading.text()) && rows.iter().all(sums_up);
+    if is_total {
+        notes.warn(format_args!("the totals under {} are left out", quoted(heading.text())));
+    }
+    is_total
+}
+
+fn is_total(label: &str) -> bool {
+    matches!(&*keyword(label), "total" | "totals" | "grand total" | "sum" | "all")
+}
+
+fn is_sum<'a>(total: Cell, parts: impl Iterator<Item = Cell<'a>>, notation: &Notation) -> bool {
+    let size = |cell: Cell| match is_number(cell.text()) {
+        true => notation.amount::<f64>(cell).ok(),
+        false => truth(cell.text()).map(f64::from),
+    };
+    match (size(total), parts.map(size).sum::<Option<f64>>()) {
+        // Saved cells are rounded as they were shown.
+        (Some(total), Some(sum)) => (total - sum).abs() <= 1e-3 * total,
+        _ => false,
+    }
+}

@@ -1,0 +1,125 @@
+//! A welfare problem with its names, from JSON or a table.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use swm_core::{Agent, Number, Problem, Valuation};
+
+use super::families::Reader;
+use super::format::{Format, ProblemLayout, refuse};
+use super::json::{Kind, Node, Object};
+use super::source::Source;
+use super::{Notes, offers};
+use crate::error::{Result, error};
+use crate::explain::explain;
+use crate::limits;
+use crate::names::Names;
+
+pub(super) const PROBLEM_FIELDS: &[&str] = &["$schema", "version", "items", "valuations", "agents"];
+pub(super) const ITEM_FIELDS: &[&str] = &["name", "supply"];
+pub(super) const AGENT_FIELDS: &[&str] = &["name", "valuation", "capacity", "forbidden"];
+
+pub(crate) struct NamedProblem<T: Number> {
+    pub(crate) problem: Problem<T>,
+    pub(crate) agents: Names,
+    pub(crate) items: Names,
+}
+
+impl<T: Number> NamedProblem<T> {
+    pub(crate) fn read(
+        source: &Source,
+        layout: Option<ProblemLayout>,
+        format: &Format,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        if source.matrix_market().is_some() {
+            return Err(error!("this is a matrix").hint("Solve it with `swm abmp solve`"));
+        }
+        notes.encoding(source);
+        let named = if let Some(text) = source.json() {
+            refuse("--layout", &layout, "JSON")?;
+            refuse("--decimal", &format.decimal, "JSON")?;
+            format.refuse_for("JSON")?;
+            notes.fact("JSON");
+            from_json(Node::parse(text)?, notes)?
+        } else {
+            offers::read(&notes.table(source, format)?, layout, format, notes)?
+        };
+        notes.facts.insert(0, format!("{} and {}", named.agents.counted(), named.items.counted()));
+        Ok(named)
+    }
+
+    pub(super) fn new(
+        problem: swm_core::Result<Problem<T>>,
+        agents: Names,
+        items: Names,
+    ) -> Result<Self> {
+        let problem = problem.map_err(|fault| explain(&fault, &agents, &items))?;
+        Ok(Self { problem, agents, items })
+    }
+}
+
+fn from_json<T: Number>(root: Node, notes: &mut Notes) -> Result<NamedProblem<T>> {
+    let root = root.object()?;
+    root.check_version()?;
+    let root = root.allow(PROBLEM_FIELDS)?;
+    let (items, supplies) = read_items(root.required("items")?)?;
+    let mut reader = Reader::new(&items, notes);
+    if let Some(valuations) = root.optional("valuations") {
+        reader.define(valuations)?;
+    }
+    let mut written = HashMap::default();
+    let (mut names, mut agents) = (Names::new("agent"), Vec::new());
+    for node in root.required("agents")?.list()? {
+        let fields = node.object()?.allow(AGENT_FIELDS)?;
+        let name = fields.required("name")?;
+        name.check(names.add(&name.string()?))?;
+        // Valuations that are written alike are read once, and their agents known to be alike.
+        let node = fields.required("valuation")?;
+        let valuation = match written.get(node.source()) {
+            Some(valuation) => Arc::clone(valuation),
+            None => reader.valuation(node)?,
+        };
+        written.insert(node.source(), Arc::clone(&valuation));
+        agents.push(read_agent(&fields, valuation, &items)?);
+    }
+    NamedProblem::new(Problem::with_supplies(supplies, agents), names, items)
+}
+
+fn read_items(node: Node) -> Result<(Names, Vec<usize>)> {
+    match node.kind() {
+        Kind::Number => {
+            let count = node.check(limits::COUNT.of("items").check(node.whole()?))?;
+            return Ok((Names::numbered("item", count), vec![1; count]));
+        }
+        Kind::List => {}
+        _ => return Err(node.expected("a list of items, or their count")),
+    }
+    let (mut names, mut supplies) = (Names::new("item"), Vec::new());
+    for item in node.list()? {
+        let (name, supply) = if item.kind() == Kind::Object {
+            let fields = item.object()?.allow(ITEM_FIELDS)?;
+            (fields.required("name")?, fields.optional("supply").map_or(Ok(1), Node::whole)?)
+        } else {
+            (item, 1)
+        };
+        name.check(names.add(&name.string()?))?;
+        supplies.push(supply);
+    }
+    Ok((names, supplies))
+}
+
+fn read_agent<T: Number>(
+    fields: &Object,
+    valuation: Arc<dyn Valuation<T>>,
+    items: &Names,
+) -> Result<Agent<T>> {
+    let mut agent = Agent::shared(valuation);
+    if let Some(capacity) = fields.optional("capacity") {
+        agent = agent.with_capacity(capacity.whole()?);
+    }
+    if let Some(forbidden) = fields.optional("forbidden") {
+        agent = agent.with_forbidden(forbidden.positions(items)?);
+    }
+    Ok(agent)
+}

@@ -1,0 +1,151 @@
+//! The readers, on text in memory.
+
+mod fuzz;
+mod matrices;
+mod numbers;
+mod offers;
+mod problems;
+mod schema;
+
+use std::io::{Cursor, Write};
+use std::path::PathBuf;
+
+use clap::Parser;
+use proptest::test_runner::{Config, RngSeed};
+use swm_core::{BigRational, Number};
+use zip::write::SimpleFileOptions;
+
+use super::source::Source;
+use super::{Matrix, NamedInstance, NamedProblem, Notes};
+use crate::args::{MatrixInput, ProblemInput};
+use crate::error::Result;
+
+fn seeded() -> Config {
+    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+fn in_repository(path: &str) -> PathBuf {
+    [env!("CARGO_MANIFEST_DIR"), "..", path].iter().collect()
+}
+
+fn sample(name: &str) -> Vec<u8> {
+    std::fs::read(in_repository("examples/data").join(name)).unwrap()
+}
+
+fn sample_text(name: &str) -> String {
+    String::from_utf8(sample(name)).unwrap().replace("\r\n", "\n")
+}
+
+#[derive(Parser)]
+struct Arguments<Input: clap::Args> {
+    #[command(flatten)]
+    input: Input,
+}
+
+/// `command` is a file's name and the options after it.
+fn arguments<Input: clap::Args>(command: &str) -> Input {
+    Arguments::parse_from(["swm"].into_iter().chain(command.split(' '))).input
+}
+
+fn problem<T: Number>(command: &str, bytes: impl AsRef<[u8]>) -> Result<NamedProblem<T>> {
+    let input: ProblemInput = arguments(command);
+    let extension = super::source::extension(&input.path);
+    let source = Source::new(bytes.as_ref().into(), &extension, input.format.encoding)?;
+    NamedProblem::read(&source, input.layout, &input.format, &mut Notes::default())
+}
+
+fn matrix<T: Number>(
+    command: &str,
+    bytes: impl AsRef<[u8]>,
+    weights: Option<&[u8]>,
+) -> Result<NamedInstance<T>> {
+    let (input, notes) = (arguments::<MatrixInput>(command), &mut Notes::default());
+    let (format, labels) = (&input.format, input.labels.map(|labels| labels.is_yes()));
+    let source = Source::new(bytes.as_ref().into(), &super::source::extension(&input.path), None)?;
+    let mut matrix = Matrix::read(&source, input.layout, labels, format, notes)?;
+    if let Some(weights) = weights {
+        matrix.read_weights(&Source::new(weights.into(), "", None)?, "weights", format, notes)?;
+    }
+    matrix.finish(notes)
+}
+
+fn ratio(text: &str) -> BigRational {
+    text.parse().unwrap()
+}
+
+#[track_caller]
+fn assert_refused<R>(result: Result<R>, message: &str) {
+    let found = result.err().map(|error| error.to_string());
+    assert!(
+        found.as_ref().is_some_and(|found| found.contains(message)),
+        "{found:?} lacks {message}"
+    );
+}
+
+/// The same comma-separated `text` as various programs save it. No cell may hold a comma.
+fn as_saved(text: &str) -> Vec<(&'static str, Vec<u8>)> {
+    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
+    let lines =
+        |change: &dyn Fn(&str) -> String| text.lines().map(|line| change(line) + "\n").collect();
+    let texts: [(&str, String); 14] = [
+        ("byte-order mark", format!("\u{feff}{text}")),
+        ("Windows line ends", text.replace('\n', "\r\n")),
+        ("old Mac line ends", text.replace('\n', "\r")),
+        ("no last line end", text.trim_end().into()),
+        ("tabs", text.replace(',', "\t")),
+        ("semicolons, decimal commas", text.replace(',', ";").replace('.', ",")),
+        ("declared delimiter", format!("sep=|\n{}", text.replace(',', "|"))),
+        ("stray spaces", lines(&|line| format!(" {}\u{a0}", line.replace(',', " , ")))),
+        ("quotes", lines(&|line| format!("\"{}\"", line.replace(',', "\", \"")))),
+        ("trailing delimiters", lines(&|line| format!("{line},"))),
+        ("empty rows", format!("\n{}", lines(&|line| format!("{line}\n,,\n  ")))),
+        ("title", format!("Our figures,,\n\n{text}")),
+        ("separate accents", text.replace('é', "e\u{301}").replace('è', "e\u{300}")),
+        ("offset", lines(&|line| format!(",{line}"))),
+    ];
+    let binaries = [
+        ("UTF-16 LE", utf16(&format!("\u{feff}{}", text.replace(',', "\t")), u16::to_le_bytes)),
+        ("UTF-16 BE", utf16(&format!("\u{feff}{text}"), u16::to_be_bytes)),
+        ("unmarked UTF-16", utf16(text, u16::to_le_bytes)),
+        ("Windows-1252", encoding_rs::WINDOWS_1252.encode(text).0.into()),
+        ("xlsx", workbook(sheet(text).as_bytes())),
+    ];
+    texts.map(|(form, text)| (form, text.into_bytes())).into_iter().chain(binaries).collect()
+}
+
+/// The rows of a worksheet with the cells of comma-separated `text`.
+fn sheet(text: &str) -> String {
+    let cell = |cell: &str| match cell.parse::<f64>() {
+        Ok(_) => format!("<c><v>{cell}</v></c>"),
+        Err(_) => format!("<c t=\"inlineStr\"><is><t>{cell}</t></is></c>"),
+    };
+    let row = |line: &str| format!("<row>{}</row>", line.split(',').map(cell).collect::<String>());
+    text.lines().map(row).collect()
+}
+
+/// The least workbook that holds these rows.
+fn workbook(rows: &[u8]) -> Vec<u8> {
+    let link = |kind: &str, target: &str| {
+        let kind =
+            format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
+        format!(
+            r#"<Relationships><Relationship Id="a" Type="{kind}" Target="{target}"/></Relationships>"#
+        )
+    };
+    let book = r#"<workbook><sheets><sheet name="Data" r:id="a"/></sheets></workbook>"#;
+    let parts = [
+        ("_rels/.rels", link("officeDocument", "xl/workbook.xml").into_bytes()),
+        ("xl/_rels/workbook.xml.rels", link("worksheet", "worksheets/a.xml").into_bytes()),
+        ("xl/workbook.xml", book.into()),
+        (
+            "xl/worksheets/a.xml",
+            [b"<worksheet><sheetData>", rows, b"</sheetData></worksheet>"].concat(),
+        ),
+    ];
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in parts {
+        archive.start_file(name, SimpleFileOptions::default()).unwrap();
+        archive.write_all(&content).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
