@@ -181,6 +181,16 @@ impl<'a, T: Number> Run<'a, T> {
         self.market.monitor.is_settled(&self.welfare, bound)
     }
 
+    /// The prices behind the best bound that came from prices.
+    pub(crate) fn prices(&self) -> Option<&[f64]> {
+        self.priced.as_ref().map(|(_, prices)| &prices[..])
+    }
+
+    /// The bound less the welfare.
+    pub(crate) fn slack(&self) -> f64 {
+        self.bound.as_ref().map_or(f64::INFINITY, T::to_float) - self.welfare.to_float()
+    }
+
     /// About the welfare that would end the run.
     pub(crate) fn goal(&self) -> f64 {
         let share = 1.0 - self.market.monitor.gap::<T>();

@@ -48,10 +48,10 @@ pub(crate) struct Pricing<'a> {
 }
 
 impl<'a> Pricing<'a> {
-    pub(crate) fn new(market: &'a Market<'a>, prices: &[f64], depth: Depth) -> Option<Self> {
+    pub(crate) fn new(market: &'a Market<'a>, depth: Depth) -> Option<Self> {
         Some(Self {
             market,
-            prices: prices.to_vec(),
+            prices: vec![0.0; market.offers.item_count()],
             bids: vec![Bid::default(); market.offers.agent_count()],
             bidder: Bidder::new(market, depth),
             depth,

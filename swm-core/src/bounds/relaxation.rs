@@ -1,119 +1,135 @@
 //! The concave relaxation that linear ceilings define.
 //!
-//! Ceilings average into ceilings, so the mean of those met on the way up the relaxation bounds
-//! the optimum: its constants plus the best allocation for its slopes. The climb is projected
-//! supergradient ascent. Unlike Frank-Wolfe it does not stall at the kinks of budgets and
-//! coverage, and its projections yield prices.
+//! Ceilings average into ceilings, so any blend of them bounds the optimum: its constants plus the
+//! best allocation for its slopes. The best blend and the best fractional point form a saddle,
+//! which this finds by the primal-dual method of Chambolle and Pock. The point moves up the slopes
+//! and is projected back, which yields prices. Each agent's blend takes one Frank-Wolfe step
+//! towards its ceiling where the point is heading. Plain Frank-Wolfe and subgradient steps both
+//! chatter at the kinks of budgets and coverage.
+
+use rayon::prelude::*;
 
 use super::ceiling::agent_ceiling;
-use super::projection::{Share, clearing_price};
+use super::projection::{Claims, Share};
 use crate::engine::{Budget, Market, Meter, Offer, best_linear, sum_of_largest};
 use crate::{Number, Result, Run};
 
-/// Steps fall from the first size to the last over a budget. A step of 1 moves a share by 1 where
-/// the slope is the most that its item is worth.
-const FIRST_STEP: f64 = 1.0;
-const LAST_STEP: f64 = 0.01;
+/// A step of 1 moves a share by 1 where the slope is the most that its item is worth.
+const FIRST_STEP: f64 = 0.8;
+/// Steps then shrink with the square root of their number, in units of this many.
+const STEP_SCALE: f64 = 8.0;
 /// Work for each offer in one step, besides the ceilings.
-const STEP_WORK: f64 = 8.0;
-/// The relaxation counts as solved when its bound is this close to its value at the point.
-const PRECISION: f64 = 1e-5;
+const STEP_WORK: f64 = 10.0;
+const SLIVER: f64 = 0.02;
 
 pub(crate) struct Relaxation<'a> {
     market: &'a Market<'a>,
+    parts: Vec<Part>,
     /// One over the most that each item is worth.
     item_steps: Vec<f64>,
-    current: Iterate,
-    /// An average of the iterates, weighted to the later ones.
-    mean: Iterate,
-    /// The lowest bound so far. Infinite while the mean is not a ceiling.
-    bound: f64,
-    is_solved: bool,
+    prices: Vec<f64>,
+    steps_taken: f64,
+    /// How far the last bound was from the relaxation's value at the point.
+    doubt: f64,
 }
 
-/// A point, a ceiling there, and the prices of supply and of room.
-#[derive(Clone)]
-struct Iterate {
+/// One agent's part, slot by slot.
+struct Part {
+    point: Vec<f64>,
+    /// The point plus its last move. Within a step, the moved point before items are paid for.
+    ahead: Vec<f64>,
+    /// With `slopes`, a ceiling. Infinite before the first step.
+    constant: f64,
+    slopes: Vec<f64>,
+    /// The price of the agent's capacity.
+    room_price: f64,
+}
+
+#[derive(Default)]
+struct Scratch {
     point: Vec<f64>,
     slopes: Vec<f64>,
-    constant: f64,
-    item_prices: Vec<f64>,
-    room_prices: Vec<f64>,
+    shares: Claims,
 }
 
 impl<'a> Relaxation<'a> {
     /// Starts where supply and room are shared out evenly, which keeps every symmetry.
     pub(crate) fn new(market: &'a Market<'a>) -> Option<Self> {
-        let offers = market.offers;
-        let zero = || Iterate {
-            point: vec![0.0; offers.len()],
-            slopes: vec![0.0; offers.len()],
-            constant: 0.0,
-            item_prices: vec![0.0; offers.item_count()],
-            room_prices: vec![0.0; offers.agent_count()],
+        let (offers, mut meter) = (market.offers, market.meter(Budget::UNLIMITED));
+        let item_steps =
+            market.item_scales()?.iter().map(|scale| 1.0 / scale.max(1e-300)).collect();
+        let even = |item| offers.supply(item) as f64 / offers.taker_count(item).max(1) as f64;
+        let supplies: Vec<_> = (0..offers.item_count()).map(even).collect();
+        let part = |agent| {
+            let items = offers.items(agent);
+            meter.spend(items.len() as f64)?;
+            let room = offers.capacity(agent) as f64 / offers.open_count(agent).max(1) as f64;
+            let mut point: Vec<_> = items.iter().map(|&j| supplies[j as usize].min(room)).collect();
+            offers.zero_closed(agent, &mut point);
+            let (ahead, slopes) = (point.clone(), vec![0.0; items.len()]);
+            Some(Part { point, ahead, constant: f64::INFINITY, slopes, room_price: 0.0 })
         };
-        let scales = market.item_scales()?;
-        let item_steps = scales.iter().map(|scale| 1.0 / scale.max(1e-300)).collect();
-        let mut current = zero();
-        market.for_each_agent(&mut current.point, |agent, point, _| {
-            let room = offers.capacity(agent) as f64 / offers.open_count(agent) as f64;
-            for offer in offers.open(agent) {
-                let item = offers.item(offer);
-                let supply = offers.supply(item) as f64 / offers.taker_count(item) as f64;
-                point[offer.slot()] = supply.min(room);
-            }
-            Some(())
-        })?;
-        let bound = f64::INFINITY;
-        Some(Self { market, item_steps, current, mean: zero(), bound, is_solved: false })
+        let parts = offers.agents().map(part).collect::<Option<_>>()?;
+        Some(Self {
+            market,
+            parts,
+            item_steps,
+            prices: vec![0.0; supplies.len()],
+            steps_taken: 0.0,
+            doubt: f64::INFINITY,
+        })
     }
 
-    /// A share for each offer. It may break a supply or a capacity slightly.
-    pub(crate) fn point(&self) -> &[f64] {
-        &self.mean.point
+    /// The offer's share. The shares may break a capacity slightly.
+    pub(crate) fn share(&self, offer: Offer) -> f64 {
+        self.parts[offer.agent()].point[offer.slot()]
     }
 
     pub(crate) fn prices(&self) -> &[f64] {
-        &self.mean.item_prices
+        &self.prices
     }
 
     /// How far the offer is from paying for its item and its room. About 0 if the point uses it.
     pub(crate) fn shortfall(&self, offer: Offer) -> f64 {
-        let (offers, mean) = (self.market.offers, &self.mean);
-        let price = mean.item_prices[offers.item(offer)] + mean.room_prices[offer.agent()];
-        (price - mean.slopes[offers.index(offer)]).max(0.0)
+        let part = &self.parts[offer.agent()];
+        let price = self.prices[self.market.offers.item(offer)] + part.room_price;
+        (price - part.slopes[offer.slot()]).max(0.0)
     }
 
-    pub(crate) fn is_solved(&self) -> bool {
-        self.is_solved
+    /// Whether more steps could close no more than a sliver of the run's gap.
+    pub(crate) fn is_solved<T: Number>(&self, run: &Run<T>) -> bool {
+        self.doubt < SLIVER * run.slack()
     }
 
-    /// Climbs, and gives `run` the bounds found on the way.
+    /// Takes steps, and gives `run` the bounds found on the way.
     pub(crate) fn tighten<T: Number>(&mut self, run: &mut Run<T>, budget: Budget) -> Result<()> {
         let mut meter = self.market.meter(budget);
-        for round in 0_u32.. {
-            let step = FIRST_STEP * (LAST_STEP / FIRST_STEP).powf(meter.progress());
-            let Some(work) = self.step(step, 4.0 / f64::from(round + 4)) else { break };
+        for round in 0_u64.. {
+            let step = FIRST_STEP / (1.0 + self.steps_taken / STEP_SCALE).sqrt();
+            self.steps_taken += 1.0;
+            let Some((height, work)) = self.step(step) else { break };
             let is_last = meter.spend(work).is_none();
             if is_last || round % 8 == 0 {
-                let Some(bound) = self.bound_at(self.prices()) else { break };
-                run.prove_by_prices(bound, self.prices())?;
-                self.bound = self.bound.min(bound);
-                self.is_solved = round > 0 && self.height() >= self.bound * (1.0 - PRECISION);
+                let Some(bound) = self.bound_at(&self.prices) else { break };
+                run.prove_by_prices(bound, &self.prices)?;
+                self.doubt = (bound - height).abs();
+                if crate::tune("LOG", 0.0) > 0.0 && (is_last || self.is_solved(run)) {
+                    eprintln!("{round} steps bound {bound} height {height}");
+                }
             }
-            if is_last || self.is_solved || run.should_stop() {
+            if is_last || self.is_solved(run) || run.should_stop() {
                 break;
             }
         }
         Ok(())
     }
 
-    /// Solves the linear problem of the mean ceiling exactly: its prices give that ceiling's best
-    /// bound, and its allocation is optimal if the valuations are additive.
+    /// Solves the linear problem of the slopes exactly: its prices give the ceilings' best bound,
+    /// and its allocation is optimal if the valuations are additive.
     pub(crate) fn conclude<T: Number>(&self, run: &mut Run<T>, budget: Budget) -> Result<()> {
         let (offers, mut meter) = (self.market.offers, self.market.meter(budget));
-        if self.bound.is_finite()
-            && let Some((matched, prices)) = best_linear(offers, &self.mean.slopes, &mut meter)
+        let slopes: Vec<_> = self.parts.iter().map(|part| &part.slopes[..]).collect();
+        if let Some((matched, prices)) = best_linear(offers, &slopes, &mut meter)
             && let Some(bound) = self.bound_at(&prices)
         {
             run.prove_by_prices(bound, &prices)?;
@@ -122,96 +138,119 @@ impl<'a> Relaxation<'a> {
         Ok(())
     }
 
-    /// Takes the ceiling at the point, moves up it, and blends the result into the mean. Returns
-    /// the work done.
-    fn step(&mut self, step: f64, weight: f64) -> Option<f64> {
-        let (market, Iterate { point, slopes, constant, .. }) = (self.market, &mut self.current);
-        let ceilings = market.for_each_agent(slopes, |agent, slopes, meter| {
-            agent_ceiling(market, agent, &point[market.offers.range(agent)], slopes, meter)
-        })?;
-        *constant = ceilings.iter().map(|(constant, _)| constant).sum();
-        let mut meter = market.meter(Budget::UNLIMITED);
-        self.project(step, &mut meter)?;
+    /// Returns the relaxation's value where the point was heading, and the work done.
+    ///
+    /// The projection is one pass over the prices of room and one over those of supply. Both start
+    /// from their last values, so they settle along with the point.
+    fn step(&mut self, step: f64) -> Option<(f64, f64)> {
+        let (market, offers, prices) = (self.market, self.market.offers, &mut self.prices);
+        let steps: Vec<_> = self.item_steps.iter().map(|item_step| step * item_step).collect();
+        let start = || (Scratch::default(), market.meter(Budget::UNLIMITED));
+        let agents = self.parts.par_iter_mut().enumerate();
+        let answers = agents.map_init(start, |(scratch, meter), (agent, part)| {
+            meter.spend(market.scan_cost(agent))?;
+            let answer = part.blend(market, agent, &steps, scratch, meter)?;
+            part.advance(market, agent, &steps, prices, &mut scratch.shares);
+            Some(answer)
+        });
+        let answers: Vec<_> = answers.collect::<Option<_>>()?;
 
-        // A mean that is blended only in part bounds nothing.
-        let bound = std::mem::replace(&mut self.bound, f64::INFINITY);
-        let (mean, current) = (&mut self.mean, &self.current);
-        mean.constant += weight * (current.constant - mean.constant);
-        for (mean, current) in [
-            (&mut mean.point, &current.point),
-            (&mut mean.slopes, &current.slopes),
-            (&mut mean.item_prices, &current.item_prices),
-            (&mut mean.room_prices, &current.room_prices),
-        ] {
-            for (mean, current) in mean.chunks_mut(1 << 16).zip(current.chunks(1 << 16)) {
-                meter.spend(mean.len() as f64)?;
-                mean.iter_mut().zip(current).for_each(|(m, c)| *m += weight * (c - *m));
-            }
-        }
-        self.bound = bound;
-        let ceiling_work: f64 = ceilings.iter().map(|(_, work)| work).sum();
-        Some(ceiling_work + STEP_WORK * (1 + market.offers.len()) as f64)
-    }
-
-    /// Moves the point along the slopes and back towards the feasible set, with one pass over the
-    /// prices of room and one over those of supply. Both start from their last values.
-    fn project(&mut self, step: f64, meter: &mut Meter) -> Option<()> {
-        let (offers, item_steps) = (self.market.offers, &self.item_steps);
-        let Iterate { point, slopes, item_prices, room_prices, .. } = &mut self.current;
-        let share = |point: &[f64], index: usize, item: usize, other_price: f64| {
-            let step = step * item_steps[item];
-            Share { free: point[index] + step * (slopes[index] - other_price), step }
-        };
-        let mut shares = Vec::new();
-        for agent in offers.agents().filter(|&agent| offers.is_capped(agent)) {
-            meter.spend(offers.open_count(agent) as f64)?;
-            let all = offers.range(agent).zip(offers.items(agent)).map(|(index, &item)| {
-                share(point, index, item as usize, item_prices[item as usize])
-            });
-            shares.clear();
-            shares.extend(all.filter(|share| share.free > 0.0));
-            let price = &mut room_prices[agent];
-            *price = clearing_price(&shares, offers.capacity(agent) as f64, *price);
-        }
-        for (item, price) in item_prices.iter_mut().enumerate() {
+        let (mut shares, mut meter) = (Claims::default(), market.meter(Budget::UNLIMITED));
+        for (item, (price, &step)) in prices.iter_mut().zip(&steps).enumerate() {
             meter.spend(1.0 + offers.taker_count(item) as f64)?;
-            shares.clear();
-            offers.takers(item).for_each(|offer| {
-                shares.push(share(point, offers.index(offer), item, room_prices[offer.agent()]));
-            });
-            shares.retain(|share| share.free > 0.0);
-            *price = clearing_price(&shares, offers.supply(item) as f64, *price);
+            let free = offers.takers(item).map(|o| self.parts[o.agent()].ahead[o.slot()]);
+            shares.set(offers.taker_count(item), free.map(|free| Share { free, step }));
+            *price = shares.clearing_price(offers.supply(item) as f64, *price);
         }
-        for agent in offers.agents() {
-            meter.spend(offers.open_count(agent) as f64)?;
-            for (index, &item) in offers.range(agent).zip(offers.items(agent)) {
-                let share = share(point, index, item as usize, room_prices[agent]);
-                point[index] = share.at(item_prices[item as usize]);
+        for (agent, part) in self.parts.iter_mut().enumerate() {
+            meter.spend(part.point.len() as f64)?;
+            for ((point, ahead), &item) in
+                part.point.iter_mut().zip(&mut part.ahead).zip(offers.items(agent))
+            {
+                let new =
+                    Share { free: *ahead, step: steps[item as usize] }.at(prices[item as usize]);
+                (*point, *ahead) = (new, 2.0 * new - *point);
             }
         }
-        Some(())
+        let own_work = STEP_WORK * (100 + offers.len() + offers.item_count()) as f64;
+        Some(answers.iter().fold((0.0, own_work), |sum, own| (sum.0 + own.0, sum.1 + own.1)))
     }
 
-    /// The relaxation's value at the last point, were that feasible.
-    fn height(&self) -> f64 {
-        let Iterate { point, slopes, constant, .. } = &self.current;
-        constant + point.iter().zip(slopes).map(|(share, slope)| share * slope).sum::<f64>()
-    }
-
-    /// The Lagrangian bound of the mean ceiling, which holds for any prices.
+    /// The Lagrangian bound of the ceilings, which holds for any prices.
     fn bound_at(&self, prices: &[f64]) -> Option<f64> {
         let (offers, mut meter) = (self.market.offers, self.market.meter(Budget::UNLIMITED));
         let supplies = prices.iter().enumerate().map(|(item, p)| offers.supply(item) as f64 * p);
-        let mut bound = self.mean.constant + supplies.sum::<f64>();
-        let mut surpluses = Vec::new();
-        for agent in offers.agents() {
-            meter.spend(offers.open_count(agent) as f64)?;
-            let slopes = self.mean.slopes[offers.range(agent)].iter().zip(offers.items(agent));
-            let all = slopes.map(|(slope, &item)| slope - prices[item as usize]);
+        let (mut bound, mut surpluses) = (supplies.sum::<f64>(), Vec::new());
+        for (agent, part) in self.parts.iter().enumerate() {
+            meter.spend(part.slopes.len() as f64)?;
+            let all =
+                part.slopes.iter().zip(offers.items(agent)).map(|(a, &j)| a - prices[j as usize]);
             surpluses.clear();
             surpluses.extend(all.filter(|&surplus| surplus > 0.0));
-            bound += sum_of_largest(&mut surpluses, offers.capacity(agent));
+            bound += part.constant + sum_of_largest(&mut surpluses, offers.capacity(agent));
         }
         Some(bound)
+    }
+}
+
+impl Part {
+    /// Blends in the ceiling at `ahead`, as far as its drop there outweighs the change of slopes.
+    /// Returns that ceiling's height and the work for it.
+    fn blend(
+        &mut self,
+        market: &Market,
+        agent: usize,
+        steps: &[f64],
+        Scratch { point, slopes, .. }: &mut Scratch,
+        meter: &mut Meter,
+    ) -> Option<(f64, f64)> {
+        point.clear();
+        point.extend(self.ahead.iter().map(|share| share.clamp(0.0, 1.0)));
+        slopes.resize(point.len(), 0.0);
+        let (constant, work) = agent_ceiling(market, agent, point, slopes, meter)?;
+        let (mut height, mut drop, mut change) = (constant, self.constant - constant, 0.0);
+        let pairs =
+            self.slopes.iter().zip(&*slopes).zip(&self.ahead).zip(market.offers.items(agent));
+        for (((old, new), share), &item) in pairs {
+            height += new * share;
+            drop += (old - new) * share;
+            change += (old - new) * steps[item as usize] * (old - new);
+        }
+        if drop >= change {
+            self.constant = constant;
+            self.slopes.copy_from_slice(slopes);
+        } else if drop > 0.0 {
+            let weight = drop / change;
+            self.constant += weight * (constant - self.constant);
+            self.slopes
+                .iter_mut()
+                .zip(&*slopes)
+                .for_each(|(old, new)| *old += weight * (new - *old));
+        }
+        Some((height, work))
+    }
+
+    /// Moves `ahead` from the point up the slopes, and charges for room.
+    fn advance(
+        &mut self,
+        market: &Market,
+        agent: usize,
+        steps: &[f64],
+        prices: &[f64],
+        shares: &mut Claims,
+    ) {
+        let (offers, items) = (market.offers, market.offers.items(agent));
+        let slots = || self.point.iter().zip(&self.slopes).zip(items);
+        if offers.is_capped(agent) {
+            let paid = slots().map(|((share, slope), &item)| {
+                let step = steps[item as usize];
+                Share { free: share + step * (slope - prices[item as usize]), step }
+            });
+            shares.set(items.len(), paid);
+            self.room_price = shares.clearing_price(offers.capacity(agent) as f64, self.room_price);
+        }
+        for (ahead, ((share, slope), &item)) in self.ahead.iter_mut().zip(slots()) {
+            *ahead = share + steps[item as usize] * (slope - self.room_price);
+        }
     }
 }

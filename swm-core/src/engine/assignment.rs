@@ -116,7 +116,11 @@ impl<'a> Assignment<'a> {
         self.holdings[offer.agent()].remove(offer.slot());
     }
 
+    pub(crate) fn held(&self) -> impl Iterator<Item = Offer> + '_ {
+        self.offers.agents().flat_map(|agent| self.bundle(agent))
+    }
+
     pub(crate) fn allocation(&self) -> Allocation {
-        self.offers.allocation(self.offers.agents().flat_map(|agent| self.bundle(agent)))
+        self.offers.allocation(self.held())
     }
 }

@@ -6,10 +6,10 @@ use std::ops::Range;
 
 use super::{Key, Meter, Offer, Offers};
 
-/// The best allocation for one weight an offer, and item prices that prove it best.
+/// The best allocation for a weight in each agent's slots, and item prices that prove it best.
 pub(crate) fn best_linear(
     offers: &Offers,
-    weights: &[f64],
+    weights: &[&[f64]],
     meter: &mut Meter,
 ) -> Option<(Vec<Offer>, Vec<f64>)> {
     let items = 0..offers.item_count();
@@ -18,7 +18,7 @@ pub(crate) fn best_linear(
     }
     let mut transport = Transport::new(offers.agents().map(|agent| offers.capacity(agent)));
     for item in items {
-        let edges = offers.takers(item).map(|offer| (offer, weights[offers.index(offer)]));
+        let edges = offers.takers(item).map(|offer| (offer, weights[offer.agent()][offer.slot()]));
         transport.add_item(offers.supply(item), edges, meter)?;
     }
     Some((transport.matched().collect(), transport.items.iter().map(|item| item.price).collect()))
@@ -27,13 +27,13 @@ pub(crate) fn best_linear(
 /// Where items do not compete for room, one pass in memory order is the whole problem.
 fn highest_bidders(
     offers: &Offers,
-    weights: &[f64],
+    weights: &[&[f64]],
     meter: &mut Meter,
 ) -> Option<(Vec<Offer>, Vec<f64>)> {
     let mut prices = vec![0.0; offers.item_count()];
     let mut winners = vec![None; offers.item_count()];
     for agent in offers.agents() {
-        let (items, bids) = (offers.items(agent), &weights[offers.range(agent)]);
+        let (items, bids) = (offers.items(agent), weights[agent]);
         meter.spend(items.len() as f64)?;
         for (&item, &bid) in items.iter().zip(bids) {
             let item = item as usize;
@@ -99,6 +99,17 @@ impl Transport {
             heap: BinaryHeap::new(),
             reached: Vec::new(),
         }
+    }
+
+    /// Forgets the items, and keeps the memory.
+    pub(crate) fn clear(&mut self) {
+        self.agents.fill_with(|| Self::UNREACHED);
+        self.held.iter_mut().for_each(Vec::clear);
+        self.edges.clear();
+        self.items.clear();
+        self.item_edges.clear();
+        self.heap.clear();
+        self.reached.clear();
     }
 
     pub(crate) fn matched(&self) -> impl Iterator<Item = Offer> + '_ {

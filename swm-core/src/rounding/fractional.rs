@@ -20,8 +20,8 @@ impl Shares {
         Self { parts: taken, whole: count.max(1) }
     }
 
-    /// A feasible point close to `point`, which has a share in `0..=1` for each offer.
-    pub(crate) fn near(market: &Market, point: &[f64]) -> Option<Self> {
+    /// A feasible point close to one with a `share` in `0..=1` for each offer.
+    pub(crate) fn near(market: &Market, share: impl Fn(Offer) -> f64) -> Option<Self> {
         const WHOLE: u32 = 1 << 10;
         let (offers, mut meter) = (market.offers, market.meter(Budget::UNLIMITED));
         let in_parts = |count: usize| count as u64 * u64::from(WHOLE);
@@ -33,7 +33,7 @@ impl Shares {
             let mut room = in_parts(offers.capacity(agent));
             for offer in offers.open(agent) {
                 let supply = &mut supplies[offers.item(offer)];
-                let wanted = (point[offers.index(offer)] * f64::from(WHOLE) + 0.5) as u64;
+                let wanted = (share(offer) * f64::from(WHOLE) + 0.5) as u64;
                 let share = wanted.min(u64::from(WHOLE)).min(room).min(*supply);
                 if share > 0 {
                     (room, *supply) = (room - share, *supply - share);

@@ -16,7 +16,7 @@ pub(super) struct Chain {
 }
 
 impl Chain {
-    /// Builds a random chain of at most `ejections` ejections, and returns its change in welfare if
+    /// Builds a random chain with `ejections` ejections, or one more if the last agent is full, and returns its change in welfare if
     /// that is at least `threshold`.
     ///
     /// With no ejection it is a move. The last item ejected is dropped, or goes to the agent that
@@ -46,12 +46,10 @@ impl Chain {
         loop {
             let agent = taken.agent();
             self.added.push(taken);
-            if state.room(agent) > 0 {
+            if self.added.len() > ejections && state.room(agent) > 0 {
                 self.queries += 1;
-                let change = change + state.gain(taken);
-                if self.added.len() > ejections {
-                    return (change >= threshold).then_some(change);
-                }
+                change += state.gain(taken);
+                return (change >= threshold).then_some(change);
             }
             let slots = state.holdings[agent].slots();
             let ejected = Offer::new(agent, *slots.get(below(slots.len(), rng))? as usize);
@@ -74,7 +72,7 @@ impl Chain {
             if self.added.len() > ejections {
                 return None;
             }
-            taken = shortlist.any_for(item, rng)?;
+            taken = pick(shortlist.of_item(item), rng)?;
             if state.holds(taken) || self.removed.iter().any(|gone| gone.agent() == taken.agent()) {
                 return None;
             }

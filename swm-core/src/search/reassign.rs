@@ -2,11 +2,13 @@
 
 use rand::Rng;
 
+use super::Walk;
 use super::shortlist::pick;
-use crate::engine::{Assignment, Market, Meter, Offer, Transport};
+use crate::engine::{Assignment, Budget, Market, Meter, Offer, Transport};
 
-/// Rounds without a gain after which reassignment gives up.
-const PATIENCE: usize = 20;
+/// Noise on the gains, relative to a typical one. It only breaks ties, so that rounds wander over
+/// plateaus.
+const JITTER: f64 = 1e-9;
 
 /// Gives each agent with room at most one spare item, for the greatest total gain, and returns
 /// that gain. Changes nothing if the meter runs out.
@@ -15,57 +17,102 @@ pub(crate) fn assign_one_each(
     state: &mut Assignment,
     meter: &mut Meter,
 ) -> Option<f64> {
-    let (offers, mut gains) = (market.offers, Vec::new());
-    let mut transport = Transport::new(offers.agents().map(|_| 1));
-    for item in 0..offers.item_count() {
-        let spare = state.spare(item);
-        if spare == 0 {
-            continue;
-        }
-        for offer in offers.takers(item) {
-            meter.spend(4.0 + market.cost(offer.agent()))?;
-            if state.can_give(offer) {
-                gains.push((offer, state.gain(offer)));
-            }
-        }
-        transport.add_item(spare, gains.drain(..), meter)?;
-    }
-    let mut total = 0.0;
-    for offer in transport.matched() {
-        total += state.gain(offer);
-        state.give(offer);
-    }
-    Some(total)
+    let takers = |item| market.offers.takers(item);
+    Round::new(market).assign(state, takers, || 0.0, meter)
 }
 
-/// Has each agent release one item at random, and assigns all spare items anew. Giving the items
-/// back is one of the assignments, so a round never loses.
-pub(super) fn reassign_until_stuck(
-    market: &Market,
-    state: &mut Assignment,
-    rng: &mut impl Rng,
-    meter: &mut Meter,
-) {
-    let (offers, mut released, mut idle) = (market.offers, Vec::new(), 0);
-    while idle < PATIENCE
-        && meter.spend((offers.item_count() + offers.agent_count()) as f64).is_some()
-    {
+impl Walk<'_> {
+    /// Again and again, has each agent release one item at random, and assigns all spare items anew.
+    /// Giving the items back is one of the assignments, so a round loses no more than the jitter.
+    pub(super) fn reassign(&mut self, budget: Budget) {
+        let (offers, mut meter) = (self.market.offers, self.market.meter(budget));
+        let (mut round, mut released) = (Round::new(self.market), Vec::new());
+        while self.welfare < self.goal
+            && meter.spend(100.0 + 2.0 * offers.item_count() as f64).is_some()
+        {
+            let lost = self.release(&mut released, &mut meter);
+            released.sort_unstable();
+            let (shortlist, rng, scale) = (self.shortlist, &mut self.rng, self.scale);
+            let takers = |item| {
+                let listed = shortlist.of_item(item);
+                let own = released[released.partition_point(|&(j, _)| j < item)..].iter();
+                let own = own.take_while(move |&&(j, _)| j == item).map(|&(_, offer)| offer);
+                own.filter(|offer| !listed.contains(offer)).chain(listed.iter().copied())
+            };
+            let jitter = || JITTER * scale * rng.random::<f64>();
+            match lost.and_then(|lost| {
+                Some(round.assign(&mut self.state, takers, jitter, &mut meter)? - lost)
+            }) {
+                Some(change) => self.welfare += change,
+                None => released.iter().for_each(|&(_, offer)| self.state.give(offer)),
+            }
+            self.report(self.welfare);
+        }
+    }
+
+    /// Lists the items released with their offers, and returns the welfare lost.
+    fn release(&mut self, released: &mut Vec<(usize, Offer)>, meter: &mut Meter) -> Option<f64> {
         let mut lost = 0.0;
         released.clear();
-        for agent in offers.agents() {
+        for agent in self.market.offers.agents() {
             // An agent that keeps its items can end up with one more.
-            let keeps = state.room(agent) > 0 && rng.random_ratio(1, 4);
-            if let Some(slot) = pick(state.holdings[agent].slots(), rng).filter(|_| !keeps) {
+            let keeps = self.state.room(agent) > 0 && self.rng.random_ratio(1, 4);
+            if let Some(slot) =
+                pick(self.state.holdings[agent].slots(), &mut self.rng).filter(|_| !keeps)
+            {
+                meter.spend(100.0 + 16.0 * self.market.cost(agent))?;
                 let offer = Offer::new(agent, slot as usize);
-                lost += state.loss(offer);
-                state.take(offer);
-                released.push(offer);
+                lost += self.state.loss(offer);
+                self.state.take(offer);
+                released.push((self.market.offers.item(offer), offer));
             }
         }
-        match assign_one_each(market, state, meter) {
-            Some(gained) if gained > lost * (1.0 + 1e-12) => idle = 0,
-            Some(_) => idle += 1,
-            None => return released.into_iter().for_each(|offer| state.give(offer)),
+        Some(lost)
+    }
+}
+
+struct Round<'a> {
+    market: &'a Market<'a>,
+    transport: Transport,
+    gains: Vec<(Offer, f64)>,
+}
+
+impl<'a> Round<'a> {
+    fn new(market: &'a Market<'a>) -> Self {
+        Self {
+            market,
+            transport: Transport::new(market.offers.agents().map(|_| 1)),
+            gains: Vec::new(),
         }
+    }
+
+    fn assign<I: Iterator<Item = Offer>>(
+        &mut self,
+        state: &mut Assignment,
+        takers: impl Fn(usize) -> I,
+        mut jitter: impl FnMut() -> f64,
+        meter: &mut Meter,
+    ) -> Option<f64> {
+        self.transport.clear();
+        self.gains.clear();
+        for item in 0..self.market.offers.item_count() {
+            let spare = state.spare(item);
+            if spare > 0 {
+                for offer in takers(item) {
+                    meter.spend(4.0 + self.market.cost(offer.agent()))?;
+                    if state.can_give(offer) {
+                        self.gains.push((offer, state.gain(offer) + jitter()));
+                    }
+                }
+                self.transport.add_item(spare, self.gains.drain(..), meter)?;
+            }
+        }
+        let mut total = 0.0;
+        for offer in self.transport.matched() {
+            meter.spend(self.market.cost(offer.agent()))?;
+            total += state.gain(offer);
+        }
+        self.transport.matched().for_each(|offer| state.give(offer));
+        Some(total)
     }
 }

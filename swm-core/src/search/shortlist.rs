@@ -7,8 +7,8 @@ use crate::engine::{Budget, Market, Offer};
 
 /// Offers for each unit that can be given out.
 const BREADTH: usize = 4;
-/// Enough to keep the list small where a problem is huge.
-const MAX_LEN: usize = 1 << 24;
+/// The most shortfalls that are ranked to find the cut-off.
+const SAMPLE: usize = 1 << 20;
 
 pub(crate) struct Shortlist {
     /// Item by item.
@@ -23,27 +23,19 @@ impl Shortlist {
     }
 
     /// The offers that come closest to paying the relaxation's prices.
-    pub(crate) fn near(market: &Market, relaxation: &Relaxation, gap: f64) -> Option<Self> {
+    pub(crate) fn near(market: &Market, relaxation: &Relaxation, slack: f64) -> Option<Self> {
         let (offers, mut meter) = (market.offers, market.meter(Budget::UNLIMITED));
         let room: usize = offers.agents().map(|agent| offers.capacity(agent)).sum();
         let units = room.min((0..offers.item_count()).map(|item| offers.supply(item)).sum());
-        let stride = 1 + offers.len() / MAX_LEN;
+        let stride = 1 + offers.len() / SAMPLE;
         let sample = offers.all_open().step_by(stride);
         let mut shortfalls: Vec<_> = sample
             .map(|o| meter.spend(8.0).map(|()| relaxation.shortfall(o)))
             .collect::<Option<_>>()?;
-        let rank = (crate::tune("BREADTH", BREADTH as f64) as usize * units / stride)
-            .min(shortfalls.len().checked_sub(1)?);
+        let rank = (BREADTH * units / stride).min(shortfalls.len().checked_sub(1)?);
         let (_, &mut limit, _) = shortfalls.select_nth_unstable_by(rank, f64::total_cmp);
-        let limit = limit.max(crate::tune("GAPF", 2.0) * gap / units as f64);
-        if crate::tune("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "shortlist limit {limit} gap/unit {} len {} of {}",
-                gap / units as f64,
-                shortfalls.iter().filter(|&&s| s <= limit).count(),
-                offers.len()
-            );
-        }
+        // Shortfalls in a better allocation add up to less than the slack, so this is twice typical.
+        let limit = limit.max(2.0 * slack / units as f64);
         Self::of(market, |offer| relaxation.shortfall(offer) <= limit)
     }
 
@@ -65,8 +57,8 @@ impl Shortlist {
     }
 
     #[inline]
-    pub(super) fn any_for(&self, item: usize, rng: &mut impl Rng) -> Option<Offer> {
-        pick(&self.offers[self.starts[item] as usize..self.starts[item + 1] as usize], rng)
+    pub(super) fn of_item(&self, item: usize) -> &[Offer] {
+        &self.offers[self.starts[item] as usize..self.starts[item + 1] as usize]
     }
 }
 

@@ -66,9 +66,9 @@ impl Climb {
                 None => self.sample(market, agent, point, gradient, stream(seed, agent), meter),
             }
         })?;
-        let (offers, _) =
-            best_linear(market.offers, gradient, &mut market.meter(Budget::UNLIMITED))?;
-        Some(offers)
+        let offers = market.offers;
+        let slopes: Vec<_> = offers.agents().map(|agent| &gradient[offers.range(agent)]).collect();
+        best_linear(offers, &slopes, &mut market.meter(Budget::UNLIMITED)).map(|(taken, _)| taken)
     }
 
     /// Estimates each partial derivative: the mean, over random bundles, of the value with the

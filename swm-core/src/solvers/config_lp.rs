@@ -75,8 +75,8 @@ fn generate<T: Number>(run: &mut Run<T>, master: &mut Master) -> Result<()> {
     let market = run.market();
     let Some(mut relaxation) = Relaxation::new(market) else { return Ok(()) };
     relaxation.tighten(run, FIRST_GUESS)?;
-    let pricing = Pricing::new(market, relaxation.prices(), Depth::THOROUGH);
-    let Some(mut pricing) = pricing else { return Ok(()) };
+    let Some(mut pricing) = Pricing::new(market, Depth::THOROUGH) else { return Ok(()) };
+    pricing.prices.copy_from_slice(run.prices().unwrap_or(relaxation.prices()));
     drop(relaxation);
 
     // Column generation alone tails off, so cheap subgradient steps get near the end first.

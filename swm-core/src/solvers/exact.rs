@@ -1,6 +1,7 @@
 //! Proofs of optimality.
 
-use super::auto::Portfolio;
+use super::effort::Effort;
+use super::portfolio::Portfolio;
 use crate::engine::Budget;
 use crate::{Number, Result, Run, Solver};
 
@@ -26,20 +27,33 @@ use crate::{Number, Result, Run, Solver};
 /// # Ok::<(), swm_core::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Exact;
+pub struct Exact {
+    work_limit: Option<u64>,
+}
 
 impl Exact {
-    /// The solver, which has no settings of its own.
+    /// A search with no limit but the run's.
     pub fn new() -> Self {
-        Self
+        Self::default()
+    }
+
+    /// Gives up on the proof after about this many [steps](crate::Cursor::cost), of a nanosecond or
+    /// two each. Unlike a time limit, this repeats exactly.
+    #[must_use]
+    pub fn with_work_limit(mut self, steps: u64) -> Self {
+        self.work_limit = Some(steps);
+        self
     }
 }
 
 impl<T: Number> Solver<T> for Exact {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
-        let Some(mut portfolio) = Portfolio::start(run)? else { return Ok(()) };
-        portfolio.round(run, portfolio.first_effort(), false)?;
-        portfolio.branch(run, Budget::UNLIMITED)
+        let Some(mut portfolio) = Portfolio::construct(run)? else { return Ok(()) };
+        let effort = Effort::first(run.market());
+        portfolio.relax(run, effort)?;
+        portfolio.improve(run, effort)?;
+        let work = self.work_limit.map_or(f64::INFINITY, |steps| steps as f64 / 2.0);
+        portfolio.price(run, Budget::new(work, 0.5))?;
+        portfolio.branch(run, Budget::new(work, 1.0))
     }
 }

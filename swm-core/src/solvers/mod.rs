@@ -5,12 +5,14 @@ mod climb;
 #[cfg(feature = "config-lp")]
 mod config_lp;
 mod continuous_greedy;
+mod effort;
 mod exact;
 mod greedy;
 mod lazy_greedy;
 mod local_search;
 #[cfg(feature = "config-lp")]
 mod master;
+mod portfolio;
 mod smooth_greedy;
 mod tree;
 

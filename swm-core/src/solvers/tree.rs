@@ -147,8 +147,7 @@ impl<'a> Tree<'a> {
 
         // Floating point sees no gain, but only the number type can tell a tie from a near miss.
         run.offer(self.node.fixed.allocation())?;
-        let held = offers.agents().flat_map(|agent| self.node.fixed.bundle(agent));
-        let everything = offers.allocation(held.chain(free));
+        let everything = offers.allocation(self.node.fixed.held().chain(free));
         let bundles = everything.bundles().iter().enumerate();
         let values: Result<Vec<T>> =
             bundles.map(|(i, items)| run.problem().value(i, items)).collect();

@@ -1,0 +1,140 @@
+//! The parts that [`Auto`](crate::Auto) and [`Exact`](crate::Exact) are composed of.
+
+use super::effort::Effort;
+use super::greedy::fill;
+use super::lazy_greedy::add_best_pairs;
+use super::tree::Tree;
+use crate::bounds::{Depth, Pricing, Relaxation, Subproblem, prove_without_competition};
+use crate::engine::{Assignment, Budget, Market};
+use crate::rounding::Shares;
+use crate::search::{Improver, Shortlist, assign_one_each};
+use crate::{Greedy, Number, Result, Run, Solver};
+
+/// Rounds without progress before the root's price steps shrink.
+const PATIENCE: u32 = 10;
+
+pub(super) struct Portfolio<'a> {
+    market: &'a Market<'a>,
+    relaxation: Relaxation<'a>,
+    improver: Improver,
+    pricing: Option<Pricing<'a>>,
+}
+
+pub(super) fn log<T: Number>(run: &Run<T>, what: &str) {
+    if crate::tune("LOG", 0.0) > 0.0 {
+        eprintln!(
+            "{:7.3} {what:10} {:.8} {:.8}",
+            run.monitor().elapsed().as_secs_f64(),
+            run.welfare().to_float(),
+            run.upper_bound().map_or(0.0, |b| b.to_float())
+        );
+    }
+}
+
+impl<'a> Portfolio<'a> {
+    /// Gives the run a bound and the best of three constructions. `None` if it should then stop.
+    pub(super) fn construct<T: Number>(run: &mut Run<'a, T>) -> Result<Option<Self>> {
+        let market = run.market();
+        Greedy::new().search(run)?;
+        prove_without_competition(run)?;
+        log(run, "greedy");
+        let effort = Effort::first(market);
+        if !run.should_stop() {
+            let mut state = Assignment::empty(market);
+            add_best_pairs(market, &mut state, &mut market.meter(effort.part(0.1)));
+            complete(run, state)?;
+            log(run, "lazy");
+        }
+        if !run.should_stop() {
+            // The first round of assignment matters most, and later ones only if they are cheap.
+            let (mut state, mut meter) =
+                (Assignment::empty(market), market.meter(effort.part(0.5)));
+            while assign_one_each(market, &mut state, &mut meter).is_some_and(|gain| gain > 0.0)
+                && meter.progress() < 0.2
+            {}
+            complete(run, state)?;
+            log(run, "rounds");
+        }
+        let relaxation = (!run.should_stop()).then(|| Relaxation::new(market)).flatten();
+        Ok(relaxation.map(|relaxation| Self {
+            market,
+            relaxation,
+            improver: Improver::new(),
+            pricing: None,
+        }))
+    }
+
+    /// Tightens the relaxation's bound, and rounds its point.
+    pub(super) fn relax<T: Number>(&mut self, run: &mut Run<T>, effort: Effort) -> Result<()> {
+        if run.should_stop() || self.relaxation.is_solved(run) {
+            return Ok(());
+        }
+        self.relaxation.tighten(run, effort.part(0.4))?;
+        log(run, "relax");
+        self.relaxation.conclude(run, effort.part(0.1))?;
+        log(run, "conclude");
+        let market = self.market;
+        if !run.should_stop()
+            && let Some(shares) = Shares::near(market, |offer| self.relaxation.share(offer))
+        {
+            let rounded = shares.round_by_pipage(market, Budget::NOTHING);
+            if let Some((state, _)) =
+                Assignment::load(market, &rounded, &mut market.meter(Budget::UNLIMITED))
+            {
+                complete(run, state)?;
+            }
+            log(run, "round");
+        }
+        Ok(())
+    }
+
+    /// Local search among the offers that nearly pay the relaxation's prices.
+    pub(super) fn improve<T: Number>(&mut self, run: &mut Run<T>, effort: Effort) -> Result<()> {
+        if !run.should_stop()
+            && let Some(shortlist) = Shortlist::near(self.market, &self.relaxation, run.slack())
+        {
+            self.improver.improve(run, &shortlist, effort.for_search())?;
+            log(run, "search");
+        }
+        Ok(())
+    }
+
+    /// Tightens the bound with demand queries. Returns the work in one round of them, or `None` if
+    /// they are too far from exact to help.
+    pub(super) fn price<T: Number>(
+        &mut self,
+        run: &mut Run<T>,
+        budget: Budget,
+    ) -> Result<Option<f64>> {
+        if self.pricing.is_none() && !run.should_stop() {
+            self.pricing = Pricing::new(self.market, Depth::QUICK);
+        }
+        let Some(pricing) = self.pricing.as_mut().filter(|_| !run.should_stop()) else {
+            return Ok(None);
+        };
+        pricing.prices.copy_from_slice(run.prices().unwrap_or(self.relaxation.prices()));
+        let (mut whole, mut meter) = (Subproblem::whole(self.market), self.market.meter(budget));
+        let bound = pricing.descend(&mut whole, (run.cutoff(), PATIENCE), &mut meter, |_| ());
+        run.prove_by_prices(bound, &pricing.prices)?;
+        log(run, "pricing");
+        if crate::tune("LOG", 0.0) > 0.0 {
+            eprintln!("priced {bound} slack {} work {}", pricing.slack(), pricing.work());
+        }
+        Ok((pricing.slack() < run.slack()).then_some(pricing.work()))
+    }
+
+    /// Branch and bound from the prices that [`price`](Self::price) found.
+    pub(super) fn branch<T: Number>(&mut self, run: &mut Run<T>, budget: Budget) -> Result<()> {
+        let Some(pricing) = &mut self.pricing else { return Ok(()) };
+        Tree::new(self.market).search(run, pricing, &mut self.market.meter(budget))?;
+        log(run, "branch");
+        Ok(())
+    }
+}
+
+/// Gives out what is left greedily, and offers the result.
+fn complete<T: Number>(run: &mut Run<T>, mut state: Assignment) -> Result<()> {
+    let market = run.market();
+    fill(&mut state, 0..market.offers.item_count(), &mut market.meter(Budget::UNLIMITED));
+    run.offer(state.allocation())
+}
