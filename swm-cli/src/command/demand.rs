@@ -18,7 +18,7 @@ use crate::write::{Amount, summary};
 pub(super) fn demand<T: Number>(args: &Demand) -> Result<()> {
     let inputs = [args.input.paths(), vec![&args.prices]].concat();
     let outputs = Outputs::of_answer(&args.output, &inputs)?;
-    let (mut input, reading) = args.input.read::<T>()?;
+    let (mut input, reading) = args.input.read_beside::<T>(Some(&args.prices))?;
     let position = match args.row.parse() {
         Ok(position) => input.rows.require_position(position),
         Err(_) => input.rows.require(&args.row),

@@ -7,7 +7,7 @@ use swm_core::Number;
 
 use crate::args::{MatrixInput, ProblemInput};
 use crate::error::Result;
-use crate::read::format::Answer;
+use crate::read::format::{Answer, refuse};
 use crate::read::source::{Source, file_name};
 use crate::read::{Matrix, NamedInstance, NamedProblem, Notes};
 use crate::write::{self, Reading};
@@ -45,9 +45,21 @@ impl MatrixInput {
     }
 
     pub(super) fn read<T: Number>(&self) -> Result<(NamedInstance<T>, Reading)> {
+        self.read_beside(None)
+    }
+
+    /// Reads the matrix and its weights. The options may also be meant for a file of `prices`.
+    pub(super) fn read_beside<T: Number>(
+        &self,
+        prices: Option<&Path>,
+    ) -> Result<(NamedInstance<T>, Reading)> {
         let (format, labels) = (&self.format, self.labels.map(Answer::is_yes));
         noted(file_name(&self.path), |notes| {
             let mut matrix = Source::with(&self.path, format.encoding, |source| {
+                if source.matrix_market().is_some() && prices.or(self.weights.as_deref()).is_none()
+                {
+                    refuse("--decimal", &format.decimal, "Matrix Market")?;
+                }
                 Matrix::read(source, self.layout, labels, format, notes)
             })?;
             if let Some(path) = &self.weights {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use swm_core::Number;
 
 use super::format::Format;
+use super::frame::{find_names, spells_zeros};
 use super::margins::{above_total, below_title, heads_names, is_total_column, keyword};
 use super::notation::{Notation, is_number, truth};
 use super::table::{Cell, Origin, Row, Table};
@@ -70,53 +71,12 @@ pub(super) fn read<T: Number>(
         let weight = |column| notation.amount(row.require(column, "weight")?);
         grid.columns.clone().map(weight).collect::<Result<Vec<T>>>()
     });
-    Ok((grid.pattern(&body, total)?, weights.transpose()?))
-}
-
-/// Whether the first row is a header, and whether the first column holds labels.
-fn find_names(
-    rows: &[Row],
-    left: usize,
-    header: Option<bool>,
-    labels: Option<bool>,
-) -> (bool, bool) {
-    let corner = rows[0].text(left);
-    let top: Vec<&str> = rows[0].cells().filter(|c| c.column() > left).map(Cell::text).collect();
-    let side: Vec<&str> =
-        rows[1..].iter().filter_map(|row| row.get(left)).map(Cell::text).collect();
-    let spells_zeros =
-        rows.iter().flat_map(|row| row.cells()).any(|c| truth(c.text()) == Some(false));
-    // As data frames are saved: distinct names, perhaps 0, 1, …, on both sides of a corner.
-    let is_framed = (heads_names(corner) || corner.is_empty() && spells_zeros)
-        && side.len() + 1 == rows.len()
-        && are_distinct(&top)
-        && are_distinct(&side)
-        || corner.is_empty() && are_names(&side, true);
-    let with_corner = |texts: &[&str]| are_names(&[texts, &[corner]].concat(), false);
-    let has_header = header.unwrap_or_else(|| {
-        are_names(&top, false)
-            || is_framed
-            || labels != Some(true) && !are_names(&side, false) && with_corner(&top)
-    });
-    let has_labels = labels.unwrap_or_else(|| match has_header {
-        true => corner.is_empty() || is_framed || are_names(&side, true),
-        false => with_corner(&side),
-    });
-    (has_header, has_labels)
-}
-
-fn are_distinct(texts: &[&str]) -> bool {
-    let mut seen = foldhash::HashSet::default();
-    texts.iter().all(|text| seen.insert(text))
-}
-
-/// Whether names outnumber truth values, so that one slip in a line of data does not make it names.
-fn are_names(texts: &[&str], numbers_too: bool) -> bool {
-    let may_name = |text: &str| !text.is_empty() && (numbers_too || !is_number(text));
-    let names = texts.iter().filter(|text| truth(text).is_none() && may_name(text)).count();
-    // A single x stands among y and z as a name.
-    let lone_x = texts.iter().filter(|text| text.eq_ignore_ascii_case("x")).count() == 1;
-    2 * names > texts.len() - usize::from(lone_x)
+    let pattern = grid.pattern(&body, total)?;
+    let has_blanks = |row: &&Row| row.filled() < usize::from(has_labels) + grid.columns.len();
+    if let Some(row) = body.iter().find(has_blanks).filter(|_| spells_zeros(&body)) {
+        notes.warn(format_args!("empty cells count as 0; the first is on {}", row.place()));
+    }
+    Ok((pattern, weights.transpose()?))
 }
 
 struct Grid<'a> {
@@ -136,13 +96,13 @@ impl<'a> Grid<'a> {
         body: &mut Vec<Row<'a>>,
     ) -> Result<Self> {
         let is_text = matches!(table.origin, Origin::Text(_));
-        let cells = || body.iter().flat_map(|row| row.cells());
-        let zeros_are_blank = cells().all(|cell| truth(cell.text()) != Some(false));
-        let shift =
-            header.zip(label).is_some_and(|(header, label)| {
-                header.get(label).is_some() && body.iter().all(|row| row.end() == header.end() + 1)
-            }) && !header.zip(label).is_some_and(|(header, at)| heads_names(header.text(at)));
-        let shift = usize::from(shift && is_text);
+        let zeros_are_blank = !spells_zeros(body);
+        let lacks_corner = |(header, label): (Row, usize)| {
+            let first = header.text(label);
+            let is_short = body.iter().all(|row| row.end() == header.end() + 1);
+            is_text && is_short && !first.is_empty() && !heads_names(first)
+        };
+        let shift = usize::from(header.zip(label).is_some_and(lacks_corner));
         let start = match (label, header) {
             (Some(label), _) => label + 1,
             (None, Some(header)) => header.start(),
@@ -187,6 +147,7 @@ impl<'a> Grid<'a> {
     }
 
     fn pattern(&self, body: &[Row], total: Option<usize>) -> Result<Pattern> {
+        body.iter().try_for_each(|&row| self.check_shape(row, total))?;
         let mut columns = Names::numbered("column", self.columns.len());
         if let Some(header) = self.header {
             columns = Names::new("column");
@@ -196,7 +157,6 @@ impl<'a> Grid<'a> {
         }
         let mut rows = Names::numbered("row", if self.label.is_some() { 0 } else { body.len() });
         let mut ones = Vec::with_capacity(body.len());
-        body.iter().try_for_each(|&row| self.check_shape(row, total))?;
         for &row in body {
             if let Some(label) = self.label {
                 row.require(label, "row's label")?.read(|name| rows.add(name))?;

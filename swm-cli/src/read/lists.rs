@@ -1,8 +1,10 @@
 //! A matrix as lists of names: a (row, column) pair on each line, or a row's basket of columns.
 
+use foldhash::HashSet;
+
 use super::format::{Format, MatrixLayout};
 use super::margins::{below_title, heads_items, heads_names};
-use super::notation::{is_datum, is_number, truth};
+use super::notation::{is_number, truth};
 use super::table::{Cell, Row, Table};
 use super::{Notes, Pattern};
 use crate::error::{Result, error};
@@ -10,32 +12,53 @@ use crate::limits;
 use crate::names::Names;
 use crate::text::{counted, quoted};
 
-/// Baskets are told from a grid by names that recur, on lines of several lengths, and no 0 or 1.
+/// Baskets are told from a grid by lines of several lengths, with no holes and no 0 or 1, on which
+/// more names recur than a grid has ways to say yes and no.
 pub(super) fn guess_layout(table: &Table) -> MatrixLayout {
     let cells = || table.all_rows().flat_map(Row::cells).map(Cell::text);
     if cells().any(|text| truth(text).is_some()) {
         return MatrixLayout::Grid;
     }
-    let mut seen = foldhash::HashSet::default();
-    let names_recur = cells().any(|text| !is_datum(text) && !seen.insert(text));
+    let (mut seen, mut recurring) = (HashSet::default(), HashSet::default());
+    let names_recur = cells().filter(|text| !is_number(text) && !seen.insert(*text)).any(|text| {
+        recurring.insert(text);
+        recurring.len() > 2
+    });
     let rows = table.rows();
     let rows = below_title(&rows, &mut Notes::default());
-    let lengths_differ = rows.iter().any(|row| row.filled() != rows[0].filled());
-    let is_wordy = 2 * cells().filter(|text| is_number(text)).count() < cells().count();
-    let is_list = names_recur && lengths_differ && is_wordy;
+    let is_list = names_recur
+        && rows.iter().any(|row| row.filled() != rows[0].filled())
+        && rows.iter().all(|row| row.filled() == row.end() - row.start())
+        && 2 * cells().filter(|text| is_number(text)).count() < cells().count();
     if is_list { MatrixLayout::Baskets } else { MatrixLayout::Grid }
 }
 
 pub(super) fn baskets(table: &Table, format: &Format, notes: &mut Notes) -> Result<Pattern> {
     notes.fact("baskets");
     let rows = uncommented(table)?;
+    let mut rows = &rows[..];
+    if has_title(rows) {
+        notes.warn(format_args!("{} is left out as a title", rows[0].place()));
+        rows = &rows[1..];
+    }
     let body = &rows[usize::from(format.header() == Some(true))..];
     let mut columns = Names::new("column");
     let basket =
         |row: &Row| row.cells().map(|cell| cell.read(|name| columns.intern(name))).collect();
     let ones = body.iter().map(basket).collect::<Result<_>>()?;
     let rows = Names::numbered("row", limits::COUNT.of("rows").check(body.len())?);
-    Ok(without_repeats(Pattern { rows, columns, ones, lists_all_columns: false }, notes))
+    Ok(tidied(Pattern { rows, columns, ones, lists_all_columns: false }, notes))
+}
+
+/// A title differs from a basket of one only in that it stands apart and is in no other basket.
+fn has_title(rows: &[Row]) -> bool {
+    let [first, second, third, ..] = rows else { return false };
+    let title = first.text(first.start());
+    let mut below = rows[1..].iter().flat_map(|row| row.cells());
+    first.filled() == 1
+        && second.line() - first.line() > third.line() - second.line()
+        && !is_number(title)
+        && below.all(|cell| cell.text() != title)
 }
 
 pub(super) fn pairs(table: &Table, format: &Format, notes: &mut Notes) -> Result<Pattern> {
@@ -56,7 +79,7 @@ pub(super) fn pairs(table: &Table, format: &Format, notes: &mut Notes) -> Result
         ones.resize_with(rows.len(), Vec::new);
         ones[row].push(column);
     }
-    Ok(without_repeats(Pattern { rows, columns, ones, lists_all_columns: false }, notes))
+    Ok(tidied(Pattern { rows, columns, ones, lists_all_columns: false }, notes))
 }
 
 /// The rows below the `#` comments with which edge lists often begin.
@@ -73,12 +96,12 @@ fn has_header(lines: &[Row], left: usize) -> Result<bool> {
     let is_numeric = |column| is_number(first.text(column));
     let heads_numbers =
         |column| !is_numeric(column) && below.iter().all(|line| is_number(line.text(column)));
+    let is_heading = |column| heads_names(first.text(column)) || heads_items(first.text(column));
     let sides = [left, left + 1];
-    if below.is_empty() || sides.into_iter().any(recurs) || sides.into_iter().any(is_numeric) {
+    if sides.into_iter().any(recurs) || sides.into_iter().any(is_numeric) {
         Ok(false)
-    } else if heads_names(first.text(left))
-        || heads_items(first.text(left + 1))
-        || sides.into_iter().any(heads_numbers)
+    } else if sides.into_iter().any(is_heading)
+        || !below.is_empty() && sides.into_iter().any(heads_numbers)
     {
         Ok(true)
     } else {
@@ -89,8 +112,10 @@ fn has_header(lines: &[Row], left: usize) -> Result<bool> {
     }
 }
 
-/// A product that was bought twice is still one 1.
-fn without_repeats(mut pattern: Pattern, notes: &mut Notes) -> Pattern {
+/// Warns of likely slips, and drops repeats: a product that was bought twice is still one 1.
+fn tidied(mut pattern: Pattern, notes: &mut Notes) -> Pattern {
+    notes.look_alikes(&pattern.rows);
+    notes.look_alikes(&pattern.columns);
     let mut repeats = 0;
     for row in &mut pattern.ones {
         let listed = row.len();
@@ -99,8 +124,8 @@ fn without_repeats(mut pattern: Pattern, notes: &mut Notes) -> Pattern {
         repeats += listed - row.len();
     }
     if repeats > 0 {
-        notes
-            .warn(format_args!("{} of a column within a row left out", counted(repeats, "repeat")));
+        let repeats = counted(repeats, "repeat");
+        notes.warn(format_args!("{repeats} of a column within a row left out"));
     }
     pattern
 }

@@ -6,33 +6,10 @@ use super::table::{Cell, Row};
 use crate::text::{counted, quoted};
 
 /// Headings of a column of names, which show that a row of numbers beside them is a header.
-const NAME_HEADINGS: &[&str] = &[
-    "advertiser",
-    "agent",
-    "basket",
-    "bidder",
-    "buyer",
-    "customer",
-    "id",
-    "index",
-    "label",
-    "name",
-    "person",
-    "reviewer",
-    "row",
-    "shopper",
-    "source",
-    "student",
-    "transaction",
-    "user",
-];
-
-/// Headings of a column of items.
-const ITEM_HEADINGS: &[&str] =
-    &["col", "column", "course", "good", "item", "keyword", "paper", "product", "sku", "target"];
-
-const VALUE_HEADINGS: &[&str] =
-    &["amount", "bid", "offer", "points", "price", "rating", "score", "utility", "value", "weight"];
+const NAME_WORDS: &str = "advertiser agent basket bidder buyer customer id index label name person \
+    reviewer row shopper source student transaction user";
+const ITEM_WORDS: &str = "col column course good item keyword paper product sku target";
+const VALUE_WORDS: &str = "amount bid offer point price rating score utility value weight";
 
 /// A heading in lower case, less any unit: `Budget ($)` is `budget`.
 pub(super) fn keyword(heading: &str) -> String {
@@ -40,29 +17,29 @@ pub(super) fn keyword(heading: &str) -> String {
     word.trim_end_matches([' ', ':']).to_lowercase()
 }
 
-/// Whether a heading is one of `words`, perhaps with a second word as in `item_id` or `bid value`.
-fn is_headed(heading: &str, words: &[&str]) -> bool {
-    let heading = keyword(heading);
-    let known = |part: &str| {
+/// Whether a heading has one of `words` and no strange word: `item_id` has, and `item 7` is a name.
+fn is_headed(heading: &str, words: &str) -> bool {
+    let is_among = |part: &str, words: &str| {
         let stems = [Some(part), part.strip_suffix('s'), part.strip_suffix("id")];
-        stems.into_iter().flatten().any(|stem| words.contains(&stem))
+        words.split(' ').any(|word| stems.contains(&Some(word)))
     };
-    // `item 1` and `user_7` are names.
-    !heading.contains(|c: char| c.is_ascii_digit())
-        && heading.split([' ', '_', '-']).all(|part| part.len() > 1)
-        && heading.split([' ', '_', '-', '/', '\\']).any(known)
+    let heading = keyword(heading);
+    let mut parts = heading.split([' ', '_', '-', '/', '\\']).filter(|part| !part.is_empty());
+    parts.clone().any(|part| is_among(part, words))
+        && parts
+            .all(|part| [NAME_WORDS, ITEM_WORDS, VALUE_WORDS].iter().any(|all| is_among(part, all)))
 }
 
 pub(super) fn heads_names(heading: &str) -> bool {
-    is_headed(heading, NAME_HEADINGS)
+    is_headed(heading, NAME_WORDS)
 }
 
 pub(super) fn heads_items(heading: &str) -> bool {
-    is_headed(heading, ITEM_HEADINGS)
+    is_headed(heading, ITEM_WORDS)
 }
 
 pub(super) fn heads_values(heading: &str) -> bool {
-    is_headed(heading, VALUE_HEADINGS)
+    is_headed(heading, VALUE_WORDS)
 }
 
 /// The rows from the table's first on. There must be a row, and one always remains.

@@ -7,6 +7,7 @@ mod columns;
 mod delimited;
 mod families;
 pub(crate) mod format;
+mod frame;
 mod grid;
 mod json;
 mod lists;
@@ -27,6 +28,8 @@ mod workbook;
 mod tests;
 
 use std::fmt::Display;
+
+use unicode_normalization::UnicodeNormalization;
 
 pub(crate) use matrix::{Matrix, NamedInstance};
 pub(crate) use problem::NamedProblem;
@@ -53,6 +56,21 @@ impl Notes {
 
     fn warn(&mut self, warning: impl Display) {
         self.warnings.push(warning.to_string());
+    }
+
+    /// Where names are made by being mentioned, a slip of the keyboard makes a second one.
+    fn look_alikes(&mut self, names: &Names) {
+        let mut first_with_key = foldhash::HashMap::default();
+        let twins = names.given().enumerate().find_map(|(position, name)| {
+            let key = match name.trim_end_matches('.') {
+                ascii if ascii.is_ascii() => ascii.to_ascii_lowercase(),
+                other => other.nfkc().flat_map(char::to_lowercase).collect(),
+            };
+            first_with_key.insert(key, position).map(|earlier| [earlier, position])
+        });
+        if let Some([one, other]) = twins.map(|twins| twins.map(|twin| names.mention(twin))) {
+            self.warn(format_args!("{one} and {other} look alike, and are read as two"));
+        }
     }
 
     fn encoding(&mut self, source: &Source) {

@@ -100,7 +100,8 @@ pub(super) fn truth(text: &str) -> Option<bool> {
     } else if among(&["false", "no"]) {
         Some(false)
     } else {
-        plain(text, Mark::Comma).filter(|_| text.contains(',')).and_then(|text| number::bit(&text))
+        // `1.000` was a bit above, so only a comma or a wide digit is left to read.
+        plain(text, Mark::Comma).and_then(|text| number::bit(&text))
     }
 }
 

@@ -116,6 +116,8 @@ impl<'a, T: Number> Market<'a, T> {
                 offers.push((agent as u32, item as u32, index as u32));
             }
         }
+        notes.look_alikes(&self.agents);
+        notes.look_alikes(&self.items);
         offers.sort_unstable();
         match offers.array_windows().find(|[one, next]| (one.0, one.1) == (next.0, next.1)) {
             Some(&[(agent, item, first), (.., second)]) => {

@@ -156,6 +156,11 @@ fn tidy(mut text: String) -> Result<String> {
     if let Some(nul) = text.find('\0') {
         return Err(at_end_of(&text[..nul], error!("a NUL byte: this is not a text file")));
     }
+    // Text copied from a page of Markdown may still have its fence. Line numbers stay as they are.
+    if let Some(fenced) = text.trim_end().strip_prefix("```").and_then(|t| t.strip_suffix("\n```"))
+    {
+        text = fenced.trim_start_matches(char::is_alphanumeric).into();
+    }
     if text.trim_start().is_empty() {
         return Err(error!("the file is empty"));
     }

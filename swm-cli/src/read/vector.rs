@@ -9,7 +9,7 @@ use super::margins::above_total;
 use super::notation::{Notation, is_number};
 use super::source::Source;
 use super::table::{Cell, Origin, Row, Table};
-use crate::error::{Error, Result, error};
+use crate::error::{Result, error};
 use crate::names::{Names, nearest};
 use crate::text::{counted, quoted};
 
@@ -38,10 +38,8 @@ impl Vector<'_> {
         }
         let mut table = Table::read(source, format)?;
         if self.splits_numbers(&table, format) {
-            table = Table::read(
-                source,
-                &Format { delimiter: Some(Delimiter::None), ..format.clone() },
-            )?;
+            let whole_lines = Format { delimiter: Some(Delimiter::None), ..format.clone() };
+            table = Table::read(source, &whole_lines)?;
         }
         self.read_table(&table, format)
     }
@@ -85,19 +83,31 @@ impl Vector<'_> {
         let all = table.rows();
         let (above, rows) = all.split_at(first_data_row(&all));
         let Some(first) = rows.first() else {
-            return Err(error!("there are no {}s: no line ends in a number", self.noun));
+            return Err(error!("there are no {}s", self.noun)
+                .hint("Each line must be a number, or a name and then a number"));
         };
         let has_label = first.filled() > 1 && !is_number(first.text(first.start()));
         if (has_label || first.filled() == 2) && (rows.len() > 1 || self.columns.len() == 1) {
             let is_spaced = table.origin == Origin::Text(Delimiter::Space);
-            return self.read_pairs(rows, is_spaced, format);
+            // What directly follows a header of two cells is data, even if it has no number.
+            let is_header = |at: &usize| {
+                all[*at].filled() == 2 && first.line() - all[*at].line() == above.len() - at
+            };
+            let header = (0..above.len()).find(is_header).filter(|_| !is_spaced);
+            return self.read_pairs(header.map_or(rows, |at| &all[at + 1..]), is_spaced, format);
         }
         let cells = rows.iter().flat_map(|row| row.cells()).skip(usize::from(has_label));
         let notation = Notation::new(format.decimal, cells.clone());
         // One row of numbers may stand below a row of the columns' names.
         let is_across = rows.len() == 1 && self.columns.are_given();
         let Some(header) = above.last().filter(|row| is_across && row.end() >= first.end()) else {
-            return self.in_order(cells.map(|cell| notation.amount(cell)).collect::<Result<_>>()?);
+            let numbers = cells.map(|cell| notation.amount(cell)).collect::<Result<_>>()?;
+            return self.in_order(numbers).map_err(|error| match above.last() {
+                Some(row) => {
+                    error.hint(format_args!("The text on {} was taken for a heading", row.place()))
+                }
+                None => error,
+            });
         };
         let mut slots = vec![None; self.columns.len()];
         for cell in cells {
@@ -163,10 +173,8 @@ impl Vector<'_> {
         }
         let ids: Option<Vec<u64>> = self.columns.given().map(|name| name.parse().ok()).collect();
         if self.adds_columns && ids.is_some_and(|ids| !ids.is_sorted()) {
-            return Err(Error::new(
-                "the order is ambiguous: the columns are numbers, but do not first appear in order",
-            )
-            .hint(format_args!("Give each {} after its column's name", self.noun)));
+            return Err(error!("the order is ambiguous: the numbered columns appear out of order")
+                .hint(format_args!("Give each {} after its column's name", self.noun)));
         }
         Ok((numbers, false))
     }

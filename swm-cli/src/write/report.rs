@@ -1,6 +1,7 @@
 //! One self-contained HTML page, with no scripts, whose size does not grow with the input.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use abmp::{Instance, Scheme};
 use swm_core::Number;
@@ -44,7 +45,8 @@ pub(super) fn escaped(text: &str) -> String {
 }
 
 fn head(run: &Run, out: &mut Sink) -> io::Result<()> {
-    let (title, style) = (escaped(&run.reading.file), include_str!("report.css"));
+    let name = Path::new(&run.reading.file).file_name().unwrap_or_default();
+    let (title, style) = (escaped(&name.to_string_lossy()), include_str!("report.css"));
     writeln!(
         out,
         "<!doctype html>\n<html lang=en><head><meta charset=utf-8>\n\

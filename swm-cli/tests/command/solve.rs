@@ -133,6 +133,26 @@ fn the_summary_says_what_was_read() {
 }
 
 #[test]
+fn what_is_left_out_or_looks_like_a_slip_gets_a_warning() {
+    let folder = Folder::new();
+    let covers = r#"{"type": "coverage", "covers": [["hall"]], "weights": {"hal": 2}}"#;
+    let problem = format!(r#"{{"items": 1, "agents": [{{"name": "a", "valuation": {covers}}}]}}"#);
+    for (command, input, warning) in [
+        ("solve", "a,i,v\na,tea,1\nb,Tea.,2", "item \"tea\" and item \"Tea.\" look alike"),
+        ("solve", "a,i,v,limit\na,p,1,2\na,q,1,", "neither budget nor capacity: \"limit\""),
+        ("solve", "agent,p\na,1\nb,2\nTotal,3", "the totals of line 4 are left out"),
+        ("solve", &problem, "Did you mean \"hall\"?"),
+        ("abmp solve", "1,0\n1,", "empty cells count as 0; the first is on line 2"),
+        ("abmp solve --layout baskets", "tea,jam,tea", "1 repeat of a column"),
+        ("abmp solve --layout baskets", "May\n\ntea,jam\ntea", "line 1 is left out as a title"),
+    ] {
+        let output = folder.run_on(&format!("{command} - --json"), input);
+        let warnings = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success() && warnings.contains(warning), "{warnings}");
+    }
+}
+
+#[test]
 fn problems_with_nothing_in_them_solve() {
     let folder = Folder::new();
     folder.write("none.json", r#"{"items": 0, "agents": []}"#);
@@ -152,6 +172,7 @@ fn an_option_that_does_not_apply_is_refused() {
         ("solve slots-wide.csv --layout pairs", "invalid value"),
         ("solve slots-wide.csv --sheet Bids", "--sheet does not apply"),
         ("abmp solve shoppers.mtx --header yes", "--header does not apply"),
+        ("abmp solve shoppers.mtx --decimal comma", "--decimal does not apply"),
         ("solve office.json --decimal comma", "--decimal does not apply"),
         ("verify problem.json problem.result.json --seed 1", "unexpected argument"),
         ("solve office.json --gap 2", "gap"),

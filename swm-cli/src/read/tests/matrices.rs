@@ -46,7 +46,7 @@ fn every_saved_form_reads_as_the_clean_file() {
     for ((form, pairs), (_, weights)) in as_saved(&pairs).into_iter().zip(as_saved(&weights)) {
         assert_eq!(shown(&read("m.csv --layout pairs", pairs, Some(&weights))), expected, "{form}");
     }
-    for (form, bytes) in as_saved(&baskets).into_iter().filter(|(form, _)| *form != "title") {
+    for (form, bytes) in as_saved(&baskets) {
         let input = read("m.csv", bytes, Some(weights.as_bytes()));
         assert_eq!(shown(&input), format!("{NUMBERS}||{COLUMNS}"), "{form}");
     }
@@ -96,6 +96,7 @@ fn bad_weights_are_refused() {
     let baskets =
         |text, weights: &str| matrix::<f64>("m --layout baskets", text, Some(weights.as_bytes()));
     assert_refused(baskets("tea milk", "tea,1\nmlik,2"), "Is \"mlik\" a typo for it?");
+    assert_refused(baskets("tea", "name,weight\njam,?\ntea,1"), "line 2, column 2: \"?\" is not");
     assert_refused(baskets("1 0", "3\n4"), "the order is ambiguous");
 }
 
@@ -110,6 +111,7 @@ fn headers_and_labels_are_told_from_data() {
         (",x\nx,", "01 10|1/2 1/2||"),
         ("Probability,1/4,3/4\np,1,0", "10|1/4 3/4|p|"),
         ("shop,a,b,Total\np,1,1,2\nq,0,1,1\nTotal,1,2,3", "11 01|1/2 1/2|p q|a b"),
+        ("buyer one,1,0\nbuyer two,0,1", "10 01|1/2 1/2|buyer one buyer two|"),
         ("1\n0", "1 0|1||"),
     ] {
         assert_eq!(shown(&read("m", text, None)), expected, "{text}");
@@ -121,6 +123,7 @@ fn a_doubt_names_the_flag_that_settles_it() {
     for (text, options, flag, expected) in [
         ("1,2,3\n1,0,0", "m", "--header yes", "100"),
         ("7,1,0\n8,0,1", "m", "--labels yes", "10 01"),
+        ("a,b,c\n7,1,0", "m", "--labels yes", "10"),
         ("3 4 5\n4", "m", "--layout baskets", "111 010"),
         ("user,item\nann,tea\nbob,jam", "m", "--layout pairs", "10 01"),
         ("ann,tea\nbob,jam", "m --layout pairs", "--header no", "10 01"),

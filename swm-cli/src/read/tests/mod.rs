@@ -87,7 +87,7 @@ fn as_saved(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
     let lines =
         |change: &dyn Fn(&str) -> String| text.lines().map(|line| change(line) + "\n").collect();
-    let texts: [(&str, String); 14] = [
+    let texts: [(&str, String); 15] = [
         ("byte-order mark", format!("\u{feff}{text}")),
         ("Windows line ends", text.replace('\n', "\r\n")),
         ("old Mac line ends", text.replace('\n', "\r")),
@@ -101,6 +101,7 @@ fn as_saved(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("empty rows", format!("\n{}", lines(&|line| format!("{line}\n,,\n  ")))),
         ("title", format!("Our figures,,\n\n{text}")),
         ("separate accents", text.replace('é', "e\u{301}").replace('è', "e\u{300}")),
+        ("code fence", format!("```csv\n{text}```\n")),
         ("offset", lines(&|line| format!(",{line}"))),
     ];
     let binaries = [

@@ -136,7 +136,7 @@ proptest! {
     #[test]
     fn wide_long_and_json_agree(
         values in prop::collection::vec(prop::array::uniform3(prop::option::of(1..5000u32)), 1..5),
-        form in 0..19usize,
+        form in 0..20usize,
     ) {
         let (mut wide, mut long) = ("who,p,q,r\n".to_string(), "who,what,how much\n".to_string());
         let mut agents = Vec::new();
