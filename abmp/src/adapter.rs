@@ -106,6 +106,11 @@ impl<T: Number> Instance<T> {
         Allocation::new((0..self.row_count()).map(|row| given.get(row).to_vec()))
     }
 
+    /// The value of the [scheme](Self::scheme_for).
+    pub(crate) fn value_of(&self, owners: &Owners) -> Result<T> {
+        self.partition_value(&self.scheme_for(owners))
+    }
+
     /// Each row lists the ones that it is given singly, and mixes its other ones with its zeros.
     pub(crate) fn scheme_for(&self, owners: &Owners) -> Scheme {
         let (given, mut scheme) =

@@ -79,9 +79,8 @@ pub(crate) fn better<T: Number>(
     own: Owners,
     rival: Option<Owners>,
 ) -> Result<Owners> {
-    let value = |owners| instance.partition_value(&instance.scheme_for(owners));
     let Some(rival) = rival else { return Ok(own) };
-    Ok(if value(&rival)? > value(&own)? { rival } else { own })
+    Ok(if instance.value_of(&rival)? > instance.value_of(&own)? { rival } else { own })
 }
 
 /// Covering in light rows leaves the spare ones together, where they can carry heavy zeros.

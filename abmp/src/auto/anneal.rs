@@ -1,126 +1,217 @@
 //! Simulated annealing on the columns' owners.
+//!
+//! The welfare is the probability of all ones less each row's waste γ²/(β + γ), so a change between
+//! two rows is priced in constant time.
 
 use rand::{RngCore, SeedableRng};
 use rand_pcg::Pcg64Mcg;
-use swm_core::Number;
+use swm_core::{Monitor, Number};
 
+use crate::Instance;
 use crate::adapter::{NOBODY, Owners};
 use crate::greedy::Mix;
 use crate::lists::Lists;
-use crate::{Instance, tune};
 
-impl Mix {
-    #[inline]
-    fn waste(self) -> f64 {
-        if self.ones > 0.0 {
-            self.ones * (self.ones / if self.total > self.ones { self.total } else { self.ones })
-        } else {
-            0.0
-        }
-    }
-    #[inline]
-    fn given(self, p: f64, is_one: bool) -> Self {
-        if is_one {
-            Self { ones: self.ones - p, total: self.total - p }
-        } else {
-            Self { total: self.total + p, ..self }
-        }
-    }
+/// The temperature falls between these multiples of the gap for each row.
+const HOT: f64 = 1.0;
+const COLD: f64 = 0.004;
+/// Proposals between two looks at the clock.
+const BATCH: usize = 4096;
+/// The most zeros that follow a one to its new mixed bundle.
+const FOLLOWERS: usize = 12;
+
+#[derive(Clone, Copy)]
+pub(super) enum Length {
+    /// This many proposals for each column, or fewer if time runs short.
+    Sweeps(usize),
+    UntilDeadline,
 }
 
 #[derive(Clone, Copy)]
 struct Column {
     p: f64,
     owner: u32,
-    is_covered: bool,
+    /// Its place among its owner's zeros, or [`COVERED`].
+    place: u32,
 }
 
-pub(super) fn anneal<T: Number>(
-    instance: &Instance<T>,
-    start: &Owners,
-    bound: f64,
-    sweeps: usize,
-    seed: u64,
-) -> Owners {
-    let order = instance.heaviest_first();
-    let start: Owners = start.iter().map(|&o| if o == NOBODY { 0 } else { o }).collect();
-    let mut mixes = Mix::of_rows(instance, &start);
-    let mut holders = Lists::new();
-    let mut columns: Vec<_> = order
-        .iter()
-        .map(|&j| {
-            let j = j as usize;
-            holders.push(instance.holders(j).iter().copied());
-            Column {
-                p: instance.probabilities()[j],
-                owner: start[j],
-                is_covered: instance.is_one(start[j] as usize, j),
-            }
-        })
-        .collect();
-    let (n, m) = (mixes.len(), columns.len());
-    let mass: f64 = (0..n).map(|row| instance.mass(row)).sum();
-    let mut value = mass - mixes.iter().map(|mix| mix.waste()).sum::<f64>();
-    let (mut best, mut best_columns) = (value, columns.clone());
-    let scale = (bound - value) / n as f64;
-    let (hot, cold) = (tune("HOT", 0.5) * scale, tune("COLD", 0.002) * scale);
-    let noise: Vec<f64> = (0..1024).map(|k| ((f64::from(k) + 0.5) / 1024.0).ln()).collect();
-    let mut rng = Pcg64Mcg::seed_from_u64(seed);
-    let below = |count: usize, bits: u64| (((bits >> 32) * count as u64) >> 32) as usize;
-    let log = tune("LOG", 0.0) > 1.0;
-    for sweep in 0..sweeps {
-        let temperature = hot * (cold / hot).powf(sweep as f64 / sweeps as f64);
-        if log && sweep % (sweeps / 10).max(1) == 0 {
-            eprintln!("T {:.4} {value:.8} {best:.8}", temperature / scale);
+const COVERED: u32 = u32::MAX;
+
+/// Columns are numbered heaviest first, so neighbours weigh alike and make fine swaps.
+pub(super) struct Annealer<'a, T> {
+    instance: &'a Instance<T>,
+    holders: Lists<u32>,
+    columns: Vec<Column>,
+    mixes: Vec<Mix>,
+    zeros: Vec<Vec<u32>>,
+    /// The change being tried: columns and their new owners.
+    change: Vec<(usize, u32)>,
+    rng: Pcg64Mcg,
+}
+
+impl<'a, T: Number> Annealer<'a, T> {
+    pub(super) fn new(instance: &'a Instance<T>, seed: u64) -> Self {
+        let mut holders = Lists::new();
+        for &column in instance.heaviest_first() {
+            holders.push(instance.holders(column as usize).iter().copied());
         }
-        for j in 0..m {
-            let draw = rng.next_u64();
-            let threshold = temperature * noise[draw as usize & 1023];
-            let kind = draw >> 10 & 7;
-            let (own, rows) = (columns[j], holders.get(j));
-            let is_swap = if own.is_covered { kind == 0 } else { kind < 4 };
-            let k = if is_swap {
-                let reach = 1 + (m >> (draw >> 13 & 15)).max(4);
-                (j + 1 + below(reach, draw)) % m
-            } else {
-                j
-            };
-            let other = columns[k];
-            let to = if is_swap {
-                other.owner
-            } else if !rows.is_empty() && kind > 1 && kind < 7 {
-                rows[below(rows.len(), draw)]
-            } else {
-                below(n, draw) as u32
-            };
-            if to == own.owner {
-                continue;
-            }
-            let (a, b) = (mixes[own.owner as usize], mixes[to as usize]);
-            let covers = rows.binary_search(&to).is_ok();
-            let (mut new_a, mut new_b) = (a.given(-own.p, own.is_covered), b.given(own.p, covers));
-            let mut other_covers = false;
-            if is_swap {
-                other_covers = holders.get(k).binary_search(&own.owner).is_ok();
-                (new_a, new_b) =
-                    (new_a.given(other.p, other_covers), new_b.given(-other.p, other.is_covered));
-            }
-            let change = a.waste() + b.waste() - new_a.waste() - new_b.waste();
-            if change >= threshold {
-                (mixes[own.owner as usize], mixes[to as usize]) = (new_a, new_b);
-                if is_swap {
-                    columns[k] = Column { owner: own.owner, is_covered: other_covers, ..other };
+        let (zeros, rng) = (vec![Vec::new(); instance.row_count()], Pcg64Mcg::seed_from_u64(seed));
+        Self { instance, holders, columns: vec![], mixes: vec![], zeros, change: vec![], rng }
+    }
+
+    /// Anneals from `start` until the length is up or the welfare reaches `goal`, and returns the
+    /// best seen at the end of a sweep. The instance has a row and a column.
+    pub(super) fn anneal(
+        &mut self,
+        start: &Owners,
+        (bound, goal): (f64, f64),
+        length: Length,
+        monitor: &Monitor,
+    ) -> Owners {
+        let mut welfare = self.load(start);
+        let (mut best, mut best_columns) = (welfare, self.columns.clone());
+        let scale = (bound - welfare).max(0.0) / self.mixes.len() as f64;
+        let logs: [f64; 1024] = std::array::from_fn(|k| ((k as f64 + 0.5) / 1024.0).ln());
+        let (count, time) = (self.columns.len(), monitor.time_left());
+        let batches = match length {
+            Length::Sweeps(sweeps) => (sweeps as f64 * count as f64 / BATCH as f64).ceil(),
+            Length::UntilDeadline => f64::INFINITY,
+        };
+        let (mut done, mut next) = (0.0, 0);
+        while done < batches && best < goal && !monitor.is_interrupted() {
+            let left = monitor.time_left().zip(time).map_or(1.0, |(a, b)| a.div_duration_f64(b));
+            let temperature = scale * HOT * (COLD / HOT).powf((done / batches).max(1.0 - left));
+            for _ in 0..BATCH {
+                let draw = self.rng.next_u64();
+                let change = self.propose(next, draw);
+                if change >= temperature * logs[draw as usize % logs.len()] {
+                    self.apply();
+                    welfare += change;
                 }
-                columns[j] = Column { owner: to, is_covered: covers, ..own };
-                value += change;
+                next = if next + 1 < count { next + 1 } else { 0 };
+                if next == 0 && welfare > best {
+                    best = welfare;
+                    best_columns.copy_from_slice(&self.columns);
+                }
+            }
+            done += 1.0;
+            monitor.report(best * (1.0 - 1e-11), None);
+        }
+        let mut owners = vec![NOBODY; count];
+        let columns = if welfare > best { &self.columns } else { &best_columns };
+        for (&position, column) in self.instance.heaviest_first().iter().zip(columns) {
+            owners[position as usize] = column.owner;
+        }
+        owners
+    }
+
+    /// Takes on the owners, and returns their welfare. More never hurts, so row 0 gets what nobody has.
+    fn load(&mut self, owners: &Owners) -> f64 {
+        let owners: Owners = owners.iter().map(|&row| if row == NOBODY { 0 } else { row }).collect();
+        self.mixes = Mix::of_rows(self.instance, &owners);
+        self.zeros.iter_mut().for_each(Vec::clear);
+        self.columns.clear();
+        for (column, &position) in self.instance.heaviest_first().iter().enumerate() {
+            let (p, owner) = (self.instance.probabilities()[position as usize], owners[position as usize]);
+            self.columns.push(Column { p, owner, place: COVERED });
+            self.enlist(column);
+        }
+        let earned = |(row, mix): (usize, &Mix)| self.instance.mass(row) - mix.waste();
+        self.mixes.iter().enumerate().map(earned).sum()
+    }
+
+    #[inline]
+    fn is_one(&self, row: u32, column: usize) -> bool {
+        self.holders.get(column).binary_search(&row).is_ok()
+    }
+
+    /// Fills `change` with a move of the column to another row, alone, in a swap, or with the zeros
+    /// that should follow it. Returns the change in welfare.
+    #[inline]
+    fn propose(&mut self, column: usize, draw: u64) -> f64 {
+        let below = |count: usize| (((draw >> 32) * count as u64) >> 32) as usize;
+        let (own, holders, kind) = (self.columns[column], self.holders.get(column), draw >> 10 & 7);
+        let partner = (kind < if own.place == COVERED { 1 } else { 4 }).then(|| {
+            let reach = (self.columns.len() >> (draw >> 13 & 15)).max(4);
+            (column + 1 + below(reach)) % self.columns.len()
+        });
+        let to = match partner {
+            Some(partner) => self.columns[partner].owner,
+            None if kind < 7 && !holders.is_empty() => holders[below(holders.len())],
+            None => below(self.mixes.len()) as u32,
+        };
+        if to == own.owner {
+            return f64::NEG_INFINITY;
+        }
+        let (giver, taker) = (self.mixes[own.owner as usize], self.mixes[to as usize]);
+        let covers = self.is_one(to, column);
+        let mut pair = (giver.given(-own.p, own.place == COVERED), taker.given(own.p, covers));
+        let waste = |(giver, taker): (Mix, Mix)| giver.waste() + taker.waste();
+        self.change.clear();
+        self.change.push((column, to));
+        let back = |(giver, taker): (Mix, Mix), other: usize| {
+            let Column { p, place, .. } = self.columns[other];
+            let covers = self.holders.get(other).binary_search(&own.owner).is_ok();
+            (giver.given(p, covers), taker.given(-p, place == COVERED))
+        };
+        if let Some(partner) = partner {
+            pair = back(pair, partner);
+            self.change.push((partner, own.owner));
+        } else if covers && kind == 6 {
+            let zeros = &self.zeros[to as usize];
+            let (later, earlier) = zeros.split_at(((draw >> 17 & 0x7fff) as usize * zeros.len()) >> 15);
+            for &zero in earlier.iter().chain(later).take(FOLLOWERS) {
+                let followed = back(pair, zero as usize);
+                if waste(followed) < waste(pair) {
+                    pair = followed;
+                    self.change.push((zero as usize, own.owner));
+                }
             }
         }
-        if value > best {
-            best = value;
-            best_columns.copy_from_slice(&columns);
+        waste((giver, taker)) - waste(pair)
+    }
+
+    fn apply(&mut self) {
+        while let Some((column, to)) = self.change.pop() {
+            let Column { p, owner, place } = self.columns[column];
+            if place != COVERED {
+                let zeros = &mut self.zeros[owner as usize];
+                zeros.swap_remove(place as usize);
+                if let Some(&moved) = zeros.get(place as usize) {
+                    self.columns[moved as usize].place = place;
+                }
+            }
+            self.columns[column] = Column { p, owner: to, place: COVERED };
+            let is_covered = self.enlist(column);
+            self.mixes[owner as usize] = self.mixes[owner as usize].given(-p, place == COVERED);
+            self.mixes[to as usize] = self.mixes[to as usize].given(p, is_covered);
         }
     }
-    let mut owners = vec![NOBODY; m];
-    order.iter().zip(&best_columns).for_each(|(&j, column)| owners[j as usize] = column.owner);
-    owners
+
+    /// Lists the column among its owner's zeros, unless the owner covers it, and says whether it does.
+    fn enlist(&mut self, column: usize) -> bool {
+        let owner = self.columns[column].owner;
+        let is_covered = self.is_one(owner, column);
+        if !is_covered {
+            let zeros = &mut self.zeros[owner as usize];
+            self.columns[column].place = zeros.len() as u32;
+            zeros.push(column as u32);
+        }
+        is_covered
+    }
+}
+
+impl Mix {
+    /// γ²/(β + γ), safe against sums that have drifted below 0.
+    #[inline]
+    fn waste(self) -> f64 {
+        let total = if self.total > self.ones { self.total } else { self.ones };
+        if self.ones > 0.0 { self.ones * (self.ones / total) } else { 0.0 }
+    }
+
+    /// The mix once the row is given a column of probability `p`, or loses one if `p` is negative.
+    #[inline]
+    fn given(self, p: f64, is_one: bool) -> Self {
+        if is_one { Self { ones: self.ones - p, total: self.total - p } } else { Self { total: self.total + p, ..self } }
+    }
 }
