@@ -3,6 +3,7 @@
 use swm_core::{Agent, Allocation, Infeasibility, Monitor, Number, Problem, Settings, Solver};
 
 use crate::lists::Lists;
+use crate::outcome::Candidate;
 use crate::{Instance, Outcome, Result, Scheme, bound};
 
 /// For each column, the row that is given it, or [`NOBODY`].
@@ -33,9 +34,8 @@ pub fn solve_with<T: Number>(
     let monitor = Monitor::start(settings);
     let solution = solver.solve(&instance.to_problem()?, &monitor.nested())?;
     let bound = bound::lower(bound::closed_form(instance), solution.upper_bound());
-    let outcome =
-        Outcome::new(instance, &instance.owners(solution.allocation())?, bound, &monitor)?;
-    Ok(outcome.with_prices(solution.prices()))
+    let found = Candidate::new(instance, instance.owners(solution.allocation())?)?;
+    Ok(Outcome::new(found, bound, &monitor).with_prices(solution.prices()))
 }
 
 impl<T: Number> Instance<T> {
@@ -104,11 +104,6 @@ impl<T: Number> Instance<T> {
     pub(crate) fn allocation_for(&self, owners: &Owners) -> Allocation {
         let given = self.columns_by_owner(owners);
         Allocation::new((0..self.row_count()).map(|row| given.get(row).to_vec()))
-    }
-
-    /// The value of the [scheme](Self::scheme_for).
-    pub(crate) fn value_of(&self, owners: &Owners) -> Result<T> {
-        self.partition_value(&self.scheme_for(owners))
     }
 
     /// Each row lists the ones that it is given singly, and mixes its other ones with its zeros.

@@ -14,6 +14,14 @@ pub(crate) fn closed_form<T: Number>(instance: &Instance<T>) -> T {
     lower(bound, Some(&T::one()))
 }
 
+/// The column prices at which the rows' demands add up to the closed form.
+pub(crate) fn pooled_prices<T: Number>(instance: &Instance<T>) -> Vec<f64> {
+    let [_, spare, zeros] = totals(instance).map(|total| total.to_float());
+    let t = level((zeros, spare));
+    let rate = |column| if instance.holders(column).is_empty() { t * t } else { t * (2.0 - t) };
+    instance.probabilities().iter().enumerate().map(|(column, p)| rate(column) * p).collect()
+}
+
 /// r, G and Z.
 fn totals<T: Number>(instance: &Instance<T>) -> [T; 3] {
     let [mut covered, mut spare, mut zeros] = [T::zero(), T::zero(), T::zero()];

@@ -5,6 +5,7 @@ use swm_core::{Monitor, Number, Settings};
 use crate::adapter::{NOBODY, Owners};
 use crate::envelope::{Envelope, Line};
 use crate::error::check_count;
+use crate::outcome::Candidate;
 use crate::{Error, Instance, Outcome, Result, bound};
 
 /// Covers each one-column in its lightest row, then puts each zero-column, heaviest first, into the
@@ -70,17 +71,9 @@ fn finish<T: Number>(
     let warm_start = instance.warm_owners(settings)?;
     let bound = bound::closed_form(instance);
     complete(instance, &mut owners, || monitor.is_interrupted());
-    Outcome::new(instance, &better(instance, owners, warm_start)?, bound, monitor)
-}
-
-/// The one whose scheme is worth more.
-pub(crate) fn better<T: Number>(
-    instance: &Instance<T>,
-    own: Owners,
-    rival: Option<Owners>,
-) -> Result<Owners> {
-    let Some(rival) = rival else { return Ok(own) };
-    Ok(if instance.value_of(&rival)? > instance.value_of(&own)? { rival } else { own })
+    let mut best = Candidate::new(instance, owners)?;
+    best.keep_better(instance, warm_start)?;
+    Ok(Outcome::new(best, bound, monitor))
 }
 
 /// Covering in light rows leaves the spare ones together, where they can carry heavy zeros.

@@ -50,7 +50,3 @@ pub use partition::{Partition, partition};
 pub use row::Row;
 pub use sale::Sale;
 pub use scheme::Scheme;
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}

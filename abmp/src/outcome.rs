@@ -19,27 +19,43 @@ pub struct Outcome<T = f64> {
     elapsed: Duration,
 }
 
+/// An allocation, with its scheme and that scheme's value.
+pub(crate) struct Candidate<T> {
+    pub(crate) owners: Owners,
+    scheme: Scheme,
+    pub(crate) value: T,
+}
+
+impl<T: Number> Candidate<T> {
+    pub(crate) fn new(instance: &Instance<T>, owners: Owners) -> Result<Self> {
+        let scheme = instance.scheme_for(&owners);
+        Ok(Self { value: instance.partition_value(&scheme)?, owners, scheme })
+    }
+
+    pub(crate) fn keep_better(
+        &mut self,
+        instance: &Instance<T>,
+        rival: Option<Owners>,
+    ) -> Result<()> {
+        let rival = rival.map(|owners| Self::new(instance, owners)).transpose()?;
+        if let Some(rival) = rival.filter(|rival| rival.value > self.value) {
+            *self = rival;
+        }
+        Ok(())
+    }
+}
+
 impl<T: Number> Outcome<T> {
     pub(crate) fn new(
-        instance: &Instance<T>,
-        owners: &Owners,
+        Candidate { scheme, value, .. }: Candidate<T>,
         bound: T,
         monitor: &Monitor,
-    ) -> Result<Self> {
-        let scheme = instance.scheme_for(owners);
-        let value = instance.partition_value(&scheme)?;
-        // In f64 one scheme's value can differ in the last digits from its allocation's welfare.
+    ) -> Self {
+        // In f64 a scheme's value can differ in the last digits from its allocation's welfare.
         let upper_bound = if !T::EXACT && bound < value { value.clone() } else { bound };
         monitor.report(value.to_float(), Some(upper_bound.to_float()));
         let termination = monitor.termination(&value, Some(&upper_bound));
-        Ok(Self {
-            scheme,
-            value,
-            upper_bound,
-            prices: None,
-            termination,
-            elapsed: monitor.elapsed(),
-        })
+        Self { scheme, value, upper_bound, prices: None, termination, elapsed: monitor.elapsed() }
     }
 
     pub(crate) fn with_prices(self, prices: Option<&[f64]>) -> Self {

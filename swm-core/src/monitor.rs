@@ -32,6 +32,13 @@ impl Monitor {
         }
     }
 
+    /// The same run with a deadline that is `time` earlier, which leaves that time for finishing.
+    #[must_use]
+    pub fn reserving(&self, time: Duration) -> Self {
+        let earlier = |deadline: Instant| deadline.checked_sub(time).unwrap_or(self.started);
+        Self { deadline: self.deadline.map(earlier), ..self.clone() }
+    }
+
     /// The time since the start.
     pub fn elapsed(&self) -> Duration {
         self.started.elapsed()

@@ -25,6 +25,11 @@ pub trait DemandOracle<T: Number = f64> {
     ///
     /// If the prices are not one amount for each item: see [`Demand::check_prices`].
     fn demand(&self, prices: &[T]) -> Result<Demand<T>>;
+
+    /// Roughly how many arithmetic steps one query takes, as in [`Cursor::cost`].
+    fn cost(&self) -> usize {
+        100_000
+    }
 }
 
 /// The answer to a demand query.

@@ -107,12 +107,14 @@ impl<'a, T: Number> Annealer<'a, T> {
 
     /// Takes on the owners, and returns their welfare. More never hurts, so row 0 gets what nobody has.
     fn load(&mut self, owners: &Owners) -> f64 {
-        let owners: Owners = owners.iter().map(|&row| if row == NOBODY { 0 } else { row }).collect();
+        let owners: Owners =
+            owners.iter().map(|&row| if row == NOBODY { 0 } else { row }).collect();
         self.mixes = Mix::of_rows(self.instance, &owners);
         self.zeros.iter_mut().for_each(Vec::clear);
         self.columns.clear();
         for (column, &position) in self.instance.heaviest_first().iter().enumerate() {
-            let (p, owner) = (self.instance.probabilities()[position as usize], owners[position as usize]);
+            let (p, owner) =
+                (self.instance.probabilities()[position as usize], owners[position as usize]);
             self.columns.push(Column { p, owner, place: COVERED });
             self.enlist(column);
         }
@@ -159,7 +161,8 @@ impl<'a, T: Number> Annealer<'a, T> {
             self.change.push((partner, own.owner));
         } else if covers && kind == 6 {
             let zeros = &self.zeros[to as usize];
-            let (later, earlier) = zeros.split_at(((draw >> 17 & 0x7fff) as usize * zeros.len()) >> 15);
+            let (later, earlier) =
+                zeros.split_at(((draw >> 17 & 0x7fff) as usize * zeros.len()) >> 15);
             for &zero in earlier.iter().chain(later).take(FOLLOWERS) {
                 let followed = back(pair, zero as usize);
                 if waste(followed) < waste(pair) {
@@ -212,6 +215,10 @@ impl Mix {
     /// The mix once the row is given a column of probability `p`, or loses one if `p` is negative.
     #[inline]
     fn given(self, p: f64, is_one: bool) -> Self {
-        if is_one { Self { ones: self.ones - p, total: self.total - p } } else { Self { total: self.total + p, ..self } }
+        if is_one {
+            Self { ones: self.ones - p, total: self.total - p }
+        } else {
+            Self { total: self.total + p, ..self }
+        }
     }
 }

@@ -8,7 +8,8 @@ use anneal::{Annealer, Length};
 use swm_core::{Exact, Monitor, Number, Problem, Settings, Solver};
 
 use crate::adapter::Owners;
-use crate::greedy::{better, complete, lightest_cover};
+use crate::greedy::{complete, lightest_cover};
+use crate::outcome::Candidate;
 use crate::{Instance, Outcome, Result, bound};
 
 /// Matrices with at most this many cells also go through the welfare problem.
@@ -18,7 +19,9 @@ const GROWTH: u32 = 4;
 /// Without a deadline, the proposals in the last round on a middling matrix, and on any matrix the
 /// least number for each column.
 const MIDDLING_PROPOSALS: usize = 1 << 24;
-const LEAST_SWEEPS: usize = 16;
+const LEAST_SWEEPS: usize = 8;
+/// The work of [`Exact`] for each proposal.
+const PROOF_WORK: u64 = 24;
 
 /// A near-optimal scheme with a proven gap, for a matrix of any size.
 ///
@@ -48,29 +51,37 @@ pub fn solve<T: Number>(instance: &Instance<T>, settings: &Settings) -> Result<O
     let warm_start = instance.warm_owners(settings)?;
     let mut owners = lightest_cover(instance);
     complete(instance, &mut owners, || monitor.is_interrupted());
-    let owners = better(instance, owners, warm_start)?;
-    let mut search = Search::new(instance, owners, &monitor)?;
+    let mut search = Search::new(instance, owners, warm_start, &monitor)?;
     search.run(settings.seed())?;
-    Outcome::new(instance, &search.owners, search.bound, &monitor)
+    Ok(Outcome::new(search.best, search.bound, &monitor))
 }
 
 struct Search<'a, T> {
     instance: &'a Instance<T>,
-    monitor: &'a Monitor,
-    owners: Owners,
-    value: T,
+    /// Its deadline leaves time to evaluate the last candidate.
+    monitor: Monitor,
+    best: Candidate<T>,
     bound: T,
 }
 
 impl<'a, T: Number> Search<'a, T> {
-    fn new(instance: &'a Instance<T>, owners: Owners, monitor: &'a Monitor) -> Result<Self> {
-        let (value, bound) = (instance.value_of(&owners)?, bound::with_heavy_columns(instance));
-        monitor.report(value.to_float(), Some(bound.to_float()));
-        Ok(Self { instance, monitor, owners, value, bound })
+    fn new(
+        instance: &'a Instance<T>,
+        owners: Owners,
+        warm_start: Option<Owners>,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let began = Instant::now();
+        let best = Candidate::new(instance, owners)?;
+        let monitor = monitor.reserving(began.elapsed().mul_f64(1.25));
+        let mut search =
+            Self { instance, monitor, best, bound: bound::with_heavy_columns(instance) };
+        search.offer(warm_start)?;
+        Ok(search)
     }
 
     fn is_over(&self) -> bool {
-        self.monitor.is_settled(&self.value, &self.bound) || self.monitor.is_interrupted()
+        self.monitor.is_settled(&self.best.value, &self.bound) || self.monitor.is_interrupted()
     }
 
     /// Rounds of growing length, of which the last under a deadline takes all the time left.
@@ -79,22 +90,23 @@ impl<'a, T: Number> Search<'a, T> {
             return Ok(());
         }
         let (rows, columns) = (self.instance.row_count(), self.instance.column_count());
-        let is_small = rows.saturating_mul(columns) <= SMALL;
-        let problem = is_small.then(|| self.instance.to_problem()).transpose()?;
+        let cells = rows.saturating_mul(columns);
+        let problem = (cells <= SMALL).then(|| self.instance.to_problem()).transpose()?;
+        let mut prices =
+            problem.as_ref().map_or(Vec::new(), |_| bound::pooled_prices(self.instance));
+        // The distance to this bound is the rows' imbalance, which is what annealing works on.
+        let pooled = self.bound.to_float();
         let mut annealer = Annealer::new(self.instance, seed);
-        let most = (MIDDLING_PROPOSALS / columns).min(100 * rows * columns).max(LEAST_SWEEPS);
-        let (mut sweeps, mut is_last) = ((most >> 6).max(1), false);
+        let most = (MIDDLING_PROPOSALS / columns).min(cells.saturating_mul(100)).max(LEAST_SWEEPS);
+        let (mut sweeps, mut is_last) = ((most >> 6).max(LEAST_SWEEPS), false);
         while !self.is_over() && (sweeps <= most || self.monitor.time_left().is_some()) {
             let began = Instant::now();
             let length = if is_last { Length::UntilDeadline } else { Length::Sweeps(sweeps) };
             let goal = self.bound.to_float() * (1.0 - self.monitor.gap::<T>());
-            let found = annealer.anneal(&self.owners, (self.bound.to_float(), goal), length, self.monitor);
-            self.offer(found)?;
-            if crate::tune("LOG", 0.0) > 0.0 { eprintln!("{:?} sweeps {sweeps} {} {}", self.monitor.elapsed(), self.value, self.bound); }
-            // A proof pays only once its work outweighs its set-up.
-            let work = 64 * sweeps as u64 * columns as u64;
-            if let Some(problem) = problem.as_ref().filter(|_| work >= 500 * (rows * columns) as u64) {
-                self.prove(problem, work)?;
+            let found = annealer.anneal(&self.best.owners, (pooled, goal), length, &self.monitor);
+            self.offer(Some(found))?;
+            if let Some(problem) = &problem {
+                self.prove(problem, &mut prices, (sweeps * columns) as u64 * PROOF_WORK)?;
             }
             let next = began.elapsed() * GROWTH;
             is_last = self.monitor.time_left().is_some_and(|left| left < next * 2);
@@ -103,25 +115,28 @@ impl<'a, T: Number> Search<'a, T> {
         Ok(())
     }
 
-    fn prove(&mut self, problem: &Problem<T>, work: u64) -> Result<()> {
+    /// Tightens the bound, going on from the last round's prices.
+    fn prove(&mut self, problem: &Problem<T>, prices: &mut Vec<f64>, work: u64) -> Result<()> {
         if self.is_over() {
             return Ok(());
         }
-        let mut settings = self.monitor.nested().with_warm_start(self.instance.allocation_for(&self.owners));
+        let start = self.instance.allocation_for(&self.best.owners);
+        let mut settings = self.monitor.nested().with_warm_start(start);
         if let Some(left) = self.monitor.time_left() {
             settings = settings.with_time_limit(left / 2);
         }
-        let solution = Exact::new().with_work_limit(work).solve(problem, &settings)?;
+        let exact = Exact::new().with_work_limit(work).with_starting_prices(prices.clone());
+        let solution = exact.solve(problem, &settings)?;
+        if let Some(better) = solution.prices() {
+            better.clone_into(prices);
+        }
         self.bound = bound::lower(self.bound.clone(), solution.upper_bound());
-        self.offer(self.instance.owners(solution.allocation())?)
+        self.offer(Some(self.instance.owners(solution.allocation())?))
     }
 
-    fn offer(&mut self, owners: Owners) -> Result<()> {
-        let value = self.instance.value_of(&owners)?;
-        if value > self.value {
-            (self.owners, self.value) = (owners, value);
-        }
-        self.monitor.report(self.value.to_float(), Some(self.bound.to_float()));
+    fn offer(&mut self, owners: Option<Owners>) -> Result<()> {
+        self.best.keep_better(self.instance, owners)?;
+        self.monitor.report(self.best.value.to_float(), Some(self.bound.to_float()));
         Ok(())
     }
 }

@@ -135,6 +135,14 @@ impl<T: Number> DemandOracle for Brisk<T> {
         let choice = search.gap().and_then(exact);
         Ok(search.finish(choice, BRISK))
     }
+
+    fn cost(&self) -> usize {
+        let (p, order) = (self.instance.probabilities(), self.instance.heaviest_first());
+        let weight = |column: Option<&u32>| column.map(|&column| p[column as usize]);
+        let is_uniform = weight(order.first()) == weight(order.last());
+        let table = if is_uniform { 0.0 } else { BRISK.steps.min(64.0 * (p.len() as f64).powi(2)) };
+        16 * p.len() + table as usize
+    }
 }
 
 /// A query whose easy columns are settled.

@@ -209,7 +209,7 @@ impl<'a> Bidder<'a> {
         held.sort_unstable();
         held.iter().for_each(|&item| prices[item] = 0.0);
 
-        let work = 16.0 * prices.len() as f64 + 200.0 * self.candidates.len() as f64;
+        let work = (4 * prices.len()).saturating_add(oracle.cost()) as f64;
         bid.work += work;
         meter.spend(work)?;
         let Ok(demand) = oracle.demand(&prices) else { return Some(false) };

@@ -32,7 +32,7 @@ impl<'a> Subproblem<'a> {
 /// Below this much work, a round of demand queries is faster on one thread.
 const PARALLEL_WORK: f64 = 1e6;
 /// How much of the newest excess demand goes into the direction of descent.
-const RESPONSE: f64 = 0.3;
+const RESPONSE: f64 = 0.45;
 
 pub(crate) struct Pricing<'a> {
     market: &'a Market<'a>,
@@ -122,7 +122,7 @@ impl<'a> Pricing<'a> {
             if stalled >= patience {
                 (boldness, stalled) = (boldness / 2.0, 0);
             }
-            let is_over = lowest <= target || boldness < 0.5 / f64::from(patience * patience);
+            let is_over = lowest <= target || boldness < 2.0 / f64::from(patience * patience);
             if meter.spend(self.work).is_none() || is_over {
                 break;
             }

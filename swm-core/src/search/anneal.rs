@@ -9,9 +9,12 @@ use super::chain::Chain;
 use crate::Allocation;
 use crate::engine::{Assignment, Budget, Offer};
 
-/// The temperature falls between these multiples of what an item typically adds.
+/// The first temperature, as a multiple of what an item typically adds.
 const HOT: f64 = 0.08;
-const COLD: f64 = 0.004;
+/// Heat costs about the temperature for each item. It may cost this many times what is left to gain.
+const OVERSHOOT: f64 = 6.0;
+/// The last temperature over the first.
+const COOLING: f64 = 0.05;
 /// The chance that a chain goes on for one more ejection.
 const EJECTION: f64 = 0.2;
 /// Proposals between two updates of the temperature.
@@ -28,9 +31,13 @@ impl Walk<'_> {
         let (mut meter, mut chain) = (market.meter(budget), Chain::default());
         let mut best = Best::new(&self.state, self.welfare);
         let cost = market.total_scan_cost() / market.offers.len() as f64;
+        let units = self.state.held().count().max(1) as f64;
+        let hot = (crate::tune("HOT", HOT) * self.scale)
+            .min(crate::tune("OV", OVERSHOOT) * (self.goal - self.welfare) / units);
+        let cooling = crate::tune("COOL", COOLING);
         let mut is_over = false;
         while !is_over && best.welfare < self.goal {
-            let temperature = self.scale * HOT * (COLD / HOT).powf(meter.progress());
+            let temperature = hot * cooling.powf(meter.progress());
             is_over = (0..BATCH).any(|_| {
                 let draw = self.rng.next_u64() as usize;
                 let threshold = temperature * logs[draw % logs.len()];

@@ -4,6 +4,7 @@ use std::f64::consts::E;
 
 use super::effort::rounds;
 use super::portfolio::Portfolio;
+use super::proof::Proof;
 use crate::{ContinuousGreedy, Number, Result, Run, Solver};
 
 /// Branch and bound is tried when a round's work pays for this many rounds of demand queries.
@@ -48,22 +49,26 @@ impl Auto {
 impl<T: Number> Solver<T> for Auto {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
         let Some(mut portfolio) = Portfolio::construct(run)? else { return Ok(()) };
-        let mut do_prices_help = true;
-        for (round, effort) in rounds(run.market()).enumerate() {
+        let (market, mut proof) = (run.market(), None);
+        for (round, effort) in rounds(market).enumerate() {
             portfolio.relax(run, effort)?;
-            // The first prices are too rough to start from, and the last search takes all the time.
-            if round > 0 && do_prices_help {
-                match portfolio.price(run, effort.part(0.1))? {
-                    Some(work) if CHEAP * work < effort.work() => {
-                        portfolio.branch(run, effort.part(0.3))?
-                    }
-                    Some(_) => {}
-                    None => do_prices_help = false,
+            // The first round's prices are too rough to start from, and its gap too early to judge.
+            if round == 1 {
+                proof = Proof::new(run);
+                if run.slack() > run.welfare().to_float() / (E - 1.0) && !run.should_stop() {
+                    ContinuousGreedy::new().search(run)?;
                 }
             }
-            let welfare = run.welfare().to_float();
-            if round == 1 && run.slack() > welfare / (E - 1.0) && !run.should_stop() {
-                ContinuousGreedy::new().search(run)?;
+            if let Some(ongoing) = &mut proof {
+                let mut meter = market.meter(effort.part(0.25));
+                ongoing.price(run, None, &mut meter)?;
+                match ongoing.work(run) {
+                    Some(work) if CHEAP * work < effort.work() => {
+                        ongoing.branch(run, &mut meter)?
+                    }
+                    Some(_) => {}
+                    None => proof = None,
+                }
             }
             portfolio.improve(run, effort)?;
             if run.should_stop() {

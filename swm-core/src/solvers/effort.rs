@@ -24,6 +24,10 @@ impl Effort {
         Self { work: (64.0 * pass).max(MIDDLING_WORK / 256.0), is_last: false }
     }
 
+    pub(super) fn doubled(self) -> Self {
+        Self { work: 2.0 * self.work, ..self }
+    }
+
     pub(super) fn work(self) -> f64 {
         self.work
     }

@@ -2,8 +2,10 @@
 
 use super::effort::Effort;
 use super::portfolio::Portfolio;
+use super::proof::Proof;
+use crate::bounds::prove_without_competition;
 use crate::engine::Budget;
-use crate::{Number, Result, Run, Solver};
+use crate::{Demand, Number, Result, Run, Solver};
 
 /// Branch and bound, for any valuations and constraints.
 ///
@@ -29,6 +31,7 @@ use crate::{Number, Result, Run, Solver};
 #[derive(Clone, Debug, Default)]
 pub struct Exact {
     work_limit: Option<u64>,
+    starting_prices: Option<Vec<f64>>,
 }
 
 impl Exact {
@@ -44,16 +47,47 @@ impl Exact {
         self.work_limit = Some(steps);
         self
     }
+
+    /// Begins the proof at these item prices, and skips the search for a first allocation. This is
+    /// for a caller who has a good warm start and can guess the prices. Solving fails unless they
+    /// are one amount for each item.
+    #[must_use]
+    pub fn with_starting_prices(mut self, prices: impl IntoIterator<Item = f64>) -> Self {
+        self.starting_prices = Some(prices.into_iter().collect());
+        self
+    }
 }
 
 impl<T: Number> Solver<T> for Exact {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
-        let Some(mut portfolio) = Portfolio::construct(run)? else { return Ok(()) };
-        let effort = Effort::first(run.market());
-        portfolio.relax(run, effort)?;
-        portfolio.improve(run, effort)?;
-        let work = self.work_limit.map_or(f64::INFINITY, |steps| steps as f64 / 2.0);
-        portfolio.price(run, Budget::new(work, 0.5))?;
-        portfolio.branch(run, Budget::new(work, 1.0))
+        let (market, start) = (run.market(), self.starting_prices.as_deref());
+        let mut effort = Effort::first(market);
+        let mut portfolio = if let Some(prices) = start {
+            Demand::check_prices(prices, run.problem().item_count())?;
+            prove_without_competition(run).map(|()| None)?
+        } else {
+            Portfolio::construct(run)?
+        };
+        if let Some(portfolio) = &mut portfolio {
+            portfolio.relax(run, effort)?;
+            portfolio.improve(run, effort)?;
+        }
+
+        let Some(mut proof) = Proof::new(run) else { return Ok(()) };
+        let work = self.work_limit.map_or(f64::INFINITY, |steps| steps as f64);
+        let mut meter = market.meter(Budget::new(work, 1.0));
+        proof.price(run, start, &mut meter)?;
+        // A better allocation shortens the proof, so local search keeps a share of the work.
+        while !run.should_stop() && meter.progress() < 1.0 {
+            effort = effort.doubled();
+            let slice = (2.0 * effort.work()).min(work * (1.0 - meter.progress()));
+            proof.branch(run, &mut market.meter(Budget::new(slice, 1.0)))?;
+            if meter.spend(slice + 1.0).is_some()
+                && let Some(portfolio) = &mut portfolio
+            {
+                portfolio.improve(run, effort)?;
+            }
+        }
+        Ok(())
     }
 }

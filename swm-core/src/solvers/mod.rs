@@ -13,8 +13,8 @@ mod local_search;
 #[cfg(feature = "config-lp")]
 mod master;
 mod portfolio;
+mod proof;
 mod smooth_greedy;
-mod tree;
 
 pub use auto::Auto;
 #[cfg(feature = "config-lp")]

@@ -3,21 +3,16 @@
 use super::effort::Effort;
 use super::greedy::fill;
 use super::lazy_greedy::add_best_pairs;
-use super::tree::Tree;
-use crate::bounds::{Depth, Pricing, Relaxation, Subproblem, prove_without_competition};
+use crate::bounds::{Relaxation, prove_without_competition};
 use crate::engine::{Assignment, Budget, Market};
 use crate::rounding::Shares;
 use crate::search::{Improver, Shortlist, assign_one_each};
 use crate::{Greedy, Number, Result, Run, Solver};
 
-/// Rounds without progress before the root's price steps shrink.
-const PATIENCE: u32 = 10;
-
 pub(super) struct Portfolio<'a> {
     market: &'a Market<'a>,
     relaxation: Relaxation<'a>,
     improver: Improver,
-    pricing: Option<Pricing<'a>>,
 }
 
 pub(super) fn log<T: Number>(run: &Run<T>, what: &str) {
@@ -56,12 +51,7 @@ impl<'a> Portfolio<'a> {
             log(run, "rounds");
         }
         let relaxation = (!run.should_stop()).then(|| Relaxation::new(market)).flatten();
-        Ok(relaxation.map(|relaxation| Self {
-            market,
-            relaxation,
-            improver: Improver::new(),
-            pricing: None,
-        }))
+        Ok(relaxation.map(|relaxation| Self { market, relaxation, improver: Improver::new() }))
     }
 
     /// Tightens the relaxation's bound, and rounds its point.
@@ -96,38 +86,6 @@ impl<'a> Portfolio<'a> {
             self.improver.improve(run, &shortlist, effort.for_search())?;
             log(run, "search");
         }
-        Ok(())
-    }
-
-    /// Tightens the bound with demand queries. Returns the work in one round of them, or `None` if
-    /// they are too far from exact to help.
-    pub(super) fn price<T: Number>(
-        &mut self,
-        run: &mut Run<T>,
-        budget: Budget,
-    ) -> Result<Option<f64>> {
-        if self.pricing.is_none() && !run.should_stop() {
-            self.pricing = Pricing::new(self.market, Depth::QUICK);
-        }
-        let Some(pricing) = self.pricing.as_mut().filter(|_| !run.should_stop()) else {
-            return Ok(None);
-        };
-        pricing.prices.copy_from_slice(run.prices().unwrap_or(self.relaxation.prices()));
-        let (mut whole, mut meter) = (Subproblem::whole(self.market), self.market.meter(budget));
-        let bound = pricing.descend(&mut whole, (run.cutoff(), PATIENCE), &mut meter, |_| ());
-        run.prove_by_prices(bound, &pricing.prices)?;
-        log(run, "pricing");
-        if crate::tune("LOG", 0.0) > 0.0 {
-            eprintln!("priced {bound} slack {} work {}", pricing.slack(), pricing.work());
-        }
-        Ok((pricing.slack() < run.slack()).then_some(pricing.work()))
-    }
-
-    /// Branch and bound from the prices that [`price`](Self::price) found.
-    pub(super) fn branch<T: Number>(&mut self, run: &mut Run<T>, budget: Budget) -> Result<()> {
-        let Some(pricing) = &mut self.pricing else { return Ok(()) };
-        Tree::new(self.market).search(run, pricing, &mut self.market.meter(budget))?;
-        log(run, "branch");
         Ok(())
     }
 }

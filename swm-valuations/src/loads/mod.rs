@@ -131,6 +131,10 @@ impl DemandOracle for FloatLoads {
         let values = self.entries.iter().map(|entry| entry.load);
         knapsack::demand(&self.pattern, values, self.shape.cap(), prices, knapsack::HASTY)
     }
+
+    fn cost(&self) -> usize {
+        400 * self.entries.len()
+    }
 }
 
 impl FloatLoads {

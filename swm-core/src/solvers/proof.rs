@@ -1,11 +1,12 @@
-//! Branch and bound on offers, with the bound of demand prices at each node.
+//! Bounds from demand prices: at the root, and then by branch and bound on offers.
 
-use crate::bounds::{Bid, Pricing, Subproblem};
-use crate::engine::{Market, Meter, Offer};
+use crate::bounds::{Depth, Pricing, Subproblem};
+use crate::engine::{Key, Market, Meter, Offer};
 use crate::problem::total;
 use crate::{Number, Result, Run};
 
-/// Rounds without progress before a node's price steps shrink.
+/// Rounds without progress before the price steps shrink, at the root and at other nodes.
+const ROOT_PATIENCE: u32 = 10;
 const PATIENCE: u32 = 3;
 /// Problems with more items than this do not keep each node's prices.
 const KEPT_PRICES: usize = 2_000;
@@ -20,30 +21,59 @@ struct Branch {
     prices: Option<Vec<f64>>,
 }
 
-pub(super) struct Tree<'a> {
+/// A depth-first search that can be paused.
+pub(super) struct Proof<'a> {
     market: &'a Market<'a>,
+    pricing: Pricing<'a>,
     node: Subproblem<'a>,
     path: Vec<Branch>,
     /// The highest bound of a closed node.
     closed: f64,
-    /// How often each offer was bid for at this node, and a list of those that were.
-    votes: Vec<f32>,
-    voted: Vec<Offer>,
+    /// The offers in the node's bids, once for each round.
+    votes: Vec<Offer>,
 }
 
-impl<'a> Tree<'a> {
-    pub(super) fn new(market: &'a Market<'a>) -> Self {
-        let (node, votes) = (Subproblem::whole(market), vec![0.0; market.offers.len()]);
-        Self { market, node, path: Vec::new(), closed: 0.0, votes, voted: Vec::new() }
+impl<'a> Proof<'a> {
+    /// `None` if the run should stop.
+    pub(super) fn new<T: Number>(run: &Run<'a, T>) -> Option<Self> {
+        let market = Some(run.market()).filter(|_| !run.should_stop())?;
+        let (pricing, node) = (Pricing::new(market, Depth::QUICK)?, Subproblem::whole(market));
+        Some(Self {
+            market,
+            pricing,
+            node,
+            path: Vec::new(),
+            closed: f64::NEG_INFINITY,
+            votes: Vec::new(),
+        })
     }
 
-    /// Searches depth first until the tree or the meter runs out, and proves what it can.
-    pub(super) fn search<T: Number>(
-        mut self,
+    /// Tightens the bound at the root, from the `start` prices or else the run's. Does nothing once
+    /// branching has begun.
+    pub(super) fn price<T: Number>(
+        &mut self,
         run: &mut Run<T>,
-        pricing: &mut Pricing,
+        start: Option<&[f64]>,
         meter: &mut Meter,
     ) -> Result<()> {
+        if !self.path.is_empty() || run.should_stop() {
+            return Ok(());
+        }
+        if let Some(prices) = start.or(run.prices()) {
+            self.pricing.prices.copy_from_slice(prices);
+        }
+        let bound =
+            self.pricing.descend(&mut self.node, (run.cutoff(), ROOT_PATIENCE), meter, |_| ());
+        run.prove_by_prices(bound, &self.pricing.prices)
+    }
+
+    /// The work in one round of demand queries, if they are near enough to exact to be of use.
+    pub(super) fn work<T: Number>(&self, run: &Run<T>) -> Option<f64> {
+        (self.pricing.slack() < run.slack()).then(|| self.pricing.work())
+    }
+
+    /// Searches on until the tree or the meter runs out, and proves what it can.
+    pub(super) fn branch<T: Number>(&mut self, run: &mut Run<T>, meter: &mut Meter) -> Result<()> {
         loop {
             let inherited = self.path.last().map_or(f64::INFINITY, |parent| parent.bound);
             if run.should_stop() || meter.spend(100.0).is_none() {
@@ -51,12 +81,14 @@ impl<'a> Tree<'a> {
                 let open = waiting.map(|branch| branch.bound).fold(inherited, f64::max);
                 return self.prove(run, open);
             }
-            let (bound, rounds) = self.bound(run, pricing, meter)?;
-            let bound = bound.min(inherited);
+            let bound = self.bound(run, meter)?.min(inherited);
             if run.round_up(bound).is_some_and(|bound| run.settles(&bound)) {
                 self.closed = self.closed.max(bound);
-            } else if let Some(offer) = self.choose(run, &pricing.prices, rounds)? {
-                let prices = (pricing.prices.len() <= KEPT_PRICES).then(|| pricing.prices.clone());
+            } else if self.market.is_halted() {
+                continue;
+            } else if let Some(offer) = self.choose(run)? {
+                let prices = &self.pricing.prices;
+                let prices = (prices.len() <= KEPT_PRICES).then(|| prices.clone());
                 let value = self.node.value;
                 self.path.push(Branch { offer, barred: Vec::new(), value, bound, prices });
                 self.node.value += self.node.fixed.gain(offer);
@@ -64,50 +96,38 @@ impl<'a> Tree<'a> {
                 self.bar(&[offer], true);
                 continue;
             }
-            if !self.backtrack(pricing) {
-                return self.prove(run, 0.0);
+            if !self.backtrack() {
+                return self.prove(run, f64::NEG_INFINITY);
             }
         }
     }
 
+    /// Every allocation is under a closed or an `open` node, or no better than the run's.
     fn prove<T: Number>(&self, run: &mut Run<T>, open: f64) -> Result<()> {
         let highest = self.closed.max(open);
-        match run.round_up(highest) {
-            Some(bound) if highest > 0.0 && bound > *run.welfare() => run.prove(bound),
-            Some(_) => run.prove(run.welfare().clone()),
-            None => Ok(()),
-        }
+        let welfare = run.welfare().clone();
+        let bound =
+            if highest == f64::NEG_INFINITY { Some(T::zero()) } else { run.round_up(highest) };
+        bound.map_or(Ok(()), |bound| run.prove(if bound > welfare { bound } else { welfare }))
     }
 
-    /// Bounds the node, counts the votes, and offers the best allocation that the bids make up.
-    /// Returns the bound and the number of rounds.
-    fn bound<T: Number>(
-        &mut self,
-        run: &mut Run<T>,
-        pricing: &mut Pricing,
-        meter: &mut Meter,
-    ) -> Result<(f64, f32)> {
-        let offers = self.market.offers;
-        self.voted.drain(..).for_each(|offer| self.votes[offers.index(offer)] = 0.0);
-        let (cutoff, mut rounds) = (run.cutoff(), 0.0);
-        let bound = pricing.descend(&mut self.node, (cutoff, PATIENCE), meter, |bids| {
-            rounds += 1.0;
-            for &offer in bids.iter().flat_map(|bid| &bid.offers) {
-                let votes = &mut self.votes[offers.index(offer)];
-                self.voted.extend((*votes == 0.0).then_some(offer));
-                *votes += 1.0;
-            }
+    /// Bounds the node, collects the votes, and offers the allocation that the last bids make up.
+    fn bound<T: Number>(&mut self, run: &mut Run<T>, meter: &mut Meter) -> Result<f64> {
+        let cutoff = run.cutoff();
+        self.votes.clear();
+        let bound = self.pricing.descend(&mut self.node, (cutoff, PATIENCE), meter, |bids| {
+            self.votes.extend(bids.iter().flat_map(|bid| &bid.offers));
         });
         if bound > cutoff && bound.is_finite() {
-            self.try_bids(run, &pricing.bids)?;
+            self.try_bids(run)?;
         }
-        Ok((bound, rounds))
+        Ok(bound)
     }
 
     /// Grants the bids as far as supplies last, and offers the result if it may be the best yet.
-    fn try_bids<T: Number>(&mut self, run: &mut Run<T>, bids: &[Bid]) -> Result<()> {
+    fn try_bids<T: Number>(&mut self, run: &mut Run<T>) -> Result<()> {
         let (fixed, mut value, mut granted) = (&mut self.node.fixed, self.node.value, Vec::new());
-        for &offer in bids.iter().flat_map(|bid| &bid.offers) {
+        for &offer in self.pricing.bids.iter().flat_map(|bid| &bid.offers) {
             if fixed.can_give(offer) && !self.market.is_halted() {
                 value += fixed.gain(offer);
                 fixed.give(offer);
@@ -121,27 +141,23 @@ impl<'a> Tree<'a> {
         Ok(())
     }
 
-    /// The offer to branch on: the dearest that the bids disagree about, or else the one that adds
+    /// The offer to branch on: the keenest bidder's for the dearest item, or else the one that adds
     /// most. `None` if the node holds nothing better than what `run` has.
-    fn choose<T: Number>(
-        &mut self,
-        run: &mut Run<T>,
-        prices: &[f64],
-        rounds: f32,
-    ) -> Result<Option<Offer>> {
-        let offers = self.market.offers;
-        let doubt = |offer: Offer| {
-            let share = f64::from(self.votes[offers.index(offer)] / rounds);
-            prices[offers.item(offer)] * share * (1.05 - share)
-        };
-        let disputed = self.voted.iter().copied().max_by(|&a, &b| doubt(a).total_cmp(&doubt(b)));
-        if disputed.is_some() {
-            return Ok(disputed);
+    fn choose<T: Number>(&mut self, run: &mut Run<T>) -> Result<Option<Offer>> {
+        let (offers, prices) = (self.market.offers, &self.pricing.prices);
+        let price = |offer: &Offer| (Key(prices[offers.item(*offer)]), offers.item(*offer));
+        if let Some(dearest) = self.votes.iter().map(price).max() {
+            self.votes.retain(|offer| price(offer) == dearest);
+            self.votes.sort_unstable();
+            return Ok(self
+                .votes
+                .chunk_by(Offer::eq)
+                .max_by_key(|same| same.len())
+                .map(|same| same[0]));
         }
         let free: Vec<_> = offers.all_open().filter(|&offer| self.node.is_free(offer)).collect();
-        let gains = free.iter().map(|&offer| (self.node.fixed.gain(offer), offer));
-        let best = gains.max_by(|a, b| a.0.total_cmp(&b.0));
-        if best.is_some_and(|(gain, _)| gain > 0.0) {
+        let best = free.iter().map(|&offer| (Key(self.node.fixed.gain(offer)), offer)).max();
+        if best.is_some_and(|(gain, _)| gain.0 > 0.0) {
             return Ok(best.map(|(_, offer)| offer));
         }
 
@@ -156,7 +172,7 @@ impl<'a> Tree<'a> {
     }
 
     /// Moves to the second child of the deepest branch that has one left.
-    fn backtrack(&mut self, pricing: &mut Pricing) -> bool {
+    fn backtrack(&mut self) -> bool {
         while let Some(mut branch) = self.path.pop() {
             if !branch.barred.is_empty() {
                 self.bar(&branch.barred, false);
@@ -168,7 +184,7 @@ impl<'a> Tree<'a> {
             branch.barred = self.orbit(branch.offer);
             self.bar(&branch.barred, true);
             if let Some(prices) = branch.prices.take() {
-                pricing.prices = prices;
+                self.pricing.prices = prices;
             }
             self.path.push(branch);
             return true;
