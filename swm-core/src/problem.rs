@@ -44,7 +44,7 @@ impl<T: Number> Agent<T> {
     }
 
     /// What bundles are worth to the agent.
-    pub fn valuation(&self) -> &dyn Valuation<T> {
+    pub fn valuation(&self) -> &(dyn Valuation<T> + 'static) {
         &*self.valuation
     }
 

@@ -254,3 +254,48 @@ impl Transport {
         Some(best)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::Rng;
+
+    use super::*;
+    use crate::engine::{Budget, Market, stream};
+    use crate::{Agent, Problem, Settings, from_fn};
+
+    /// A feasible matching whose weight equals a dual bound is optimal.
+    #[test]
+    fn the_prices_prove_the_matching_best() {
+        for seed in 0..500 {
+            let mut rng = stream(seed, 0);
+            let (agents, items) = (rng.random_range(1..9), rng.random_range(1..12));
+            let most = if seed % 5 == 0 { 1 } else { 4 };
+            let supplies: Vec<_> = (0..items).map(|_| rng.random_range(0..=most)).collect();
+            let mut agent = || {
+                let capacity = if most == 1 { items } else { rng.random_range(0..5) };
+                let blank = Agent::new(from_fn(items, |_| 0.0)).with_capacity(capacity);
+                blank.with_forbidden((0..items).filter(|_| rng.random_bool(0.2)))
+            };
+            let problem = Problem::with_supplies(supplies, (0..agents).map(|_| agent())).unwrap();
+            let mut row = || (0..items).map(|_| f64::from(rng.random_range(0..9))).collect();
+            let weights: Vec<Vec<_>> = (0..agents).map(|_| row()).collect();
+            let rows: Vec<_> = weights.iter().map(Vec::as_slice).collect();
+
+            let (market, offers) = (Market::new(&problem, &Settings::new()), &problem.offers);
+            let (matched, prices) =
+                best_linear(offers, &rows, &mut market.meter(Budget::UNLIMITED)).unwrap();
+            assert_eq!(problem.check(&offers.allocation(matched.iter().copied())), Ok(()));
+            let mut dual: f64 = (0..items).map(|j| offers.supply(j) as f64 * prices[j]).sum();
+            for (agent, row) in rows.iter().enumerate() {
+                let surplus = |offer: Offer| (row[offer.slot()] - prices[offer.slot()]).max(0.0);
+                let mut surpluses: Vec<_> = offers.open(agent).map(surplus).collect();
+                dual += crate::engine::sum_of_largest(&mut surpluses, offers.capacity(agent));
+            }
+            assert_eq!(
+                matched.iter().map(|o| rows[o.agent()][o.slot()]).sum::<f64>(),
+                dual,
+                "seed {seed}"
+            );
+        }
+    }
+}

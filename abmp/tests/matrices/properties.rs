@@ -1,0 +1,189 @@
+//! Random small instances against enumeration.
+
+use std::time::Duration;
+
+use abmp::{Instance, Scheme, greedy, greedy_from_cover, solve, solve_with};
+use num_traits::Zero;
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64;
+use swm_core::kit::check_laws;
+use swm_core::*;
+
+use crate::reference::{Dense, fraction, larger, partitions};
+
+fn exact_optimum(instance: &Instance<BigRational>) -> BigRational {
+    let solution = Exact::new().solve(&instance.to_problem().unwrap(), &Settings::new()).unwrap();
+    assert!(solution.is_optimal());
+    solution.welfare().clone()
+}
+
+/// Monotone and submodular, and the cursor, the quadrature, the ceiling and the demand oracle
+/// agree with enumeration.
+#[test]
+fn every_row_obeys_the_laws() {
+    for seed in 0..120 {
+        let dense = Dense::random(seed, 1, if seed < 110 { 7 } else { 40 });
+        check_laws(&dense.instance::<f64>().row(0).unwrap(), seed).unwrap();
+        if seed < 40 {
+            check_laws(&dense.instance::<BigRational>().row(0).unwrap(), seed).unwrap();
+        }
+    }
+}
+
+#[test]
+fn the_best_welfare_is_the_best_value_of_any_scheme() {
+    for seed in 0..150 {
+        let dense = Dense::random(seed, 3, if seed < 15 { 5 } else { 4 });
+        assert_eq!(exact_optimum(&dense.instance()), dense.optimum(), "{dense:?}");
+    }
+}
+
+#[test]
+fn any_scheme_is_valued_by_the_definition_and_maps_to_as_good_an_allocation() {
+    let mut rng = Pcg64::seed_from_u64(0);
+    for seed in 0..400 {
+        let dense = Dense::random(seed, 4, 6);
+        let (instance, all) = (dense.instance::<BigRational>(), partitions(dense.weights.len()));
+        let chosen: Vec<_> = dense.rows.iter().map(|_| all.choose(&mut rng).unwrap()).collect();
+        // Leaving one bundle unlisted changes nothing.
+        let listed = chosen.iter().map(|partition| partition[rng.random_range(0..=1)..].to_vec());
+        let scheme = Scheme::new(&instance, listed).unwrap();
+
+        let smooth: Vec<_> =
+            chosen.iter().enumerate().map(|(row, p)| dense.smooth_row(row, p)).collect();
+        let prices = smooth.iter().fold(smooth[0].clone(), |best, row| larger(&best, row));
+        for (row, entries) in smooth.iter().enumerate() {
+            assert_eq!(&instance.smooth_row(&scheme, row).unwrap(), entries);
+        }
+        for (column, sale) in instance.sales(&scheme).unwrap().iter().enumerate() {
+            let paid = sale.buyer().map_or(BigRational::zero(), |row| smooth[row][column].clone());
+            assert_eq!((sale.price(), &paid), (&prices[column], &prices[column]));
+        }
+        let value = instance.partition_value(&scheme).unwrap();
+        assert_eq!(value, dense.revenue(&prices));
+        let allocation = instance.allocation_of(&scheme).unwrap();
+        assert!(instance.to_problem().unwrap().welfare(&allocation).unwrap() >= value);
+    }
+}
+
+#[test]
+fn any_allocation_maps_to_as_good_a_scheme() {
+    let mut rng = Pcg64::seed_from_u64(1);
+    for seed in 0..400 {
+        let instance = Dense::random(seed, 4, 7).instance::<BigRational>();
+        let mut bundles = vec![Vec::new(); instance.row_count() + 1];
+        (0..instance.column_count())
+            .for_each(|j| bundles[rng.random_range(0..=instance.row_count())].push(j));
+        let partial = Allocation::new(bundles.into_iter().skip(1));
+        let value = instance.partition_value(&instance.scheme_of(&partial).unwrap()).unwrap();
+        assert!(value >= instance.to_problem().unwrap().welfare(&partial).unwrap());
+    }
+}
+
+#[test]
+fn greedy_reaches_its_ratio_from_every_cover() {
+    for seed in 0..150 {
+        let dense = Dense::random(seed, 4, 6);
+        let instance = dense.instance();
+        let ratio = if dense.is_uniform() { fraction(9, 10) } else { fraction(1, 2) };
+        let best = exact_optimum(&instance);
+        for cover in dense.covers() {
+            let outcome = greedy_from_cover(&instance, &cover, &Settings::new()).unwrap();
+            assert!(
+                *outcome.value() >= &ratio * &best && *outcome.upper_bound() >= best,
+                "{dense:?}"
+            );
+        }
+    }
+}
+
+/// With weights that never tie, both must make the same choices.
+#[test]
+fn the_fast_greedy_is_the_generic_one() {
+    let mut rng = Pcg64::seed_from_u64(2);
+    for seed in 0..150 {
+        let dense = Dense::random(seed, 25, 120);
+        let weight = |_| if seed % 2 == 0 { 1.0 } else { rng.random::<f64>().powi(-2) };
+        let weights: Vec<_> = dense.weights.iter().map(weight).collect();
+        let instance = dense.instance().with_weights(weights.clone()).unwrap();
+        let mut zeros: Vec<_> = instance.zero_columns().collect();
+        zeros.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
+
+        let generic = Greedy::new().with_order(instance.one_columns().chain(zeros));
+        let slow = generic.solve(&instance.to_problem().unwrap(), &Settings::new()).unwrap();
+        let owner =
+            |j| slow.allocation().bundles().iter().position(|bundle| bundle.contains(&j)).unwrap();
+        let cover: Vec<_> = instance.one_columns().map(owner).collect();
+        let fast = greedy_from_cover(&instance, &cover, &Settings::new()).unwrap();
+        assert!((fast.value() - slow.welfare()).abs() < 1e-13, "seed {seed}");
+    }
+}
+
+#[test]
+fn the_climbs_average_their_ratio() {
+    for seed in 0..30 {
+        let dense = Dense::random(seed, 4, 7);
+        let (instance, best) =
+            (dense.instance::<f64>(), exact_optimum(&dense.instance()).to_float());
+        let problem = instance.to_problem().unwrap();
+        for solver in [&ContinuousGreedy::new() as &dyn Solver, &SmoothGreedy::new()] {
+            let welfare =
+                |seed| *solver.solve(&problem, &Settings::new().with_seed(seed)).unwrap().welfare();
+            assert!((0..10).map(welfare).sum::<f64>() / 10.0 >= 0.6321 * best, "{dense:?}");
+        }
+    }
+}
+
+#[test]
+fn pipage_never_falls_below_the_fractional_point() {
+    for seed in 0..60 {
+        let instance = Dense::random(seed, 5, 9).instance::<f64>();
+        let problem = instance.to_problem().unwrap();
+        let point = ContinuousGreedy::new()
+            .with_steps(7)
+            .unwrap()
+            .climb(&problem, &Settings::new())
+            .unwrap();
+        let expected = problem.agents().iter().enumerate().map(|(row, agent)| {
+            let mut shares = vec![0.0; instance.column_count()];
+            point.shares(row).for_each(|(column, share)| shares[column] = share);
+            agent.valuation().multilinear(&shares, &mut shares.clone()).unwrap()
+        });
+        assert!(
+            problem.welfare(&point.round(seed).unwrap()).unwrap() >= expected.sum::<f64>() - 1e-9
+        );
+    }
+}
+
+#[test]
+fn auto_finds_the_optimum_and_no_deadline_breaks_its_bounds() {
+    let mut tightened = 0;
+    for seed in 0..200 {
+        let dense = Dense::random(seed, 4, 8);
+        let (instance, best) =
+            (dense.instance::<f64>(), exact_optimum(&dense.instance()).to_float());
+        let outcome = solve(&instance, &Settings::new()).unwrap();
+        assert!(outcome.is_optimal() && (outcome.value() - best).abs() <= 1e-9 * best, "{dense:?}");
+
+        // With no time, the bounds are those for heavy columns and the closed form.
+        let no_time = Settings::new().with_time_limit(Duration::ZERO);
+        let (heavy, closed) =
+            (solve(&instance, &no_time).unwrap(), greedy(&instance, &no_time).unwrap());
+        assert!((best..=*closed.upper_bound()).contains(heavy.upper_bound()), "{dense:?}");
+        tightened += usize::from(*heavy.upper_bound() < 0.99 * closed.upper_bound());
+    }
+    assert!(tightened >= 10, "{tightened}");
+}
+
+#[test]
+fn a_warm_start_is_never_lost() {
+    let instance = abmp::paper::lemma_4_3(fraction(97, 1)).unwrap();
+    let best = solve(&instance, &Settings::new()).unwrap();
+    let start = instance.allocation_of(best.scheme()).unwrap();
+    let settings = Settings::new().with_warm_start(start).with_time_limit(Duration::ZERO);
+    let through_core = solve_with(&instance, &Greedy::new(), &settings);
+    for outcome in [greedy(&instance, &settings), solve(&instance, &settings), through_core] {
+        assert_eq!(outcome.unwrap().value(), best.value());
+    }
+}
