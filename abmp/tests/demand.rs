@@ -162,6 +162,19 @@ fn demand_equals_the_best_of_all_pairs_of_weights() {
 }
 
 #[test]
+fn a_table_of_many_tiles_agrees_with_lists_of_big_numbers() {
+    for seed in 0..12 {
+        let mut rng = Pcg64::seed_from_u64(seed);
+        let mut case = Case::new(&mut rng, 40, |rng| ratio(rng.random_range(1..1500), 1));
+        let (row, prices) = case.query::<BigRational>();
+        let by_table = row.exact_demand(&prices).unwrap();
+        case.prices.iter_mut().for_each(|price| *price += ratio(1, 10_u128.pow(30)));
+        let by_lists = row.exact_demand(&case.prices).unwrap();
+        assert!((by_table.utility() - by_lists.utility()).to_float().abs() < 1e-28);
+    }
+}
+
+#[test]
 fn trimmed_lists_bracket_the_exact_answer() {
     let mut inexact = 0;
     for seed in 0..60 {

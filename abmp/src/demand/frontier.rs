@@ -131,15 +131,28 @@ fn prefixes<N: Whole>(items: &[Item<N>]) -> Vec<State<N>> {
     states
 }
 
-/// The knapsack table, with a cell for each weight.
+/// The knapsack table, with a cell for each weight. A group of columns goes down it together, a tile
+/// at a time, so that a table too large for the cache is fetched once for the group.
 fn table<N: Whole>(items: &[Item<N>]) -> Vec<State<N>> {
+    const GROUP: usize = 8;
+    const TILE: usize = 1024;
     let mut least = vec![f64::INFINITY; total(items).weight.float() as usize + 1];
     least[0] = 0.0;
     let mut filled = 1;
-    for (item, _) in items {
-        let weight = item.weight.float() as usize;
-        filled += weight;
-        add_to_table(&mut least[..filled], weight, item.cost.float());
+    for group in items.chunks(GROUP) {
+        let weights = || group.iter().map(|(item, _)| item.weight.float() as usize);
+        let after = filled + weights().sum::<usize>();
+        // At one depth below the filled part, a column reads just what the one before it wrote.
+        for depth in (0..after).step_by(TILE) {
+            let mut top = filled;
+            for (weight, (item, _)) in weights().zip(group) {
+                let end = top.saturating_sub(depth);
+                let cells = &mut least[end.saturating_sub(TILE)..end + weight];
+                add_to_table(cells, weight, item.cost.float());
+                top += weight;
+            }
+        }
+        filled = after;
     }
 
     // A weight is of use only if it costs less than all greater ones.
