@@ -8,6 +8,7 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use abmp::{Instance, Row, partition};
+use cpu_time::ThreadTime;
 use num_bigint::BigUint;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
@@ -41,7 +42,7 @@ fn query(weights: &[u64], noise: f64) -> Outcome<(Row, Vec<f64>)> {
     Ok((instance.with_weights(weights.iter().map(|&w| w as f64))?.row(0)?, prices))
 }
 
-/// Prints the best of at least three runs.
+/// Prints the least processor time of at least three runs.
 fn time<R, E: Error + 'static>(
     name: &str,
     weights: &[u64],
@@ -49,7 +50,7 @@ fn time<R, E: Error + 'static>(
 ) -> Outcome {
     let (start, mut best, mut runs) = (Instant::now(), Duration::MAX, 0);
     while runs < 3 || start.elapsed() < Duration::from_millis(200) {
-        let lap = Instant::now();
+        let lap = ThreadTime::now();
         black_box(run()?);
         (best, runs) = (best.min(lap.elapsed()), runs + 1);
     }
