@@ -25,7 +25,7 @@ fn chances<T: Number>(shares: &[T], requesters: &[usize]) -> Vec<T> {
 ///
 /// Each requester asks for one unit at random, and each unit is settled fairly. Units that nobody
 /// asked for go to losers, which can only help.
-pub(crate) fn resolve(
+pub(super) fn resolve(
     shares: &[f64],
     requesters: &[usize],
     supply: usize,

@@ -13,7 +13,7 @@ use crate::engine::{Budget, Market, Meter, stream};
 
 impl Shares {
     /// The work that a solver spends on choosing directions before it tosses coins.
-    pub(crate) const STEERING: Budget = Budget::new(5e8, 0.5);
+    pub(crate) const STEERING: Budget = Budget::new(2e8, 0.5);
 
     /// Rounds without loss. If the run is halted, what is left is rounded independently.
     pub(crate) fn round_by_pipage(&self, market: &Market, steering: Budget) -> Allocation {

@@ -1,0 +1,82 @@
+//! Rounding a solution of the configuration LP.
+
+use rand::Rng;
+use rand::seq::IndexedRandom;
+
+use super::contention;
+use crate::Allocation;
+use crate::engine::{Market, stream};
+
+/// For each agent, bundles with the probabilities of drawing them.
+pub(crate) struct Lottery {
+    /// The items of each kind, which are interchangeable.
+    pub(crate) kinds: Vec<Vec<usize>>,
+    pub(crate) tickets: Vec<Ticket>,
+}
+
+pub(crate) struct Ticket {
+    pub(crate) agent: usize,
+    /// Kinds in increasing order, each with how many of its items the bundle has.
+    pub(crate) counts: Vec<(usize, usize)>,
+    pub(crate) value: f64,
+    pub(crate) weight: f64,
+}
+
+/// The agents that might ask for an item of one kind, and how likely each is to ask for any one.
+#[derive(Clone, Default)]
+struct Contest {
+    agents: Vec<usize>,
+    shares: Vec<f64>,
+}
+
+impl Contest {
+    /// Agents enter in order. Returns the agent's position.
+    fn enter(&mut self, agent: usize, share: f64) -> usize {
+        if self.agents.last() != Some(&agent) {
+            self.agents.push(agent);
+            self.shares.push(0.0);
+        }
+        let position = self.agents.len() - 1;
+        self.shares[position] += share;
+        position
+    }
+}
+
+impl Lottery {
+    /// Each agent draws a ticket and asks for random items of its kinds. Then each item is settled
+    /// fairly among those who ask for it.
+    pub(crate) fn round(&self, market: &Market) -> Allocation {
+        let (offers, mut rng) = (market.offers, stream(market.next_seed(), 0));
+        let mut tickets: Vec<_> =
+            self.tickets.iter().filter(|ticket| ticket.weight > 0.0).collect();
+        tickets.sort_by_key(|ticket| ticket.agent);
+        let mut contests = vec![Contest::default(); self.kinds.len()];
+        let mut requesters = vec![Vec::new(); offers.item_count()];
+        for own in tickets.chunk_by(|a, b| a.agent == b.agent) {
+            let mut draw: f64 = rng.random();
+            for ticket in own {
+                let is_drawn = (0.0..ticket.weight).contains(&draw);
+                draw -= ticket.weight;
+                for &(kind, count) in &ticket.counts {
+                    let items = &self.kinds[kind];
+                    let share = ticket.weight * count as f64 / items.len() as f64;
+                    let position = contests[kind].enter(ticket.agent, share);
+                    if is_drawn {
+                        items
+                            .choose_multiple(&mut rng, count)
+                            .for_each(|&j| requesters[j].push(position));
+                    }
+                }
+            }
+        }
+        let mut bundles = vec![Vec::new(); offers.agent_count()];
+        for (items, Contest { agents, shares }) in self.kinds.iter().zip(&contests) {
+            for &item in items {
+                let winners =
+                    contention::resolve(shares, &requesters[item], offers.supply(item), &mut rng);
+                winners.into_iter().for_each(|winner| bundles[agents[winner]].push(item));
+            }
+        }
+        Allocation::new(bundles)
+    }
+}
