@@ -44,7 +44,7 @@ struct Entry {
 
 pub(super) fn read(text: &str, notes: &mut Notes) -> Result<Pattern> {
     let on = |line: usize| move |error: Error| error.at(format_args!("line {line}"));
-    let lines = (1..).zip(text.split('\n').map(str::trim));
+    let lines = (1..).zip(text.split('\n').map(str::trim_ascii));
     let mut lines = lines.filter(|(_, text)| !text.is_empty());
     let (line, first) = lines.next().unwrap_or((1, ""));
     let banner = Banner::new(first).map_err(on(line))?;

@@ -28,7 +28,7 @@ impl<'a> Notation<'a> {
         if given.is_some() {
             return Self { mark: given, witness: None };
         }
-        let marked = |cell: &Cell| !cell.is_native() && cell.text().contains(['.', ',']);
+        let marked = |cell: &Cell| !cell.is_native() && !is_digits(cell.text());
         let shown = cells.into_iter().filter(marked).find_map(|cell| {
             match (plain(cell.text(), Mark::Point), plain(cell.text(), Mark::Comma)) {
                 (Some(_), None) => Some((Mark::Point, cell)),
@@ -50,7 +50,7 @@ impl<'a> Notation<'a> {
 
     fn plain<'t>(&self, cell: Cell<'t>) -> Result<Cow<'t, str>> {
         let text = cell.text();
-        if cell.is_native() {
+        if cell.is_native() || is_digits(text) {
             return Ok(text.into());
         }
         let reading = plain(text, self.mark.unwrap_or(Mark::Point));
@@ -144,6 +144,9 @@ fn narrow(c: char) -> char {
 
 /// Drops the thousands separators, which must stand where thousands are, and writes a point.
 fn decimal(text: &str, mark: Mark) -> Option<String> {
+    if text.starts_with(char::is_alphabetic) {
+        return None;
+    }
     let (whole, fraction) = text.split_once(mark.sign()).unwrap_or((text, ""));
     let separators = [mark.other().sign(), ' ', '\''];
     let mut number = whole.to_string();

@@ -46,10 +46,13 @@ pub(crate) fn amount<T: Number>(text: &str) -> Result<T> {
 }
 
 /// A count or a position, which may be written `2.0` or `1e3`.
+#[inline]
 pub(crate) fn whole(text: &str) -> Result<usize> {
-    if let Ok(whole) = text.parse() {
-        return Ok(whole);
-    }
+    text.parse().or_else(|_| whole_in_other_form(text))
+}
+
+#[cold]
+fn whole_in_other_form(text: &str) -> Result<usize> {
     let number: BigRational = amount(text)?;
     if !number.is_integer() {
         return Err(error!("{} is not a whole number", quoted(text)));
@@ -112,15 +115,20 @@ impl<'a> Decimal<'a> {
     }
 
     fn split(text: &'a str) -> Option<Self> {
-        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-        let (digits, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
-        let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-        let power = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
-        let valid = whole.len() + fraction.len() > 0
-            && !power.is_empty()
-            && [whole, fraction, power].into_iter().all(is_digits);
-        let exponent = exponent.parse().unwrap_or(i64::MAX);
-        valid.then_some(Self { negative: text.starts_with('-'), whole, fraction, exponent })
+        let digits =
+            |text: &'a str| text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+        let (whole, rest) = digits(text.strip_prefix(['+', '-']).unwrap_or(text));
+        let (fraction, rest) = rest.strip_prefix('.').map_or(("", rest), digits);
+        let exponent = match rest.strip_prefix(['e', 'E']) {
+            None if rest.is_empty() => 0,
+            None => return None,
+            Some(power) => match digits(power.strip_prefix(['+', '-']).unwrap_or(power)) {
+                (size, "") if !size.is_empty() => power.parse().unwrap_or(i64::MAX),
+                _ => return None,
+            },
+        };
+        let negative = text.starts_with('-');
+        (whole.len() + fraction.len() > 0).then_some(Self { negative, whole, fraction, exponent })
     }
 
     fn exact(&self) -> BigRational {

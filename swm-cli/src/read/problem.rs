@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
 use swm_core::{Agent, Number, Problem, Valuation};
 
 use super::families::Reader;
@@ -68,19 +67,12 @@ fn from_json<T: Number>(root: Node, notes: &mut Notes) -> Result<NamedProblem<T>
     if let Some(valuations) = root.optional("valuations") {
         reader.define(valuations)?;
     }
-    let mut written = HashMap::default();
     let (mut names, mut agents) = (Names::new("agent"), Vec::new());
     for node in root.required("agents")?.list()? {
         let fields = node.object()?.allow(AGENT_FIELDS)?;
         let name = fields.required("name")?;
         name.check(names.add(&name.string()?))?;
-        // Valuations that are written alike are read once, and their agents known to be alike.
-        let node = fields.required("valuation")?;
-        let valuation = match written.get(node.source()) {
-            Some(valuation) => Arc::clone(valuation),
-            None => reader.valuation(node)?,
-        };
-        written.insert(node.source(), Arc::clone(&valuation));
+        let valuation = reader.shared(fields.required("valuation")?)?;
         agents.push(read_agent(&fields, valuation, &items)?);
     }
     NamedProblem::new(Problem::with_supplies(supplies, agents), names, items)

@@ -59,7 +59,8 @@ impl Table {
 
     /// Adds a cell to the open row, right of its others. A native cell is a workbook's number.
     pub(super) fn push(&mut self, column: usize, text: &str, native: bool) -> Result<()> {
-        let text = text.trim_matches(|c: char| c.is_whitespace() || "\u{200b}\u{feff}".contains(c));
+        let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
+        let text = text.trim_matches(is_blank);
         if text.is_empty() {
             return Ok(());
         }

@@ -1,7 +1,7 @@
 //! One sheet of an xlsx workbook, as a table.
 
 use std::fmt::Display;
-use std::io::{self, Cursor, Read};
+use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use zip::ZipArchive;
@@ -45,26 +45,21 @@ pub(super) fn read(bytes: &[u8], name: Option<&str>) -> Result<Table> {
     single_column.ok_or_else(|| error!("found no table in the workbook; name it with --sheet"))
 }
 
-/// Refuses an archive that unpacks past the limits, whatever sizes it declares. Returns how many
-/// bytes it may unpack to.
+/// Refuses an archive that unpacks past the limits, and returns how many bytes it may unpack to.
+/// The `zip` crate holds each part to the size that it declares.
 fn check_packing(bytes: &[u8]) -> Result<usize> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let budget = bytes.len().saturating_mul(DENSEST_PACKING).max(ALWAYS_UNPACKED);
     let mut total = 0usize;
     for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(damaged)?;
-        let declared = part.size();
+        let declared = archive.by_index_raw(index).map_err(damaged)?.size();
         total = total.saturating_add(declared.try_into().unwrap_or(usize::MAX));
-        if limits::UNPACKED.check(total)? > budget {
-            return Err(error!(
-                "{} bytes unpack to {}, past the limit of {DENSEST_PACKING} times as many",
-                grouped(bytes.len()),
-                grouped(total)
-            ));
-        }
-        if io::copy(&mut part.take(declared + 1), &mut io::sink()).map_err(damaged)? > declared {
-            return Err(damaged("a part is larger than it declares"));
-        }
+    }
+    let budget = bytes.len().saturating_mul(DENSEST_PACKING).max(ALWAYS_UNPACKED);
+    if limits::UNPACKED.check(total)? > budget {
+        let (packed, total) = (grouped(bytes.len()), grouped(total));
+        return Err(error!(
+            "{packed} bytes unpack to {total}, past the limit of {DENSEST_PACKING} times as many"
+        ));
     }
     Ok(budget.min(limits::UNPACKED.most))
 }

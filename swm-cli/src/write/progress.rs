@@ -1,12 +1,11 @@
 //! A line on the terminal that follows a long search.
 
+use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use indicatif::ProgressBar;
-
 use super::Moment;
-use crate::text::{percent, rounded};
+use crate::text::{clipped, percent, rounded};
 
 /// Shorter runs show nothing, rather than a flicker.
 const DELAY: Duration = Duration::from_millis(400);
@@ -14,8 +13,7 @@ const TICK: Duration = Duration::from_millis(100);
 
 /// Runs `work`, showing the `latest` figures meanwhile if standard error is a terminal.
 pub(crate) fn during<R>(latest: impl Fn() -> Option<Moment> + Send, work: impl FnOnce() -> R) -> R {
-    let line = ProgressBar::new_spinner();
-    if line.is_hidden() {
+    if !io::stderr().is_terminal() {
         return work();
     }
     let started = Instant::now();
@@ -23,16 +21,24 @@ pub(crate) fn during<R>(latest: impl Fn() -> Option<Moment> + Send, work: impl F
         // The display ends when this sender is dropped.
         let (_working, ended) = mpsc::channel::<()>();
         scope.spawn(move || {
-            while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-                if started.elapsed() >= DELAY {
-                    line.set_message(describe(started.elapsed(), latest()));
-                    line.tick();
-                }
+            let mut pause = DELAY;
+            while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+                draw(&describe(started.elapsed(), latest()));
+                pause = TICK;
             }
-            line.finish_and_clear();
+            if pause == TICK {
+                draw("");
+            }
         });
         work()
     })
+}
+
+/// Leaves the cursor at the start, so that the echo of Ctrl-C falls on the line and is wiped too.
+fn draw(line: &str) {
+    let columns = terminal_size::terminal_size_of(io::stderr()).map_or(80, |(width, _)| width.0);
+    let width = usize::from(columns).saturating_sub(1);
+    let _ = io::stderr().write_all(format!("\r{:width$}\r", clipped(line, width)).as_bytes());
 }
 
 fn describe(elapsed: Duration, latest: Option<Moment>) -> String {

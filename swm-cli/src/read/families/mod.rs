@@ -13,6 +13,7 @@ use super::Notes;
 use super::json::{Kind, Node, Object};
 use crate::error::{Error, Result};
 use crate::explain::explain_valuation;
+use crate::limits;
 use crate::names::{Names, unknown};
 
 type Boxed<T> = Box<dyn Valuation<T>>;
@@ -30,6 +31,9 @@ pub(super) struct Reader<'a, T: Number> {
     /// Empty until all are defined, so that none refers to another and none to itself.
     names: Names,
     named: Vec<Arc<dyn Valuation<T>>>,
+    /// Valuations that are written alike are read once, and their agents known to be alike.
+    written: foldhash::HashMap<&'a str, Arc<dyn Valuation<T>>>,
+    offers: usize,
 }
 
 impl<'a, T: Number> Reader<'a, T> {
@@ -53,7 +57,8 @@ impl<'a, T: Number> Reader<'a, T> {
     ];
 
     pub(super) fn new(items: &'a Names, notes: &'a mut Notes) -> Self {
-        Self { items, notes, names: Names::new("valuation"), named: Vec::new() }
+        let (names, written) = (Names::new("valuation"), foldhash::HashMap::default());
+        Self { items, notes, names, named: Vec::new(), written, offers: 0 }
     }
 
     /// Reads the valuations that agents share by name.
@@ -68,13 +73,34 @@ impl<'a, T: Number> Reader<'a, T> {
         Ok(())
     }
 
+    /// An agent's valuation.
+    pub(super) fn shared(&mut self, node: Node<'a>) -> Result<Arc<dyn Valuation<T>>> {
+        let valuation = match self.written.get(node.source()) {
+            Some(valuation) => Arc::clone(valuation),
+            None => {
+                let valuation = self.valuation(node)?;
+                self.written.insert(node.source(), Arc::clone(&valuation));
+                valuation
+            }
+        };
+        self.count_offers(node, &*valuation)?;
+        Ok(valuation)
+    }
+
     /// A valuation, or the name of one.
-    pub(super) fn valuation(&mut self, node: Node) -> Result<Arc<dyn Valuation<T>>> {
+    fn valuation(&mut self, node: Node) -> Result<Arc<dyn Valuation<T>>> {
         match node.kind() {
             Kind::Text => Ok(Arc::clone(&self.named[node.position(&self.names)?])),
             Kind::Object => self.inline(node).map(Arc::from),
             _ => Err(node.expected("a valuation or the name of one")),
         }
+    }
+
+    /// A name is short, but each use of it costs as much as the valuation has items.
+    fn count_offers(&mut self, node: Node, used: &dyn Valuation<T>) -> Result<()> {
+        let count = used.support().map_or(self.items.len(), <[usize]>::len);
+        self.offers = node.check(limits::OFFERS.check(self.offers + count))?;
+        Ok(())
     }
 
     fn inline(&mut self, node: Node) -> Result<Boxed<T>> {
@@ -112,7 +138,9 @@ impl<'a, T: Number> Reader<'a, T> {
                 .expected("a valuation")
                 .hint("Only an agent's own valuation can use a name from \"valuations\""));
         }
-        Ok(dyn_clone::clone_box(&*self.valuation(node)?))
+        let part = self.valuation(node)?;
+        self.count_offers(node, &*part)?;
+        Ok(dyn_clone::clone_box(&*part))
     }
 
     fn boxed(

@@ -82,6 +82,18 @@ fn agents_share_a_valuation_that_is_named_or_written_alike() {
 }
 
 #[test]
+fn a_short_file_cannot_ask_for_endless_offers() {
+    let agents = (0..20_001).map(|agent| json!({"name": agent.to_string(), "valuation": "all"}));
+    let all = json!({"type": "additive", "values": vec![1; 10_000]});
+    let text =
+        json!({"items": 10_000, "valuations": {"all": all}, "agents": Vec::from_iter(agents)});
+    assert_refused(
+        problem::<f64>("a.json", text.to_string()),
+        "agents[20000].valuation: 200,010,000",
+    );
+}
+
+#[test]
 fn bad_problems_are_refused_with_the_path() {
     for (text, message) in [
         (
