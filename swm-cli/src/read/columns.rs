@@ -3,7 +3,7 @@
 use super::Notes;
 use super::format::ProblemLayout;
 use super::margins::{heads_items, heads_names, heads_values, keyword};
-use super::notation::is_number;
+use super::notation::{is_missing_number, is_number};
 use super::table::{Cell, Row};
 use crate::error::{Result, error};
 use crate::text::{listed, quoted};
@@ -67,28 +67,28 @@ impl<'a> Columns<'a> {
         let [second, third, ref others @ ..] = self.rest[..] else {
             return Ok(ProblemLayout::Wide);
         };
-        if heads_items(self.heading(second)) && heads_values(self.heading(third)) {
+        let hints = [heads_items(self.heading(second)), heads_values(self.heading(third))];
+        if hints == [true; 2] {
             return Ok(ProblemLayout::Long);
         }
-        let is_name = |text: &str| {
-            let missing = matches!(&*text.to_lowercase(), "-" | "na" | "n/a" | "nan" | "null");
-            !is_number(text) && !missing
-        };
-        let seconds = || body.iter().filter_map(|row| row.get(second));
-        let named = 2 * seconds().filter(|cell| is_name(cell.text())).count() > seconds().count();
-        let mut agents = foldhash::HashSet::default();
-        let repeat = body.iter().filter_map(|row| row.get(self.agent));
-        let repeat = repeat.clone().find(|cell| !agents.insert(cell.text()));
-        let cause = match (named, repeat, others.is_empty()) {
-            (true, Some(_), _) | (true, _, true) => return Ok(ProblemLayout::Long),
-            (false, None, _) | (false, _, false) => return Ok(ProblemLayout::Wide),
-            (true, None, false) => {
-                body[0].error("the second column holds names, but each agent has only one row")
-            }
-            (false, Some(cell), true) => cell.blame(error!(
+        let seconds = || body.iter().filter_map(|row| row.get(second)).map(Cell::text);
+        let names = seconds().filter(|text| !is_number(text) && !is_missing_number(text)).count();
+        let mut seen = foldhash::HashSet::default();
+        let mut agents = body.iter().filter_map(|row| row.get(self.agent));
+        let repeat = agents.find(|cell| !seen.insert(cell.text()));
+        // One word alone may be a slip among the values of a wide table.
+        let is_plainly_long = others.is_empty() && (names > 1 || hints.contains(&true));
+        let cause = match (2 * names > seconds().count(), repeat) {
+            (true, _) if repeat.is_some() || is_plainly_long => return Ok(ProblemLayout::Long),
+            (true, _) => body[0].error(format_args!(
+                "{} is not a number, unless the second column names items",
+                quoted(seconds().next().unwrap_or_default())
+            )),
+            (false, Some(cell)) if others.is_empty() => cell.blame(error!(
                 "{} is a duplicate agent, unless the numbers in the second column are items",
                 quoted(cell.text())
             )),
+            (false, _) => return Ok(ProblemLayout::Wide),
         };
         Err(cause.hint("Pass --layout wide or --layout long"))
     }

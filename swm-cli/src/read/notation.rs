@@ -90,6 +90,12 @@ pub(super) fn is_number(text: &str) -> bool {
     [Mark::Point, Mark::Comma].into_iter().any(|mark| plain(text, mark).is_some())
 }
 
+/// Whether `text` is what programs write where they have no number.
+pub(super) fn is_missing_number(text: &str) -> bool {
+    let words = ["-", "na", "n/a", "nan", "null", "inf", "-inf", "infinity", "#n/a", "#div/0!"];
+    words.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
 /// Whether a cell of a matrix says yes, says no, or is neither.
 pub(super) fn truth(text: &str) -> Option<bool> {
     let among = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text));

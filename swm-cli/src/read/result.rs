@@ -83,7 +83,7 @@ impl<'a> Claims<'a> {
         self.entries("scheme", "row", rows)?.into_iter().map(row).collect()
     }
 
-    /// The list `field`, which has an entry for each of `names`, in order, that names it under `key`.
+    /// The list `field`, with an entry for each of `names`, in order, that names it under `key`.
     fn entries(&self, field: &str, key: &str, names: &Names) -> Result<Vec<Object<'a>>> {
         let list = self.root.required(field)?;
         let entries: Vec<Object> = list.list()?.map(Node::object).collect::<Result<_>>()?;

@@ -6,7 +6,7 @@ use super::Notes;
 use super::format::{Delimiter, Format, Mark};
 use super::json::{Kind, Node};
 use super::margins::above_total;
-use super::notation::{Notation, is_number};
+use super::notation::{Notation, is_missing_number, is_number};
 use super::source::Source;
 use super::table::{Cell, Origin, Row, Table};
 use crate::error::{Result, error};
@@ -55,7 +55,7 @@ impl Vector<'_> {
         self.by_name(slots)
     }
 
-    /// Whether lines such as `0,25` or `1 200` are single numbers that the delimiter has cut in two.
+    /// Whether lines such as `0,25` or `1 200` are single numbers that the delimiter has cut.
     /// They are, unless each starts with the name of another column.
     fn splits_numbers(&self, table: &Table, format: &Format) -> bool {
         let glue = match table.origin {
@@ -182,9 +182,7 @@ impl Vector<'_> {
 
 /// Skips a title and a header: rows that do not end in a number or, above lone numbers, have words.
 fn first_data_row(rows: &[Row]) -> usize {
-    let is_value = |cell: Cell| {
-        is_number(cell.text()) || matches!(&*cell.text().to_lowercase(), "nan" | "inf" | "n/a")
-    };
+    let is_value = |cell: Cell| is_number(cell.text()) || is_missing_number(cell.text());
     let ends_in_value = |row: &Row| row.cells().next_back().is_some_and(is_value);
     let are_lone = rows.last().is_some_and(|last| last.filled() == 1 && ends_in_value(last));
     let is_data = |row: &Row| if are_lone { row.cells().all(is_value) } else { ends_in_value(row) };

@@ -11,7 +11,8 @@ fn crowded(agents: usize, items: usize) -> Value {
     let agent = |i: usize| {
         let values: Vec<usize> =
             (0..items).map(|j| 1 + (i * 7919 + j * j * 31 + i * j) % 997).collect();
-        json!({"name": format!("a{i}"), "valuation": {"type": "concave", "curve": "sqrt", "values": values}})
+        let valuation = json!({"type": "concave", "curve": "sqrt", "values": values});
+        json!({"name": format!("a{i}"), "valuation": valuation})
     };
     json!({"items": items, "agents": (0..agents).map(agent).collect::<Vec<_>>()})
 }

@@ -74,7 +74,10 @@ fn rational_gives_every_value_its_twin() {
     let result = Folder::new().json("solve slots-long.csv --rational");
     let twins = ["welfare_exact", "upper_bound_exact", "gap_exact"].map(|twin| &result[twin]);
     assert_eq!(twins, ["7803/2", "7803/2", "0"].map(Value::from).each_ref());
-    let barn = json!({"agent": "Bike Barn", "items": ["noon", "evening"], "value": 2050.25, "value_exact": "8201/4"});
+    let barn = json!({
+        "agent": "Bike Barn", "items": ["noon", "evening"],
+        "value": 2050.25, "value_exact": "8201/4",
+    });
     assert_eq!(result["allocation"][1], barn);
 }
 

@@ -20,7 +20,8 @@ const QUICK_INPUTS: u64 = 500;
 const POOL_SIZE: usize = 300;
 
 /// Separated by `~`.
-const TOKENS: &str = "\"~\"\"~,~;~\t~ ~\n~\r~\0~[~]~{~}~:~\\~\\ud800~null~true~-~+~.~/~%~$~€~é~e\u{301}~\
+const TOKENS: &str = "\"~\"\"~,~;~\t~ ~\n~\r~\0~[~]~{~}~:~\\~\\ud800~null~true~\
+    -~+~.~/~%~$~€~é~e\u{301}~\
     \u{feff}~\u{a0}~１~0~1~2~-0~0.5~1,234~1e308~1e-320~1e999999999~4294967296~18446744073709551616~\
     NaN~x~weight~Total~budget~capacity~sep=;\n~# ~%%~symmetric~array~real~\"0\"~[]~{}~<c r=\"~\
     XFD1048576~<row r=\"~ t=\"s\"~ t=\"b\"~ s=\"1\"~</c>~<v>~&#";

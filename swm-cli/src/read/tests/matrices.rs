@@ -192,13 +192,16 @@ fn digits(rows: &[Vec<bool>]) -> String {
     rows.iter().map(row).collect::<Vec<String>>().join(" ")
 }
 
+const SPELLINGS: &[[&str; 2]] =
+    &[["0", "1"], ["0.0", "1.0"], ["FALSE", "True"], ["no", "YES"], ["", "x"]];
+
 proptest! {
     #![proptest_config(seeded())]
 
     #[test]
     fn a_grid_reads_alike_in_every_spelling(
         rows in dense(6),
-        spelling in prop::sample::select(&[["0", "1"], ["0.0", "1.0"], ["FALSE", "True"], ["no", "YES"], ["", "x"]][..]),
+        spelling in prop::sample::select(SPELLINGS),
         (has_header, has_labels) in any::<(bool, bool)>(),
     ) {
         // Nothing shows where a grid of blanks begins, without a header, or ends, without labels.
@@ -210,12 +213,18 @@ proptest! {
         };
         let header = line("shop".into(), (0..rows[0].len()).map(|j| format!("c{j}")).collect());
         let body = rows.iter().enumerate().map(|(i, row)| {
-            line(format!("r{i}"), row.iter().map(|&one| spelling[usize::from(one)].into()).collect())
+            line(
+                format!("r{i}"),
+                row.iter().map(|&one| spelling[usize::from(one)].into()).collect(),
+            )
         });
         let text: String = has_header.then_some(header).into_iter().chain(body).collect();
         let input = read("m.csv", &text, None);
         prop_assert_eq!(bits(&input), digits(&rows), "{}", text);
-        prop_assert_eq!((input.columns.are_given(), input.rows.are_given()), (has_header, has_labels));
+        prop_assert_eq!(
+            (input.columns.are_given(), input.rows.are_given()),
+            (has_header, has_labels)
+        );
     }
 
     #[test]
@@ -226,10 +235,12 @@ proptest! {
         prop_assume!(!(is_array && field == 0));
         if is_symmetric {
             let side = rows.len().min(rows[0].len());
-            rows = (0..side).map(|i| (0..side).map(|j| rows[i.max(j)][i.min(j)]).collect()).collect();
+            rows =
+                (0..side).map(|i| (0..side).map(|j| rows[i.max(j)][i.min(j)]).collect()).collect();
         }
         let (height, width) = (rows.len(), rows[0].len());
-        let (name, values) = [("pattern", ["", ""]), ("integer", ["0", "1"]), ("real", ["0.", "1.0e+00"])][field];
+        let (name, values) =
+            [("pattern", ["", ""]), ("integer", ["0", "1"]), ("real", ["0.", "1.0e+00"])][field];
         let mut lines = Vec::new();
         for (j, i) in (0..width).flat_map(|j| (0..height).map(move |i| (j, i))) {
             let (value, is_stored) = (values[usize::from(rows[i][j])], !is_symmetric || i >= j);
@@ -239,10 +250,15 @@ proptest! {
                 lines.push(format!("{} {}\t{value}", i + 1, j + 1));
             }
         }
-        let (format, count) = if is_array { ("array", String::new()) } else { ("coordinate", lines.len().to_string()) };
+        let (format, count) = if is_array {
+            ("array", String::new())
+        } else {
+            ("coordinate", lines.len().to_string())
+        };
         let symmetry = if is_symmetric { "symmetric" } else { "General" };
         let banner = format!("%%MatrixMarket matrix {format} {name} {symmetry}");
-        let text = format!("{banner}\n% A comment\n\n{height} {width} {count}\n{}", lines.join("\n"));
+        let text =
+            format!("{banner}\n% A comment\n\n{height} {width} {count}\n{}", lines.join("\n"));
         prop_assert_eq!(bits(&read("m", text, None)), digits(&rows));
     }
 }

@@ -129,9 +129,8 @@ fn workbook(rows: &[u8]) -> Vec<u8> {
     let link = |kind: &str, target: &str| {
         let kind =
             format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
-        format!(
-            r#"<Relationships><Relationship Id="a" Type="{kind}" Target="{target}"/></Relationships>"#
-        )
+        let link = format!(r#"<Relationship Id="a" Type="{kind}" Target="{target}"/>"#);
+        format!("<Relationships>{link}</Relationships>")
     };
     let book = r#"<workbook><sheets><sheet name="Data" r:id="a"/></sheets></workbook>"#;
     let parts = [

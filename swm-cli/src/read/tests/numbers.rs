@@ -2,7 +2,9 @@
 
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
+use proptest::collection::vec;
 use proptest::prelude::*;
+use proptest::sample::select;
 use swm_core::BigRational;
 
 use super::{assert_refused, ratio, seeded};
@@ -91,8 +93,13 @@ proptest! {
     }
 
     #[test]
-    fn grouping_changes_no_amount(whole in 0..10_000_000_000usize, cents in 0..100usize, style in 0..4usize) {
-        let styles = [(",", Mark::Point), ("'", Mark::Point), (".", Mark::Comma), (" ", Mark::Comma)];
+    fn grouping_changes_no_amount(
+        whole in 0..10_000_000_000usize,
+        cents in 0..100usize,
+        style in 0..4usize,
+    ) {
+        let styles =
+            [(",", Mark::Point), ("'", Mark::Point), (".", Mark::Comma), (" ", Mark::Comma)];
         let (separator, mark) = styles[style];
         let text = format!("${}{}{cents:02}", grouped(whole).replace(',', separator), mark.sign());
         prop_assert_eq!(read(&text, mark), Some(ratio(&format!("{}/100", 100 * whole + cents))));
@@ -101,25 +108,29 @@ proptest! {
 
     #[test]
     fn quoted_cells_come_back(
-        rows in prop::collection::vec(prop::collection::vec("([a-zé][a-z,;\" \t\n|]{0,5}z)?", 2..5), 1..6),
-        delimiter in prop::sample::select(&[Delimiter::Comma, Delimiter::Tab, Delimiter::Space][..]),
+        rows in vec(vec("([a-zé][a-z,;\" \t\n|]{0,5}z)?", 2..5), 1..6),
+        delimiter in select(&[Delimiter::Comma, Delimiter::Tab, Delimiter::Space][..]),
     ) {
         let line = |row: &Vec<String>| {
-            let cells: Vec<_> = row.iter().map(|cell| format!("\"{}\"", cell.replace('"', "\"\""))).collect();
+            let cells: Vec<_> =
+                row.iter().map(|cell| format!("\"{}\"", cell.replace('"', "\"\""))).collect();
             cells.join(&char::from(delimiter as u8).to_string()) + "\n"
         };
         let text: String = rows.iter().map(line).collect();
         let table = delimited::read(&text, Some(delimiter), "").unwrap();
-        let cells = table.all_rows().map(|row| (0..row.width()).map(|at| row.text(at).to_string()).collect());
+        let cells = table
+            .all_rows()
+            .map(|row| (0..row.width()).map(|at| row.text(at).to_string()).collect());
         prop_assert_eq!(cells.collect::<Vec<Vec<_>>>(), rows);
     }
 
     #[test]
-    fn an_error_names_the_path_of_its_node(steps in prop::collection::vec((any::<bool>(), 0..4usize), 0..8)) {
-        let text = steps.iter().rev().fold("true".to_string(), |inner, &(is_list, at)| match is_list {
-            true => format!("[{}\n{inner}, \"]\"]", "[{}], ".repeat(at)),
-            false => format!("{{\"a\\\"{{\": [], \"{}\":\n{inner}}}", "k".repeat(at + 1)),
-        });
+    fn an_error_names_the_path_of_its_node(steps in vec((any::<bool>(), 0..4usize), 0..8)) {
+        let text =
+            steps.iter().rev().fold("true".to_string(), |inner, &(is_list, at)| match is_list {
+                true => format!("[{}\n{inner}, \"]\"]", "[{}], ".repeat(at)),
+                false => format!("{{\"a\\\"{{\": [], \"{}\":\n{inner}}}", "k".repeat(at + 1)),
+            });
         let (mut node, mut path) = (Node::parse(&text).unwrap(), "$".to_string());
         for &(is_list, at) in &steps {
             let key = "k".repeat(at + 1);
@@ -128,6 +139,9 @@ proptest! {
                 false => (node.object().unwrap().required(&key).unwrap(), format!("{path}.{key}")),
             };
         }
-        prop_assert_eq!(node.error("no").to_string(), format!("line {}, at {path}: no", steps.len() + 1));
+        prop_assert_eq!(
+            node.error("no").to_string(),
+            format!("line {}, at {path}: no", steps.len() + 1)
+        );
     }
 }

@@ -73,8 +73,9 @@ fn a_doubt_names_the_flag_that_settles_it() {
         ("agent;p\na;1.234", "--decimal comma", "a 1234: p=1234"),
         ("a,7,8\nb,1,2", "--header yes", "b 3: 7=1 8=2"),
         ("a,7,8\nb,1,2", "--header no", "a 15: 0=7 1=8; b 3: 0=1 1=2"),
-        ("a,p,8\na,q,2", "--header no", "a 10: p=8 q=2"),
+        ("a,p,8\na,q,2\na,r,1", "--header no", "a 11: p=8 q=2 r=1"),
         ("who,what,how\na,7,1\na,8,2", "--layout long", "a 3: 7=1 8=2"),
+        ("agent,p,q\na,abc,2", "--layout long", "a 2: abc=2"),
         ("agent,budge\na,1", "--layout wide", "a 1: budge=1"),
     ] {
         assert_refused(problem::<f64>("a.csv", text), flag);
@@ -144,7 +145,9 @@ proptest! {
             let cells = row.map(|cents| cents.map(|c| format!("{}.{:02}", c / 100, c % 100)));
             let shown = cells.clone().map(Option::unwrap_or_default);
             wide += &format!("a{agent},{}\n", shown.join(","));
-            long.extend(["p", "q", "r"].iter().zip(shown).map(|(item, v)| format!("a{agent},{item},{v}\n")));
+            long.extend(
+                ["p", "q", "r"].iter().zip(shown).map(|(item, v)| format!("a{agent},{item},{v}\n")),
+            );
             let listed = cells.map(|cell| cell.unwrap_or("0".into()));
             let valuation = serde_json::json!({"type": "additive", "values": listed});
             agents.push(serde_json::json!({"name": format!("a{agent}"), "valuation": valuation}));
