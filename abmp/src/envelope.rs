@@ -1,5 +1,7 @@
 //! The lowest of many lines at a falling abscissa: a kinetic tournament.
 
+use std::hint::select_unpredictable;
+
 /// The line `intercept + slope · x`, for x ≥ 0.
 #[derive(Clone, Copy)]
 pub(crate) struct Line {
@@ -47,12 +49,14 @@ impl Envelope {
     }
 
     pub(crate) fn set(&mut self, position: usize, line: Line) {
-        let mut node = self.nodes.len() / 2 + position;
-        self.nodes[node].line = line;
-        while node > 1 {
-            node /= 2;
-            self.play(node);
+        let mut at = self.nodes.len() / 2 + position;
+        let mut node = Node { line, ..self.nodes[at] };
+        while at > 1 {
+            self.nodes[at] = node;
+            node = node.against(self.nodes[at ^ 1], self.x);
+            at /= 2;
         }
+        self.nodes[1] = node;
     }
 
     fn refresh(&mut self, node: usize) {
@@ -63,17 +67,26 @@ impl Envelope {
         }
     }
 
-    #[inline]
     fn play(&mut self, node: usize) {
-        let height = |at: usize| self.nodes[at].line.intercept + self.nodes[at].line.slope * self.x;
-        let side = usize::from(height(2 * node + 1) < height(2 * node));
-        let (winner, loser) = (self.nodes[2 * node + side], self.nodes[2 * node + 1 - side]);
+        self.nodes[node] = self.nodes[2 * node].against(self.nodes[2 * node + 1], self.x);
+    }
+}
+
+impl Node {
+    /// The parent of two nodes. Who wins is a toss-up, so the choice is made without a branch.
+    #[inline]
+    fn against(self, other: Self, x: f64) -> Self {
+        let height = |node: Self| node.line.intercept + node.line.slope * x;
+        let (own, others) = (height(self), height(other));
+        let wins = (own < others) | ((own == others) & (self.winner < other.winner));
         // Only a steeper loser catches up as x falls.
-        let steeper = loser.line.slope - winner.line.slope;
-        let crossing = (winner.line.intercept - loser.line.intercept) / steeper;
-        let own = if steeper > 0.0 && crossing > 0.0 { crossing.min(self.x) } else { 0.0 };
+        let steeper = other.line.slope - self.line.slope;
+        let crossing = (self.line.intercept - other.line.intercept) / steeper;
+        let catches_up = (wins == (steeper > 0.0)) & (steeper != 0.0) & (crossing > 0.0);
         let later = |a: f64, b: f64| if a > b { a } else { b };
-        self.nodes[node] =
-            Node { expiry: later(own, later(winner.expiry, loser.expiry)), ..winner };
+        let overtaken =
+            select_unpredictable(catches_up, if crossing < x { crossing } else { x }, 0.0);
+        let expiry = later(overtaken, later(self.expiry, other.expiry));
+        Self { expiry, ..select_unpredictable(wins, self, other) }
     }
 }

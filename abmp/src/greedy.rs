@@ -70,7 +70,7 @@ fn finish<T: Number>(
 ) -> Result<Outcome<T>> {
     let warm_start = instance.warm_owners(settings)?;
     let bound = bound::closed_form(instance);
-    complete(instance, &mut owners, || monitor.is_interrupted());
+    complete(instance, &mut owners, monitor);
     let mut best = Candidate::new(instance, owners)?;
     best.keep_better(instance, warm_start)?;
     Ok(Outcome::new(best, bound, monitor))
@@ -119,16 +119,15 @@ impl Mix {
     }
 }
 
-/// Gives out the zero-columns that have no owner, until `is_over`.
-pub(crate) fn complete<T: Number>(
-    instance: &Instance<T>,
-    owners: &mut Owners,
-    is_over: impl Fn() -> bool,
-) {
+/// Gives out the zero-columns that have no owner, for as long as there is time.
+pub(crate) fn complete<T: Number>(instance: &Instance<T>, owners: &mut Owners, monitor: &Monitor) {
     let mut mixes = Mix::of_rows(instance, owners);
     let mut envelope = Envelope::new(mixes.iter().map(|mix| mix.line()), 1.0);
-    for batch in instance.heaviest_first().chunks(4096) {
-        if is_over() {
+    let order = instance.heaviest_first();
+    // Turning the result into a scheme takes about as long as getting this far.
+    let monitor = monitor.reserving(monitor.elapsed());
+    for batch in order.chunks(4096) {
+        if monitor.is_interrupted() {
             return;
         }
         for column in batch.iter().map(|&column| column as usize) {

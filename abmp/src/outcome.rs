@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use swm_core::{Monitor, Number, Termination};
+use swm_core::{Monitor, Number, Solution, Termination};
 
 use crate::adapter::Owners;
 use crate::instance::share;
@@ -58,8 +58,15 @@ impl<T: Number> Outcome<T> {
         Self { scheme, value, upper_bound, prices: None, termination, elapsed: monitor.elapsed() }
     }
 
-    pub(crate) fn with_prices(self, prices: Option<&[f64]>) -> Self {
-        Self { prices: prices.map(<[f64]>::to_vec), ..self }
+    /// Takes on what only the solver of the welfare problem knows.
+    pub(crate) fn after(mut self, solution: &Solution<T>) -> Self {
+        let cause = solution.termination();
+        if self.termination == Termination::Completed
+            && matches!(cause, Termination::TimeLimit | Termination::Cancelled)
+        {
+            self.termination = cause;
+        }
+        Self { prices: solution.prices().map(<[f64]>::to_vec), ..self }
     }
 
     /// The scheme.

@@ -1,5 +1,7 @@
 //! A row's contribution to the partition value, as a valuation.
 
+use std::borrow::Cow;
+
 use swm_core::{Cursor, DemandOracle, Number, Valuation, ValueOracle};
 
 use crate::demand::Brisk;
@@ -47,14 +49,22 @@ impl<T: Number> ValueOracle<T> for Row<T> {
 
     fn value(&self, bundle: &[usize]) -> T {
         let (instance, ones) = (&self.instance, self.instance.ones(self.row));
-        let mut given: Vec<_> = bundle.iter().copied().filter(|&j| j < self.item_count()).collect();
-        given.sort_unstable();
-        given.dedup();
-        let is_given = |column: &usize| given.binary_search(column).is_ok();
-        let covered = instance.weight_of(ones.iter().copied().filter(is_given));
-        let kept = instance.weight_of(ones.iter().copied().filter(|column| !is_given(column)));
-        let zeros =
-            instance.weight_of(given.iter().copied().filter(|j| ones.binary_search(j).is_err()));
+        let mut given = Cow::Borrowed(bundle);
+        if !bundle.is_sorted_by(|a, b| a < b) {
+            given.to_mut().sort_unstable();
+            given.to_mut().dedup();
+        }
+        // The ones cut the bundle into runs of zeros.
+        let mut rest = &given[..given.partition_point(|&column| column < self.item_count())];
+        let [mut covered, mut kept, mut zeros] = [T::zero(), T::zero(), T::zero()];
+        for &one in ones {
+            let (before, after) = rest.split_at(rest.partition_point(|&column| column < one));
+            zeros += instance.weight_of(before.iter().copied());
+            rest = after.strip_prefix(&[one]).unwrap_or(after);
+            *if rest.len() < after.len() { &mut covered } else { &mut kept } +=
+                &instance.weights()[one];
+        }
+        zeros += instance.weight_of(rest.iter().copied());
         let mixed = share(kept.clone(), &(kept + &zeros)) * zeros;
         share(covered + mixed, instance.total_weight())
     }

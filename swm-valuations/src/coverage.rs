@@ -25,7 +25,7 @@ impl<T: Number> Coverage<T> {
     ///
     /// # Errors
     ///
-    /// None at present; the result leaves room for limits.
+    /// Never, today: every list of elements is valid.
     pub fn new(covers: impl IntoIterator<Item = impl IntoIterator<Item = usize>>) -> Result<Self> {
         let (item_count, covers) = listed(covers);
         let pairs =

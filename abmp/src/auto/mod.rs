@@ -49,9 +49,14 @@ const PROOF_WORK: u64 = 24;
 pub fn solve<T: Number>(instance: &Instance<T>, settings: &Settings) -> Result<Outcome<T>> {
     let monitor = Monitor::start(settings);
     let warm_start = instance.warm_owners(settings)?;
-    let mut owners = lightest_cover(instance);
-    complete(instance, &mut owners, || monitor.is_interrupted());
-    let mut search = Search::new(instance, owners, warm_start, &monitor)?;
+    let (bound, mut owners) = (bound::with_heavy_columns(instance), lightest_cover(instance));
+    complete(instance, &mut owners, &monitor);
+
+    let began = Instant::now();
+    let best = Candidate::new(instance, owners)?;
+    let reserving = monitor.reserving(began.elapsed().mul_f64(1.25));
+    let mut search = Search { instance, monitor: reserving, best, bound };
+    search.offer(warm_start)?;
     search.run(settings.seed())?;
     Ok(Outcome::new(search.best, search.bound, &monitor))
 }
@@ -64,22 +69,7 @@ struct Search<'a, T> {
     bound: T,
 }
 
-impl<'a, T: Number> Search<'a, T> {
-    fn new(
-        instance: &'a Instance<T>,
-        owners: Owners,
-        warm_start: Option<Owners>,
-        monitor: &Monitor,
-    ) -> Result<Self> {
-        let began = Instant::now();
-        let best = Candidate::new(instance, owners)?;
-        let monitor = monitor.reserving(began.elapsed().mul_f64(1.25));
-        let mut search =
-            Self { instance, monitor, best, bound: bound::with_heavy_columns(instance) };
-        search.offer(warm_start)?;
-        Ok(search)
-    }
-
+impl<T: Number> Search<'_, T> {
     fn is_over(&self) -> bool {
         self.monitor.is_settled(&self.best.value, &self.bound) || self.monitor.is_interrupted()
     }

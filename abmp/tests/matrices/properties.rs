@@ -184,6 +184,10 @@ fn a_warm_start_is_never_lost() {
     let settings = Settings::new().with_warm_start(start).with_time_limit(Duration::ZERO);
     let through_core = solve_with(&instance, &Greedy::new(), &settings);
     for outcome in [greedy(&instance, &settings), solve(&instance, &settings), through_core] {
-        assert_eq!(outcome.unwrap().value(), best.value());
+        let outcome = outcome.unwrap();
+        assert_eq!(
+            (outcome.value(), outcome.termination()),
+            (best.value(), Termination::TimeLimit)
+        );
     }
 }

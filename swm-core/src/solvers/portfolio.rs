@@ -30,8 +30,12 @@ impl<'a> Portfolio<'a> {
     /// Gives the run a bound and the best of three constructions. `None` if it should then stop.
     pub(super) fn construct<T: Number>(run: &mut Run<'a, T>) -> Result<Option<Self>> {
         let market = run.market();
-        Greedy::new().search(run)?;
-        prove_without_competition(run)?;
+        // The bound is proven even past the deadline, so it comes first unless it takes a full pass.
+        if market.offers.any_capped() {
+            Greedy::new().search(run).and_then(|()| prove_without_competition(run))?;
+        } else {
+            prove_without_competition(run).and_then(|()| Greedy::new().search(run))?;
+        }
         log(run, "greedy");
         let effort = Effort::first(market);
         if !run.should_stop() {
