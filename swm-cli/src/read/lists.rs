@@ -71,6 +71,10 @@ pub(super) fn pairs(table: &Table, format: &Format, notes: &mut Notes) -> Result
     }
     let has_header = format.header().map_or_else(|| has_header(lines, left), Ok)?;
     notes.fact(if has_header { "pairs with a header" } else { "pairs with no header" });
+    let [first, second] = [left, left + 1].map(|column| lines[0].text(column));
+    if has_header && heads_items(first) && heads_names(second) {
+        notes.warn(format_args!("{} is read as the rows, because it comes first", quoted(first)));
+    }
     let (mut rows, mut columns) = (Names::new("row"), Names::new("column"));
     let mut ones: Vec<Vec<usize>> = Vec::new();
     for line in &lines[usize::from(has_header)..] {

@@ -75,7 +75,7 @@ pub(super) fn above_total<'r, 'a>(
     notation: &Notation,
     notes: &mut Notes,
 ) -> &'r [Row<'a>] {
-    let Some((last, above)) = rows.split_last() else { return rows };
+    let Some((last, above @ [_, ..])) = rows.split_last() else { return rows };
     let sums_up = |total: Cell| {
         is_sum(total, above.iter().filter_map(|row| row.get(total.column())), notation)
     };

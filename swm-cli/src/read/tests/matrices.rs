@@ -112,6 +112,7 @@ fn headers_and_labels_are_told_from_data() {
         ("Probability,1/4,3/4\np,1,0", "10|1/4 3/4|p|"),
         ("shop,a,b,Total\np,1,1,2\nq,0,1,1\nTotal,1,2,3", "11 01|1/2 1/2|p q|a b"),
         ("buyer one,1,0\nbuyer two,0,1", "10 01|1/2 1/2|buyer one buyer two|"),
+        ("shop,a\nTotal,0", "0|1|Total|a"),
         ("1\n0", "1 0|1||"),
     ] {
         assert_eq!(shown(&read("m", text, None)), expected, "{text}");

@@ -123,10 +123,12 @@ fn hostile_workbooks_are_refused() {
     let mut bomb = workbook(&b" ".repeat(6_000_000));
     assert_refused(problem::<f64>("a.xlsx", &bomb), "past the limit of 200 times");
 
-    // The last entry of the archive's directory now understates the sheet's size.
-    let entry = bomb.windows(4).rposition(|bytes| bytes == b"PK\x01\x02").unwrap();
-    bomb[entry + 24..entry + 28].copy_from_slice(&100u32.to_le_bytes());
-    assert_refused(problem::<f64>("a.xlsx", &bomb), "not a readable xlsx workbook");
+    // The sheet is the archive's last part. Both of its headers now understate its size.
+    for (signature, offset) in [(b"PK\x03\x04", 22), (b"PK\x01\x02", 24)] {
+        let size = bomb.windows(4).rposition(|bytes| bytes == signature).unwrap() + offset;
+        bomb[size..size + 4].copy_from_slice(&100u32.to_le_bytes());
+    }
+    assert_refused(problem::<f64>("a.xlsx", &bomb), "larger than its declared");
     let fault = br#"<row><c t="e"><v>#DIV/0!</v></c></row>"#;
     assert_refused(problem::<f64>("a.xlsx", workbook(fault)), "cell A1: the cell holds the error");
 }
