@@ -58,7 +58,3 @@ pub use solvers::{
     Auto, ContinuousGreedy, Exact, Greedy, LazyGreedy, LocalSearch, OnlineGreedy, SmoothGreedy,
 };
 pub use valuation::{Demand, DemandOracle, FnValuation, Valuation, ValueOracle, from_fn};
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}

@@ -139,10 +139,11 @@ impl<T: Number> Problem<T> {
     ) -> Result<Self> {
         Offers::check_item_count(supplies.len())?;
         let agents: Vec<_> = agents.into_iter().collect();
+        Offers::check_offer_count(&agents)?;
         for (position, agent) in agents.iter().enumerate() {
             agent.check(position, supplies.len())?;
         }
-        let offers = Offers::new(&agents, &supplies)?;
+        let offers = Offers::new(&agents, &supplies);
         Ok(Self { agents, supplies, offers })
     }
 

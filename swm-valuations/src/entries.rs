@@ -94,6 +94,9 @@ pub(crate) struct Entries<T> {
     pub(crate) weights: Arc<[T]>,
 }
 
+/// An item, an element and an amount.
+type Triple<T> = (usize, usize, T);
+
 /// Numbers the entries of a list with one value an item.
 pub(crate) fn listed<V>(values: impl IntoIterator<Item = V>) -> (usize, Vec<(usize, V)>) {
     let values: Vec<_> = values.into_iter().enumerate().collect();
@@ -103,7 +106,7 @@ pub(crate) fn listed<V>(values: impl IntoIterator<Item = V>) -> (usize, Vec<(usi
 /// Numbers the entries of a list with one row an item, and leaves out the zeros.
 pub(crate) fn tabulated<T: Number>(
     rows: impl IntoIterator<Item = impl IntoIterator<Item = T>>,
-) -> Result<(usize, Vec<(usize, usize, T)>)> {
+) -> Result<(usize, Vec<Triple<T>>)> {
     let (mut count, mut width, mut triples) = (0, None, Vec::new());
     for (item, row) in rows.into_iter().enumerate() {
         let mut len = 0;
@@ -234,7 +237,7 @@ pub(crate) fn common_denominator<'a, T: Number>(
 }
 
 /// Stores sorted entries densely if at most a quarter of the table is then zeros.
-fn lay_out<T: Number>(item_count: usize, triples: Vec<(usize, usize, T)>) -> (Pattern, Vec<T>) {
+fn lay_out<T: Number>(item_count: usize, triples: Vec<Triple<T>>) -> (Pattern, Vec<T>) {
     let (mut support, mut starts, mut elements) = (Vec::new(), Vec::new(), Vec::new());
     let (mut column_of, mut columns) = (HashMap::new(), Vec::with_capacity(triples.len()));
     for (position, &(item, element, _)) in triples.iter().enumerate() {

@@ -113,9 +113,6 @@ impl<'a> Relaxation<'a> {
                 let Some(bound) = self.bound_at(&self.prices) else { break };
                 run.prove_by_prices(bound, &self.prices)?;
                 self.doubt = (bound - height).abs();
-                if crate::tune("LOG", 0.0) > 0.0 && (is_last || self.is_solved(run)) {
-                    eprintln!("{round} steps bound {bound} height {height}");
-                }
             }
             if is_last || self.is_solved(run) || run.should_stop() {
                 break;

@@ -58,10 +58,14 @@ impl Offers {
         check_size(count as u128, MAX_ITEMS, "items")
     }
 
-    pub(crate) fn new<T: Number>(agents: &[Agent<T>], supplies: &[usize]) -> Result<Self> {
-        let sizes = || agents.iter().map(|agent| slot_count(agent.valuation()));
-        check_size(sizes().map(|size| size as u128).sum(), MAX_OFFERS, "agent-item offers")?;
-        let starts = prefix_sums(sizes());
+    pub(crate) fn check_offer_count<T: Number>(agents: &[Agent<T>]) -> Result<()> {
+        let sizes = agents.iter().map(|agent| slot_count(agent.valuation()) as u128);
+        check_size(sizes.sum(), MAX_OFFERS, "agent-item offers")
+    }
+
+    /// Takes agents that have passed the checks.
+    pub(crate) fn new<T: Number>(agents: &[Agent<T>], supplies: &[usize]) -> Self {
+        let starts = prefix_sums(agents.iter().map(|agent| slot_count(agent.valuation())));
         let mut offers = Self {
             closed: Bits::new(starts[agents.len()]),
             starts,
@@ -79,7 +83,7 @@ impl Offers {
         offers.supplies = (supplies.iter().enumerate())
             .map(|(item, &supply)| supply.min(offers.taker_count(item)) as u32)
             .collect();
-        Ok(offers)
+        offers
     }
 
     fn close<T: Number>(&mut self, agents: &[Agent<T>], supplies: &[usize]) {

@@ -58,7 +58,7 @@ fn pipage(shares: &mut Shares, market: &Market, steering: Budget) -> Option<()> 
 
 impl Shares {
     fn is_fractional(&self, edge: usize) -> bool {
-        self.parts[edge].1 % self.whole != 0
+        !self.parts[edge].1.is_multiple_of(self.whole)
     }
 }
 

@@ -60,9 +60,6 @@ impl Improver {
         if lead != 0.0 {
             self.annealing_share = if lead > 0.0 { WINNERS_SHARE } else { 1.0 - WINNERS_SHARE };
         }
-        if crate::tune("LOG", 0.0) > 0.0 {
-            eprintln!("lead {lead}");
-        }
         found.into_iter().try_for_each(|(allocation, _)| run.offer(allocation))
     }
 }

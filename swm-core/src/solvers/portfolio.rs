@@ -15,17 +15,6 @@ pub(super) struct Portfolio<'a> {
     improver: Improver,
 }
 
-pub(super) fn log<T: Number>(run: &Run<T>, what: &str) {
-    if crate::tune("LOG", 0.0) > 0.0 {
-        eprintln!(
-            "{:7.3} {what:10} {:.8} {:.8}",
-            run.monitor().elapsed().as_secs_f64(),
-            run.welfare().to_float(),
-            run.upper_bound().map_or(0.0, |b| b.to_float())
-        );
-    }
-}
-
 impl<'a> Portfolio<'a> {
     /// Gives the run a bound and the best of three constructions. `None` if it should then stop.
     pub(super) fn construct<T: Number>(run: &mut Run<'a, T>) -> Result<Option<Self>> {
@@ -36,13 +25,11 @@ impl<'a> Portfolio<'a> {
         } else {
             prove_without_competition(run).and_then(|()| Greedy::new().search(run))?;
         }
-        log(run, "greedy");
         let effort = Effort::first(market);
         if !run.should_stop() {
             let mut state = Assignment::empty(market);
             add_best_pairs(market, &mut state, &mut market.meter(effort.part(0.1)));
             complete(run, state)?;
-            log(run, "lazy");
         }
         if !run.should_stop() {
             // The first round of assignment matters most, and later ones only if they are cheap.
@@ -52,7 +39,6 @@ impl<'a> Portfolio<'a> {
                 && meter.progress() < 0.2
             {}
             complete(run, state)?;
-            log(run, "rounds");
         }
         let relaxation = (!run.should_stop()).then(|| Relaxation::new(market)).flatten();
         Ok(relaxation.map(|relaxation| Self { market, relaxation, improver: Improver::new() }))
@@ -64,9 +50,7 @@ impl<'a> Portfolio<'a> {
             return Ok(());
         }
         self.relaxation.tighten(run, effort.part(0.4))?;
-        log(run, "relax");
         self.relaxation.conclude(run, effort.part(0.1))?;
-        log(run, "conclude");
         let market = self.market;
         if !run.should_stop()
             && let Some(shares) = Shares::near(market, |offer| self.relaxation.share(offer))
@@ -77,7 +61,6 @@ impl<'a> Portfolio<'a> {
             {
                 complete(run, state)?;
             }
-            log(run, "round");
         }
         Ok(())
     }
@@ -88,7 +71,6 @@ impl<'a> Portfolio<'a> {
             && let Some(shortlist) = Shortlist::near(self.market, &self.relaxation, run.slack())
         {
             self.improver.improve(run, &shortlist, effort.for_search())?;
-            log(run, "search");
         }
         Ok(())
     }
