@@ -44,7 +44,7 @@ impl Search {
     }
 
     /// Checks the settings and starts the threads, before any file is read.
-    pub(super) fn prepare(&self) -> Result<Session> {
+    pub(super) fn prepare(&self) -> Result<Prepared> {
         let mut settings = Settings::new().with_seed(self.seed);
         if let Some(limit) = self.time_limit {
             settings = settings.with_time_limit(limit);
@@ -58,15 +58,15 @@ impl Search {
                 .build_global()
                 .map_err(Error::new)?;
         }
-        Ok(Session { settings })
+        Ok(Prepared { settings })
     }
 }
 
-pub(super) struct Session {
+pub(super) struct Prepared {
     settings: Settings,
 }
 
-impl Session {
+impl Prepared {
     pub(super) fn start_from(self, allocation: Allocation) -> Self {
         Self { settings: self.settings.with_warm_start(allocation) }
     }

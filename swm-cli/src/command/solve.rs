@@ -5,7 +5,7 @@ use std::time::Duration;
 use swm_core::{Number, Solver, Termination};
 
 use super::outputs::Outputs;
-use super::search::Session;
+use super::search::Prepared;
 use super::verify::{read_allocation, read_scheme};
 use crate::args::{MatrixInput, ProblemInput, Search, Solve, SolverName};
 use crate::error::{Error, Result};
@@ -35,12 +35,12 @@ pub(super) fn matrix<T: Number>(args: &Solve<MatrixInput>) -> Result<()> {
 pub(super) struct Job<'a, T> {
     search: &'a Search,
     solver: Box<dyn Solver<T>>,
-    session: Session,
+    prepared: Prepared,
 }
 
 impl<'a, T: Number> Job<'a, T> {
     pub(super) fn new(search: &'a Search) -> Result<Self> {
-        Ok(Self { search, solver: search.solver()?, session: search.prepare()? })
+        Ok(Self { search, solver: search.solver()?, prepared: search.prepare()? })
     }
 
     pub(super) fn problem(
@@ -49,12 +49,12 @@ impl<'a, T: Number> Job<'a, T> {
         reading: Reading,
         outputs: &Outputs,
     ) -> Result<()> {
-        let Self { search, solver, mut session } = self;
+        let Self { search, solver, mut prepared } = self;
         let read = |claims: &Claims| Ok(read_allocation(claims, input)?.allocation);
         if let Some(allocation) = warm_start(search, read)? {
-            session = session.start_from(allocation);
+            prepared = prepared.start_from(allocation);
         }
-        let (solution, trace) = session.run(|settings| solver.solve(&input.problem, settings));
+        let (solution, trace) = prepared.run(|settings| solver.solve(&input.problem, settings));
         let solution = solution
             .map_err(|fault| explain(&fault, &input.agents, &input.items).in_file(&reading.file))?;
         let ending = Ending {
@@ -76,13 +76,13 @@ impl<'a, T: Number> Job<'a, T> {
         reading: Reading,
         outputs: &Outputs,
     ) -> Result<()> {
-        let (Self { search, solver, mut session }, instance) = (self, &input.instance);
+        let (Self { search, solver, mut prepared }, instance) = (self, &input.instance);
         let named =
             |fault| explain_matrix(&fault, &input.rows, &input.columns).in_file(&reading.file);
         if let Some(scheme) = warm_start(search, |claims| read_scheme(claims, input))? {
-            session = session.start_from(instance.allocation_of(&scheme).map_err(named)?);
+            prepared = prepared.start_from(instance.allocation_of(&scheme).map_err(named)?);
         }
-        let (outcome, trace) = session.run(|settings| match search.solver {
+        let (outcome, trace) = prepared.run(|settings| match search.solver {
             SolverName::Auto => abmp::solve(instance, settings),
             SolverName::Greedy => abmp::greedy(instance, settings),
             _ => abmp::solve_with(instance, &*solver, settings),

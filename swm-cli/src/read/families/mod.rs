@@ -34,6 +34,8 @@ pub(super) struct Reader<'a, T: Number> {
     /// Valuations that are written alike are read once, and their agents known to be alike.
     written: foldhash::HashMap<&'a str, Arc<dyn Valuation<T>>>,
     offers: usize,
+    /// The nodes of all `reach` graphs, each of which has every item however short it is to write.
+    nodes: usize,
 }
 
 impl<'a, T: Number> Reader<'a, T> {
@@ -58,7 +60,7 @@ impl<'a, T: Number> Reader<'a, T> {
 
     pub(super) fn new(items: &'a Names, notes: &'a mut Notes) -> Self {
         let (names, written) = (Names::new("valuation"), foldhash::HashMap::default());
-        Self { items, notes, names, named: Vec::new(), written, offers: 0 }
+        Self { items, notes, names, named: Vec::new(), written, offers: 0, nodes: 0 }
     }
 
     /// Reads the valuations that agents share by name.

@@ -10,6 +10,7 @@ use super::elements::Elements;
 use super::{BUNDLE_FIELDS, Boxed, Reader, irrational};
 use crate::error::Result;
 use crate::explain::explain_valuation;
+use crate::limits;
 use crate::read::json::{Node, Object};
 
 impl<T: Number> Reader<'_, T> {
@@ -30,6 +31,7 @@ impl<T: Number> Reader<'_, T> {
 
     pub(super) fn reach(&mut self, fields: &Object) -> Result<Boxed<T>> {
         let is_directed = fields.optional("directed").map_or(Ok(false), Node::boolean)?;
+        self.nodes = fields.node.check(limits::NODES.check(self.nodes + self.items.len()))?;
         let mut graph = DiGraph::<(), ()>::new();
         for _ in 0..self.items.len() {
             graph.add_node(());

@@ -100,6 +100,10 @@ fn bad_problems_are_refused_with_the_path() {
             r#"{"items": 1000000000000, "agents": []}"#,
             "at $.items: 1,000,000,000,000 items is past",
         ),
+        (
+            r#"{"version": 1, "items": 6000000, "agents": [{"name": "a", "valuation": {"type": "reach", "edges": []}}]}"#,
+            "6,000,000 nodes in reach graphs is past the limit",
+        ),
         (&"[".repeat(200_000), "65 nested brackets is past the limit of 64"),
         ("{\"items\": 1,\n \"items\": 2}", "line 2, at $.items: duplicate key \"items\""),
         ("{\"items\": 1,\n \"agents\": [],}", "line 2, column 15: invalid JSON"),
