@@ -20,6 +20,10 @@ impl Budget {
     pub(crate) const fn new(work: f64, time_share: f64) -> Self {
         Self { work, time_share }
     }
+
+    pub(crate) fn part(self, share: f64) -> Self {
+        Self::new(self.work * share, self.time_share * share)
+    }
 }
 
 /// Counts work against a [`Budget`], and reads the clock about every half millisecond, however

@@ -15,53 +15,23 @@ use crate::{Allocation, Number, Result, Run};
 
 /// Searches that run side by side. The number is fixed so that results do not depend on threads.
 const SEARCHES: usize = 2;
-/// The share of the budget for the method that gained more in the last round.
-const WINNERS_SHARE: f64 = 0.85;
 
-/// Remembers from round to round which of the two methods pays on this problem. Annealing does
-/// where few agents hold many items, and reassignment where many agents are each just satisfied.
-pub(crate) struct Improver {
-    annealing_share: f64,
-}
-
-impl Improver {
-    pub(crate) fn new() -> Self {
-        Self { annealing_share: 0.6 }
-    }
-
-    /// Improves the run's best allocation. With unlimited work it runs until the deadline, and then
-    /// there is one search for each thread.
-    pub(crate) fn improve<T: Number>(
-        &mut self,
-        run: &mut Run<T>,
-        shortlist: &Shortlist,
-        budget: Budget,
-    ) -> Result<()> {
-        let (market, seed, goal, start) = (run.market(), run.next_seed(), run.goal(), run.best());
-        let threads = rayon::current_num_threads();
-        let count = if budget.work.is_finite() { SEARCHES } else { threads };
-        let work = budget.work / count as f64;
-        let time_share = budget.time_share / count.div_ceil(threads) as f64;
-        let share = self.annealing_share;
-        let search = |task| {
-            let mut walk = Walk::new(market, shortlist, start, goal, stream(seed, task))?;
-            let before = walk.welfare;
-            let annealed = walk.anneal(Budget::new(work * share, time_share * share));
-            let Some(mut walk) = Walk::new(market, shortlist, &annealed, goal, walk.rng) else {
-                return Some((annealed, 0.0));
-            };
-            let between = walk.welfare;
-            walk.reassign(Budget::new(work * (1.0 - share), time_share));
-            let lead = (between - before) - (walk.welfare - between);
-            Some((walk.state.allocation(), if lead.abs() > 1e-9 * before { lead } else { 0.0 }))
-        };
-        let found: Vec<_> = (0..count).into_par_iter().filter_map(search).collect();
-        let lead: f64 = found.iter().map(|(_, lead)| lead).sum();
-        if lead != 0.0 {
-            self.annealing_share = if lead > 0.0 { WINNERS_SHARE } else { 1.0 - WINNERS_SHARE };
-        }
-        found.into_iter().try_for_each(|(allocation, _)| run.offer(allocation))
-    }
+/// Improves the run's best allocation. With unlimited work it runs until the deadline, and then
+/// there is one search for each thread.
+pub(crate) fn improve<T: Number>(
+    run: &mut Run<T>,
+    shortlist: &Shortlist,
+    budget: Budget,
+) -> Result<()> {
+    let (market, seed, goal, start) = (run.market(), run.next_seed(), run.goal(), run.best());
+    let threads = rayon::current_num_threads();
+    let count = if budget.work.is_finite() { SEARCHES } else { threads };
+    let each =
+        Budget::new(budget.work / count as f64, budget.time_share / count.div_ceil(threads) as f64);
+    let search =
+        |task| Some(Walk::new(market, shortlist, start, goal, stream(seed, task))?.run(each));
+    let found: Vec<_> = (0..count).into_par_iter().filter_map(search).collect();
+    found.into_iter().try_for_each(|allocation| run.offer(allocation))
 }
 
 /// One search's state.
@@ -95,6 +65,21 @@ impl<'a> Walk<'a> {
         }
         let scale = if losses > 0.0 { losses } else { welfare } / held.len().max(1) as f64;
         Some(Self { market, shortlist, state, welfare, goal, scale, rng })
+    }
+
+    /// Anneals, and then reassigns. A reassignment chooses among the agents, but takes a random item
+    /// from each bundle, so its share of the budget grows with the first against the second.
+    fn run(mut self, budget: Budget) -> Allocation {
+        let agents = self.market.offers.agent_count() as f64;
+        let bundle_size = self.state.held().count() as f64 / agents;
+        let share = (agents / (agents + 3.0 * bundle_size)).clamp(0.05, 0.8);
+        let annealed = self.anneal(budget.part(1.0 - share));
+        let Some(mut walk) = Self::new(self.market, self.shortlist, &annealed, self.goal, self.rng)
+        else {
+            return annealed;
+        };
+        walk.reassign(Budget { work: budget.work * share, ..budget });
+        walk.state.allocation()
     }
 
     /// Tells the observer, a little low since a running sum drifts.

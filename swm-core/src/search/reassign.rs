@@ -56,7 +56,7 @@ impl Walk<'_> {
         released.clear();
         for agent in self.market.offers.agents() {
             // An agent that keeps its items can end up with one more.
-            let keeps = self.state.room(agent) > 0 && self.rng.random_ratio(1, 4);
+            let keeps = self.state.room(agent) > 0 && self.rng.random_ratio(1, 6);
             if let Some(slot) =
                 pick(self.state.holdings[agent].slots(), &mut self.rng).filter(|_| !keeps)
             {

@@ -6,7 +6,7 @@ use crate::bounds::Relaxation;
 use crate::engine::{Budget, Market, Offer};
 
 /// Offers for each unit that can be given out.
-const BREADTH: usize = 4;
+const BREADTH: usize = 3;
 /// The most shortfalls that are ranked to find the cut-off.
 const SAMPLE: usize = 1 << 20;
 

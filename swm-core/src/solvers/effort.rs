@@ -34,7 +34,7 @@ impl Effort {
 
     /// A share of the round's work, and at most that share of the time left.
     pub(super) fn part(self, share: f64) -> Budget {
-        Budget::new(self.work * share, share)
+        Budget::new(self.work, 1.0).part(share)
     }
 
     /// Local search takes half a round, or in the last one all the time that is left.

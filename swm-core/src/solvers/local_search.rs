@@ -1,7 +1,7 @@
 //! Local search as a solver of its own.
 
 use super::effort::rounds;
-use crate::search::{Improver, Shortlist};
+use crate::search::{Shortlist, improve};
 use crate::{Greedy, Number, Result, Run, Solver};
 
 /// Improves the warm start, or else [`Greedy`]'s allocation, through cursors alone.
@@ -42,12 +42,11 @@ impl<T: Number> Solver<T> for LocalSearch {
             Greedy::new().search(run)?;
         }
         let Some(shortlist) = Shortlist::of_all(run.market()) else { return Ok(()) };
-        let mut improver = Improver::new();
         for effort in rounds(run.market()) {
             if run.should_stop() {
                 break;
             }
-            improver.improve(run, &shortlist, effort.for_search())?;
+            improve(run, &shortlist, effort.for_search())?;
         }
         Ok(())
     }

@@ -6,13 +6,12 @@ use super::lazy_greedy::add_best_pairs;
 use crate::bounds::{Relaxation, prove_without_competition};
 use crate::engine::{Assignment, Budget, Market};
 use crate::rounding::Shares;
-use crate::search::{Improver, Shortlist, assign_one_each};
+use crate::search::{Shortlist, assign_one_each, improve};
 use crate::{Greedy, Number, Result, Run, Solver};
 
 pub(super) struct Portfolio<'a> {
     market: &'a Market<'a>,
     relaxation: Relaxation<'a>,
-    improver: Improver,
 }
 
 impl<'a> Portfolio<'a> {
@@ -41,7 +40,7 @@ impl<'a> Portfolio<'a> {
             complete(run, state)?;
         }
         let relaxation = (!run.should_stop()).then(|| Relaxation::new(market)).flatten();
-        Ok(relaxation.map(|relaxation| Self { market, relaxation, improver: Improver::new() }))
+        Ok(relaxation.map(|relaxation| Self { market, relaxation }))
     }
 
     /// Tightens the relaxation's bound, and rounds its point.
@@ -66,11 +65,11 @@ impl<'a> Portfolio<'a> {
     }
 
     /// Local search among the offers that nearly pay the relaxation's prices.
-    pub(super) fn improve<T: Number>(&mut self, run: &mut Run<T>, effort: Effort) -> Result<()> {
+    pub(super) fn improve<T: Number>(&self, run: &mut Run<T>, effort: Effort) -> Result<()> {
         if !run.should_stop()
             && let Some(shortlist) = Shortlist::near(self.market, &self.relaxation, run.slack())
         {
-            self.improver.improve(run, &shortlist, effort.for_search())?;
+            improve(run, &shortlist, effort.for_search())?;
         }
         Ok(())
     }
