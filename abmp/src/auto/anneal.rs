@@ -13,8 +13,8 @@ use crate::greedy::Mix;
 use crate::lists::Lists;
 
 /// The temperature falls between these multiples of the gap for each row.
-const HOT: f64 = 1.0;
-const COLD: f64 = 0.004;
+const HOT: f64 = 2.0;
+const COLD: f64 = 0.01;
 /// Proposals between two looks at the clock.
 const BATCH: usize = 4096;
 /// The most zeros that follow a one to its new mixed bundle.
