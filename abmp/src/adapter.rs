@@ -35,7 +35,7 @@ pub fn solve_with<T: Number>(
     let solution = solver.solve(&instance.to_problem()?, &monitor.nested())?;
     let bound = bound::lower(bound::closed_form(instance), solution.upper_bound());
     let found = Candidate::new(instance, instance.owners(solution.allocation())?)?;
-    Ok(Outcome::new(found, bound, &monitor).after(&solution))
+    Ok(Outcome::new(found, bound, &monitor)?.after(&solution))
 }
 
 impl<T: Number> Instance<T> {

@@ -73,7 +73,7 @@ fn finish<T: Number>(
     complete(instance, &mut owners, monitor);
     let mut best = Candidate::new(instance, owners)?;
     best.keep_better(instance, warm_start)?;
-    Ok(Outcome::new(best, bound, monitor))
+    Outcome::new(best, bound, monitor)
 }
 
 /// Covering in light rows leaves the spare ones together, where they can carry heavy zeros.

@@ -33,6 +33,8 @@ pub(crate) struct Weights<T> {
     total: T,
     probabilities: Vec<f64>,
     heaviest_first: OnceLock<Vec<u32>>,
+    /// The weight of the lightest 0, 1, 2, … columns.
+    lightest_totals: OnceLock<Vec<T>>,
 }
 
 impl<T: Number> Weights<T> {
@@ -48,7 +50,13 @@ impl<T: Number> Weights<T> {
         }
         let probabilities =
             given.iter().map(|weight| (weight.clone() / &total).to_float()).collect();
-        Ok(Self { given, total, probabilities, heaviest_first: OnceLock::new() })
+        Ok(Self {
+            given,
+            total,
+            probabilities,
+            heaviest_first: OnceLock::new(),
+            lightest_totals: OnceLock::new(),
+        })
     }
 }
 
@@ -186,6 +194,18 @@ impl<T: Number> Instance<T> {
             keyed.sort_by_key(|&(key, _)| key);
             keyed.into_iter().map(|(_, column)| column).collect()
         })
+    }
+
+    /// The weight of all but the `count` heaviest columns.
+    pub(crate) fn weight_after(&self, count: usize) -> &T {
+        let totals = self.weights.lightest_totals.get_or_init(|| {
+            let mut totals = vec![T::zero()];
+            for (len, &column) in self.heaviest_first().iter().rev().enumerate() {
+                totals.push(totals[len].clone() + &self.weights.given[column as usize]);
+            }
+            totals
+        });
+        &totals[self.column_count() - count]
     }
 
     pub(crate) fn check_row(&self, row: usize) -> Result<()> {

@@ -46,16 +46,18 @@ impl<T: Number> Candidate<T> {
 }
 
 impl<T: Number> Outcome<T> {
-    pub(crate) fn new(
-        Candidate { scheme, value, .. }: Candidate<T>,
-        bound: T,
-        monitor: &Monitor,
-    ) -> Self {
-        // In f64 a scheme's value can differ in the last digits from its allocation's welfare.
-        let upper_bound = if !T::EXACT && bound < value { value.clone() } else { bound };
-        monitor.report(value.to_float(), Some(upper_bound.to_float()));
+    pub(crate) fn new(found: Candidate<T>, bound: T, monitor: &Monitor) -> Result<Self> {
+        let Candidate { scheme, value, .. } = found;
+        let upper_bound = monitor.report_checked(&value, bound)?;
         let termination = monitor.termination(&value, Some(&upper_bound));
-        Self { scheme, value, upper_bound, prices: None, termination, elapsed: monitor.elapsed() }
+        Ok(Self {
+            scheme,
+            value,
+            upper_bound,
+            prices: None,
+            termination,
+            elapsed: monitor.elapsed(),
+        })
     }
 
     /// Takes on what only the solver of the welfare problem knows.

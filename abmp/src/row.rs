@@ -75,6 +75,7 @@ impl<T: Number> Valuation<T> for Row<T> {
         let probabilities = self.instance.probabilities();
         let mut cursor = RowCursor {
             probabilities,
+            heaviest: BOUNDLESS * self.instance.mass(self.row),
             one_bits: vec![0; probabilities.len().div_ceil(64)],
             kept: Sum::default(),
             zeros: Sum::default(),
@@ -124,6 +125,10 @@ impl<T: Number> Valuation<T> for Row<T> {
     }
 }
 
+/// A zero this many times as heavy as the row's ones acts as any heavier one does. Counting it as no
+/// more keeps the sums within what [`Sum`] can carry.
+const BOUNDLESS: f64 = 1e14;
+
 /// A sum with its rounding error, so that a heavy column that comes and goes leaves no trace.
 #[derive(Clone, Copy, Default)]
 struct Sum(f64, f64);
@@ -146,6 +151,8 @@ impl Sum {
 
 struct RowCursor<'a> {
     probabilities: &'a [f64],
+    /// The most that one zero adds to `zeros`.
+    heaviest: f64,
     one_bits: Vec<u64>,
     kept: Sum,
     zeros: Sum,
@@ -161,7 +168,7 @@ impl RowCursor<'_> {
     #[inline]
     fn shift(&self, column: usize) -> (f64, f64) {
         let p = self.probabilities[column];
-        if self.is_one(column) { (-p, 0.0) } else { (0.0, p) }
+        if self.is_one(column) { (-p, 0.0) } else { (0.0, p.min(self.heaviest)) }
     }
 
     /// The column's gain after undoing a [`shift`](Self::shift).

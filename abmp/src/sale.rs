@@ -83,10 +83,9 @@ impl<T: Number> Instance<T> {
         rests.sort_by(|a, b| b.0.partial_cmp(&a.0).unwrap_or(Ordering::Equal));
         let mut pending: Vec<_> = (0..if rests.is_empty() { 0 } else { sales.len() }).collect();
         for (smooth, row) in rests {
-            let mut listed: Vec<_> = scheme.bundles(row).flatten().collect();
-            listed.sort_unstable();
+            let listed = scheme.listed(row);
             pending.retain(|column| {
-                let is_listed = listed.binary_search(&column).is_ok();
+                let is_listed = listed.binary_search(column).is_ok();
                 if !is_listed {
                     sales[*column].bid(row, &smooth);
                 }
@@ -104,20 +103,27 @@ impl<T: Number> Instance<T> {
         mut visit: impl FnMut(&[usize], &T),
     ) -> T {
         let ones = self.ones(row);
-        let (mut is_listed, mut listed_weight) = (vec![false; ones.len()], T::zero());
+        let mut is_listed = vec![false; ones.len()];
         for bundle in scheme.bundles(row) {
             let own = bundle.iter().filter_map(|column| ones.binary_search(column).ok());
             let of_ones =
                 self.weight_of(own.inspect(|&at| is_listed[at] = true).map(|at| ones[at]));
             let weight = self.weight_of(bundle.iter().copied());
             visit(bundle, &share(of_ones, &weight));
-            listed_weight += weight;
         }
         let unlisted = ones.iter().zip(is_listed).filter(|&(_, is_listed)| !is_listed);
         let of_ones = self.weight_of(unlisted.map(|(&column, _)| column));
-        // In floating point the difference may fall below a part of itself.
-        let rest = self.total_weight().clone() - listed_weight;
-        let weight = if rest > of_ones { rest } else { of_ones.clone() };
-        share(of_ones, &weight)
+        if of_ones.is_zero() { of_ones } else { of_ones / self.unlisted_weight(scheme, row) }
+    }
+
+    /// The total less the listed weight would cancel in floating point. So this starts from the
+    /// heaviest unlisted column, and takes off only lighter ones.
+    fn unlisted_weight(&self, scheme: &Scheme, row: usize) -> T {
+        let listed = scheme.listed(row);
+        let order = self.heaviest_first().iter().map(|&column| column as usize);
+        let mut heavier: Vec<_> = order.take_while(|j| listed.binary_search(j).is_ok()).collect();
+        heavier.sort_unstable();
+        let lighter = listed.into_iter().filter(|column| heavier.binary_search(column).is_err());
+        self.weight_after(heavier.len()).clone() - self.weight_of(lighter)
     }
 }

@@ -60,6 +60,13 @@ impl Scheme {
         own.map_or(0..0, |&[start, end]| start..end).map(|bundle| self.bundles.get(bundle))
     }
 
+    /// The columns in the row's listed bundles, in increasing order.
+    pub(crate) fn listed(&self, row: usize) -> Vec<usize> {
+        let mut listed: Vec<_> = self.bundles(row).flatten().copied().collect();
+        listed.sort_unstable();
+        listed
+    }
+
     pub(crate) fn without_rows(column_count: usize) -> Self {
         Self { bundles: Lists::new(), row_starts: vec![0], column_count }
     }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::{Number, Progress, Settings, Termination};
+use crate::{Error, Number, Progress, Result, Settings, Termination};
 
 /// Applies [`Settings`] to one run.
 ///
@@ -77,6 +77,21 @@ impl Monitor {
             let bound = bound.is_finite().then_some(bound.max(value));
             observer(&Progress { elapsed: self.elapsed(), value, bound });
         }
+    }
+
+    /// [Reports](Self::report) a value with its bound, and returns the bound. An `f64` bound that is
+    /// below the value by no more than rounding is raised to it.
+    ///
+    /// # Errors
+    ///
+    /// If the value refutes the bound.
+    pub fn report_checked<T: Number>(&self, value: &T, bound: T) -> Result<T> {
+        let floats = (value.to_float(), bound.to_float());
+        if bound < *value && (T::EXACT || floats.1 < floats.0 * (1.0 - 1e-9)) {
+            return Err(Error::BrokenBound { welfare: floats.0, bound: floats.1 });
+        }
+        self.report(floats.0, Some(floats.1));
+        Ok(if bound < *value { value.clone() } else { bound })
     }
 
     /// The gap at which the run should stop.

@@ -211,14 +211,11 @@ impl<'a, T: Number> Run<'a, T> {
 
     /// Keeps the bound at or above the welfare, and tells the observer.
     fn reconcile(&mut self) -> Result<()> {
-        let welfare = self.welfare.to_float();
-        if let Some(bound) = self.bound.as_mut().filter(|bound| **bound < self.welfare) {
-            if T::EXACT || bound.to_float() < welfare * (1.0 - 1e-9) {
-                return Err(Error::BrokenBound { welfare, bound: bound.to_float() });
-            }
-            *bound = self.welfare.clone();
+        let monitor = &self.market.monitor;
+        match self.bound.take() {
+            Some(bound) => self.bound = Some(monitor.report_checked(&self.welfare, bound)?),
+            None => monitor.report(self.welfare.to_float(), None),
         }
-        self.market.monitor.report(welfare, self.bound.as_ref().map(T::to_float));
         Ok(())
     }
 

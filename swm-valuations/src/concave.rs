@@ -2,7 +2,7 @@
 
 use swm_core::Number;
 
-use crate::entries::{Entries, listed, not_an_amount, tabulated};
+use crate::entries::{Entries, is_usable, listed, not_an_amount, tabulated};
 use crate::loads::{Loads, Shape};
 use crate::{Error, Result};
 
@@ -37,7 +37,7 @@ impl<T: Number> Curve<T> {
 }
 
 pub(crate) fn capped<T: Number>(name: &'static str, cap: T) -> Result<Shape<T>> {
-    if cap.is_amount() {
+    if is_usable(&cap) {
         Ok(Shape::Cap(cap))
     } else {
         Err(Error::InvalidParameter { name, cause: not_an_amount(&cap) })

@@ -123,8 +123,18 @@ pub(crate) fn tabulated<T: Number>(
     Ok((count, triples))
 }
 
+/// Whether the fast paths can work with the number. A fraction that `f64` rounds to about 0 would be
+/// lost before a weight or a factor makes it matter.
+pub(crate) fn is_usable<T: Number>(number: &T) -> bool {
+    number.is_amount() && (!T::EXACT || number.is_zero() || number.to_float().is_normal())
+}
+
 pub(crate) fn not_an_amount(number: &impl Number) -> String {
-    format!("{number} is not a finite amount of at least 0")
+    if number.is_amount() {
+        "it is above 0 but below 2.3e-308, too small for a 64-bit float".into()
+    } else {
+        format!("{number} is not a finite amount of at least 0")
+    }
 }
 
 impl<T: Number> Entries<T> {
@@ -154,7 +164,7 @@ impl<T: Number> Entries<T> {
             let invalid = |cause| Err(Error::InvalidEntry { item, element: Some(element), cause });
             if item >= item_count {
                 return Err(Error::NoSuchItem { item, item_count });
-            } else if !amount.is_amount() {
+            } else if !is_usable(amount) {
                 return invalid(not_an_amount(amount));
             } else if previous.replace((item, element)) == Some((item, element)) {
                 return invalid("it is given twice".into());
@@ -169,7 +179,7 @@ impl<T: Number> Entries<T> {
     /// Takes a weight for each element, by the element's number.
     pub(crate) fn with_weights(&self, weights: impl IntoIterator<Item = T>) -> Result<Self> {
         let weights: Vec<_> = weights.into_iter().collect();
-        if let Some(element) = weights.iter().position(|weight| !weight.is_amount()) {
+        if let Some(element) = weights.iter().position(|weight| !is_usable(weight)) {
             return Err(Error::InvalidWeight { element, cause: not_an_amount(&weights[element]) });
         }
         let weight_of = |&element: &usize| {

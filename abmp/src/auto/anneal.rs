@@ -12,9 +12,10 @@ use crate::adapter::{NOBODY, Owners};
 use crate::greedy::Mix;
 use crate::lists::Lists;
 
-/// The temperature falls between these multiples of the gap for each row.
-const HOT: f64 = 2.0;
-const COLD: f64 = 0.01;
+/// The temperature starts at this multiple of the first gap for each row, which shows how rough the
+/// instance is, and ends at this multiple of the present gap for each row.
+const HOT: f64 = 1.5;
+const COLD: f64 = 0.02;
 /// Proposals between two looks at the clock.
 const BATCH: usize = 4096;
 /// The most zeros that follow a one to its new mixed bundle.
@@ -46,17 +47,30 @@ pub(super) struct Annealer<'a, T> {
     zeros: Vec<Vec<u32>>,
     /// The change being tried: columns and their new owners.
     change: Vec<(usize, u32)>,
+    /// A bound that pools the rows, so that the distance to it is their imbalance.
+    bound: f64,
+    first_gap: Option<f64>,
     rng: Pcg64Mcg,
 }
 
 impl<'a, T: Number> Annealer<'a, T> {
-    pub(super) fn new(instance: &'a Instance<T>, seed: u64) -> Self {
+    pub(super) fn new(instance: &'a Instance<T>, bound: f64, seed: u64) -> Self {
         let mut holders = Lists::new();
         for &column in instance.heaviest_first() {
             holders.push(instance.holders(column as usize).iter().copied());
         }
         let (zeros, rng) = (vec![Vec::new(); instance.row_count()], Pcg64Mcg::seed_from_u64(seed));
-        Self { instance, holders, columns: vec![], mixes: vec![], zeros, change: vec![], rng }
+        Self {
+            instance,
+            holders,
+            columns: vec![],
+            mixes: vec![],
+            zeros,
+            change: vec![],
+            bound,
+            first_gap: None,
+            rng,
+        }
     }
 
     /// Anneals from `start` until the length is up or the welfare reaches `goal`, and returns the
@@ -64,23 +78,25 @@ impl<'a, T: Number> Annealer<'a, T> {
     pub(super) fn anneal(
         &mut self,
         start: &Owners,
-        (bound, goal): (f64, f64),
+        goal: f64,
         length: Length,
         monitor: &Monitor,
     ) -> Owners {
         let mut welfare = self.load(start);
         let (mut best, mut best_columns) = (welfare, self.columns.clone());
-        let scale = (bound - welfare).max(0.0) / self.mixes.len() as f64;
+        let gap = (self.bound - welfare).max(f64::MIN_POSITIVE) / self.mixes.len() as f64;
+        let (hot, cold) = (HOT * *self.first_gap.get_or_insert(gap), COLD * gap);
         let logs: [f64; 1024] = std::array::from_fn(|k| ((k as f64 + 0.5) / 1024.0).ln());
         let (count, time) = (self.columns.len(), monitor.time_left());
         let batches = match length {
-            Length::Sweeps(sweeps) => (sweeps as f64 * count as f64 / BATCH as f64).ceil(),
-            Length::UntilDeadline => f64::INFINITY,
+            Length::Sweeps(sweeps) => sweeps.saturating_mul(count).div_ceil(BATCH),
+            Length::UntilDeadline => usize::MAX,
         };
-        let (mut done, mut next) = (0.0, 0);
+        let (mut done, mut next, mut reported) = (0, 0, best);
         while done < batches && best < goal && !monitor.is_interrupted() {
             let left = monitor.time_left().zip(time).map_or(1.0, |(a, b)| a.div_duration_f64(b));
-            let temperature = scale * HOT * (COLD / HOT).powf((done / batches).max(1.0 - left));
+            let temperature =
+                hot * (cold / hot).powf((done as f64 / batches as f64).max(1.0 - left));
             for _ in 0..BATCH {
                 let draw = self.rng.next_u64();
                 let change = self.propose(next, draw);
@@ -94,15 +110,27 @@ impl<'a, T: Number> Annealer<'a, T> {
                     best_columns.copy_from_slice(&self.columns);
                 }
             }
-            done += 1.0;
-            monitor.report(best * (1.0 - 1e-11), None);
+            done += 1;
+            // Running sums drift, so the observer is told a fresh one, which costs about a sweep.
+            if best > reported && done % (32 * count).div_ceil(BATCH) == 0 {
+                let mixes = Mix::of_rows(self.instance, &self.owners(&best_columns));
+                monitor.report(self.welfare(&mixes) * (1.0 - 1e-11), None);
+                reported = best;
+            }
         }
-        let mut owners = vec![NOBODY; count];
-        let columns = if welfare > best { &self.columns } else { &best_columns };
+        self.owners(if welfare > best { &self.columns } else { &best_columns })
+    }
+
+    fn owners(&self, columns: &[Column]) -> Owners {
+        let mut owners = vec![NOBODY; columns.len()];
         for (&position, column) in self.instance.heaviest_first().iter().zip(columns) {
             owners[position as usize] = column.owner;
         }
         owners
+    }
+
+    fn welfare(&self, mixes: &[Mix]) -> f64 {
+        mixes.iter().enumerate().map(|(row, mix)| self.instance.mass(row) - mix.waste()).sum()
     }
 
     /// Takes on the owners, and returns their welfare. More never hurts, so row 0 gets what nobody has.
@@ -118,8 +146,7 @@ impl<'a, T: Number> Annealer<'a, T> {
             self.columns.push(Column { p, owner, place: COVERED });
             self.enlist(column);
         }
-        let earned = |(row, mix): (usize, &Mix)| self.instance.mass(row) - mix.waste();
-        self.mixes.iter().enumerate().map(earned).sum()
+        self.welfare(&self.mixes)
     }
 
     #[inline]

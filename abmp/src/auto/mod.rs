@@ -58,7 +58,7 @@ pub fn solve<T: Number>(instance: &Instance<T>, settings: &Settings) -> Result<O
     let mut search = Search { instance, monitor: reserving, best, bound };
     search.offer(warm_start)?;
     search.run(settings.seed())?;
-    Ok(Outcome::new(search.best, search.bound, &monitor))
+    Outcome::new(search.best, search.bound, &monitor)
 }
 
 struct Search<'a, T> {
@@ -84,16 +84,14 @@ impl<T: Number> Search<'_, T> {
         let problem = (cells <= SMALL).then(|| self.instance.to_problem()).transpose()?;
         let mut prices =
             problem.as_ref().map_or(Vec::new(), |_| bound::pooled_prices(self.instance));
-        // The distance to this bound is the rows' imbalance, which is what annealing works on.
-        let pooled = self.bound.to_float();
-        let mut annealer = Annealer::new(self.instance, seed);
+        let mut annealer = Annealer::new(self.instance, self.bound.to_float(), seed);
         let most = (MIDDLING_PROPOSALS / columns).min(cells.saturating_mul(100)).max(LEAST_SWEEPS);
         let (mut sweeps, mut is_last) = ((most >> 6).max(LEAST_SWEEPS), false);
         while !self.is_over() && (sweeps <= most || self.monitor.time_left().is_some()) {
             let began = Instant::now();
             let length = if is_last { Length::UntilDeadline } else { Length::Sweeps(sweeps) };
             let goal = self.bound.to_float() * (1.0 - self.monitor.gap::<T>());
-            let found = annealer.anneal(&self.best.owners, (pooled, goal), length, &self.monitor);
+            let found = annealer.anneal(&self.best.owners, goal, length, &self.monitor);
             self.offer(Some(found))?;
             if let Some(problem) = &problem {
                 self.prove(problem, &mut prices, (sweeps * columns) as u64 * PROOF_WORK)?;

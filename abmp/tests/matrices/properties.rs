@@ -191,3 +191,49 @@ fn a_warm_start_is_never_lost() {
         );
     }
 }
+
+fn with_weights(rows: Vec<Vec<usize>>, weights: &[f64]) -> Instance {
+    Instance::new(weights.len(), rows).unwrap().with_weights(weights.to_vec()).unwrap()
+}
+
+#[test]
+fn weights_of_wildly_different_sizes_break_no_bound_and_no_report() {
+    let mut rng = Pcg64::seed_from_u64(3);
+    let mut instances = vec![
+        with_weights(
+            vec![vec![0, 1], vec![0, 1], vec![0]],
+            &[3.0, 9.0, 2e14, 4e33, 3e6, 8e29, 8e16],
+        ),
+        with_weights(vec![vec![0, 1], vec![0], vec![0, 1]], &[4.0, 1.0, 90.0, 9e17, 30.0]),
+    ];
+    instances.extend((0..150).map(|seed| {
+        let instance = Dense::random(seed, 3, 6).instance::<f64>();
+        let weights: Vec<_> =
+            instance.weights().iter().map(|_| 10_f64.powf(rng.random_range(0.0..35.0))).collect();
+        instance.with_weights(weights).unwrap()
+    }));
+    for instance in instances {
+        let (problem, rows, columns) =
+            (instance.to_problem().unwrap(), instance.row_count(), instance.column_count());
+        let allocation = |code: usize| {
+            let owner = |column: &usize| code / rows.pow(*column as u32) % rows;
+            Allocation::new((0..rows).map(|row| (0..columns).filter(|j| owner(j) == row).collect()))
+        };
+        let welfares =
+            (0..rows.pow(columns as u32)).map(|code| problem.welfare(&allocation(code)).unwrap());
+        let best = welfares.fold(0.0, f64::max);
+        let settings =
+            Settings::new().with_observer(move |at| assert!(at.value <= best * (1.0 + 1e-12)));
+        let tree = Exact::new().with_starting_prices(vec![0.0; columns]);
+        for outcome in [solve(&instance, &settings), solve_with(&instance, &tree, &settings)] {
+            assert!(*outcome.unwrap().upper_bound() >= best * (1.0 - 1e-14), "{instance:?}");
+        }
+    }
+}
+
+#[test]
+fn an_unlisted_bundle_is_weighed_rightly_beside_a_huge_column() {
+    let instance = with_weights(vec![vec![1]], &[1e17, 0.125, 0.875, 0.5]);
+    let scheme = Scheme::new(&instance, [[[0, 3]]]).unwrap();
+    assert_eq!(instance.smooth_row(&scheme, 0).unwrap(), [0.0, 0.125, 0.125, 0.0]);
+}

@@ -7,7 +7,7 @@ mod truncated;
 use num_integer::Integer;
 use swm_core::{Number, Valuation};
 
-use crate::entries::not_an_amount;
+use crate::entries::{is_usable, not_an_amount};
 use crate::{Error, Result};
 pub use scaled::Scaled;
 pub use sum::Sum;
@@ -24,7 +24,7 @@ fn top<T: Number>(valuation: &dyn Valuation<T>) -> T {
 }
 
 fn check_amount(name: &'static str, amount: &impl Number) -> Result<()> {
-    if amount.is_amount() {
+    if is_usable(amount) {
         Ok(())
     } else {
         Err(Error::InvalidParameter { name, cause: not_an_amount(amount) })

@@ -36,10 +36,17 @@ impl<T: Number> Scaled<T> {
     ///
     /// # Errors
     ///
-    /// If the factor is negative or not finite, or the value of all items overflows.
+    /// If the factor is negative or not finite, the value of all items overflows, or it magnifies
+    /// exact values below 10⁻²⁸⁰.
     pub fn new(valuation: impl Valuation<T> + 'static, factor: T) -> Result<Self> {
         check_amount("factor", &factor)?;
-        if (top(&valuation) * &factor).to_float().is_infinite() {
+        let top = top(&valuation);
+        // Values that underflow in the fast paths must not be scaled back into view.
+        if T::EXACT && factor > T::one() && !top.is_zero() && top.to_float() < 1e-280 {
+            let cause = "it would magnify values too small for a 64-bit float".into();
+            return Err(Error::InvalidParameter { name: "factor", cause });
+        }
+        if (top * &factor).to_float().is_infinite() {
             return Err(Error::Overflow);
         }
         Ok(Self { floats: Times { inner: Arc::new(valuation), factor: factor.to_float() }, factor })

@@ -14,7 +14,8 @@ impl FloatLoads {
     pub(super) fn ceiling(&self, point: &[f64], slopes: &mut [f64]) -> f64 {
         let tangent = |(&load, weight): (&f64, &f64)| {
             let slope = if load > 0.0 { self.shape.slope(load) } else { f64::INFINITY };
-            if slope.is_finite() {
+            // Where `f64` cannot hold the tangent, each item's value alone is still a ceiling.
+            if slope == 0.0 || (weight * slope).is_normal() {
                 (load, weight * slope, weight * (self.shape.at(load) - slope * load).max(0.0))
             } else {
                 (0.0, 0.0, 0.0)

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use market::{Rules, optimum, random_problem};
 use swm_core::*;
-use swm_valuations::{Additive, Coverage};
+use swm_valuations::{Additive, Coverage, Curve, Features, Scaled};
 
 fn solvers<T: Number>() -> Vec<Box<dyn Solver<T>>> {
     vec![
@@ -230,4 +230,26 @@ fn general_demand_brackets_the_best_bundle() {
             "seed {seed}"
         );
     }
+}
+
+#[test]
+fn extreme_weights_leave_bounds_true() {
+    for (amount, weight) in [(1e300, 1e-200), (1e-20, 1e300)] {
+        let features = |amounts: [f64; 3]| {
+            Features::new(amounts.map(|x| [x * amount]), Curve::Sqrt)?.with_weights([weight])
+        };
+        let agents =
+            [[1.0, 2.0, 3.0], [3.0, 2.0, 2.0]].map(|row| Agent::new(features(row).unwrap()));
+        let problem = Problem::new(3, agents).unwrap();
+        let best = optimum(&problem);
+        assert!(checked(&Auto::new(), &problem, &Settings::new(), &best) >= best * (1.0 - 1e-9));
+    }
+}
+
+#[test]
+fn fractions_that_floats_would_lose_are_refused() {
+    let power = |exponent| BigRational::from_integer(10.into()).pow(exponent);
+    assert!(Additive::new([power(-400)]).is_err());
+    let tiny = Scaled::new(Additive::new([power(-200)]).unwrap(), power(-200)).unwrap();
+    assert!(Scaled::new(tiny, power(300)).is_err());
 }
