@@ -85,10 +85,6 @@ impl<'a> Relaxation<'a> {
         self.parts[offer.agent()].point[offer.slot()]
     }
 
-    pub(crate) fn prices(&self) -> &[f64] {
-        &self.prices
-    }
-
     /// How far the offer is from paying for its item and its room. About 0 if the point uses it.
     pub(crate) fn shortfall(&self, offer: Offer) -> f64 {
         let part = &self.parts[offer.agent()];

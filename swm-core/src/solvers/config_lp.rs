@@ -78,7 +78,9 @@ fn warm_up<'a, T: Number>(
     let start = Relaxation::new(market).zip(Pricing::new(market, Depth::THOROUGH));
     let Some((mut relaxation, mut pricing)) = start else { return Ok(None) };
     relaxation.tighten(run, FIRST_GUESS)?;
-    pricing.prices.copy_from_slice(relaxation.prices());
+    if let Some(prices) = run.prices() {
+        pricing.prices.copy_from_slice(prices);
+    }
 
     let (mut whole, mut recent) = (Subproblem::whole(market), VecDeque::new());
     let bound =
