@@ -8,7 +8,9 @@ import csv
 import math
 import statistics
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -54,7 +56,9 @@ def measure(path: Path, folder: Path, seconds: float, peer_seconds: float) -> Ro
     ):
         return row
     try:
-        row.rivals = [peers.solve(peer, instance, peer_seconds) for peer in ("SCIP", "HiGHS")]
+        with ProcessPoolExecutor(max_workers=2) as pool:
+            solve = partial(peers.solve, instance=instance, seconds=peer_seconds)
+            row.rivals = list(pool.map(solve, ("SCIP", "HiGHS")))
     except model.Unsupported:
         return row
     model.require(row.peer.value <= row.ours.bound * (1 + 1e-6), "a peer beats our bound")

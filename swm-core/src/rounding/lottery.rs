@@ -80,3 +80,27 @@ impl Lottery {
         Allocation::new(bundles)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Agent, Problem, Settings, from_fn};
+
+    /// Each of n agents draws the one item with probability 1/n, where the ratio is tight.
+    #[test]
+    fn one_draw_averages_its_ratio_of_the_lp() {
+        const DRAWS: u32 = 20_000;
+        for agents in [2, 3, 6] {
+            let agent = Agent::new(from_fn(1, |bundle| bundle.len() as f64));
+            let problem = Problem::new(1, vec![agent; agents]).unwrap();
+            let (market, weight) = (Market::new(&problem, &Settings::new()), 1.0 / agents as f64);
+            let ticket = |agent| Ticket { agent, counts: vec![(0, 1)], value: 1.0, weight };
+            let lottery =
+                Lottery { kinds: vec![vec![0]], tickets: (0..agents).map(ticket).collect() };
+            let total: f64 =
+                (0..DRAWS).map(|_| problem.welfare(&lottery.round(&market)).unwrap()).sum();
+            let ratio = 1.0 - (1.0 - weight).powi(agents as i32);
+            assert!((total / f64::from(DRAWS) - ratio).abs() < 0.01);
+        }
+    }
+}

@@ -15,11 +15,13 @@ const WARM_UP: Budget = Budget::new(2e9, 0.3);
 const GENERATION_WORK: f64 = 1e10;
 /// How many of the last subgradient steps give their bundles to the LP.
 const SEED_ROUNDS: usize = 16;
+/// Roundings of each LP solution. One alone can be unlucky, and even empty.
+const DRAWS: usize = 32;
 /// The LP counts as solved when it is this close to the bound.
 const PRECISION: f64 = 1e-7;
 
 /// Solves the configuration LP with demand queries, draws a bundle for each agent, and settles each
-/// item by fair contention resolution (Feige and Vondrák, 2006).
+/// item by fair contention resolution (Feige and Vondrák, 2006). It keeps the best of many draws.
 ///
 /// The bound is the supplies at the prices plus the agents' demand ceilings. So it holds when the
 /// run stops early and when oracles are approximate. [`Solution::prices`](crate::Solution::prices)
@@ -108,7 +110,12 @@ fn generate<T: Number>(
     let (mut meter, mut whole) = (market.meter(Budget::new(work, 1.0)), Subproblem::whole(market));
     let (mut best_prices, mut last_value) = (pricing.prices.clone(), None);
     while let Some(duals) = meter.spend(master.work()).and_then(|()| master.solve()) {
-        run.offer(master.lottery.round(market))?;
+        for _ in 0..DRAWS {
+            run.offer(master.lottery.round(market))?;
+            if run.should_stop() {
+                break;
+            }
+        }
         // Dropping columns while the value stands still could go round in circles.
         if last_value
             .replace(master.value())
