@@ -54,7 +54,8 @@ pub fn solve<T: Number>(instance: &Instance<T>, settings: &Settings) -> Result<O
 
     let began = Instant::now();
     let best = Candidate::new(instance, owners)?;
-    let reserving = monitor.reserving(began.elapsed().mul_f64(1.25));
+    // Setting up an annealing round and valuing its result take a few times as long as that did.
+    let reserving = monitor.reserving(3 * began.elapsed());
     let mut search = Search { instance, monitor: reserving, best, bound };
     search.offer(warm_start)?;
     search.run(settings.seed())?;

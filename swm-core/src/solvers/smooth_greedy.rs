@@ -30,12 +30,12 @@ pub struct SmoothGreedy(Climb);
 
 impl Default for SmoothGreedy {
     fn default() -> Self {
-        Self(Climb { steps: 40, samples: 10, uses_closed_forms: false })
+        Self(Climb { steps: 32, samples: 8, uses_closed_forms: false })
     }
 }
 
 impl SmoothGreedy {
-    /// 40 steps, of 10 samples each.
+    /// 32 steps, of 8 samples each.
     pub fn new() -> Self {
         Self::default()
     }

@@ -5,10 +5,15 @@ use swm_core::Cursor;
 use super::FloatTable;
 
 const NOBODY: u32 = u32::MAX;
+const LANES: usize = 8;
 
 pub(super) struct NearestCursor<'a> {
     table: &'a FloatTable,
     weights: &'a [f64],
+    is_unweighted: bool,
+    /// Each slot's gain on the empty bundle.
+    alone: &'a [f64],
+    held_count: usize,
     is_held: Vec<bool>,
     first: Vec<f64>,
     second: Vec<f64>,
@@ -17,10 +22,13 @@ pub(super) struct NearestCursor<'a> {
 }
 
 impl<'a> NearestCursor<'a> {
-    pub(super) fn new(table: &'a FloatTable, weights: &'a [f64]) -> Self {
+    pub(super) fn new(table: &'a FloatTable, weights: &'a [f64], alone: &'a [f64]) -> Self {
         Self {
             table,
             weights,
+            is_unweighted: weights.iter().all(|&weight| weight == 1.0),
+            alone,
+            held_count: 0,
             is_held: vec![false; table.pattern.support.len()],
             first: vec![0.0; weights.len()],
             second: vec![0.0; weights.len()],
@@ -32,13 +40,19 @@ impl<'a> NearestCursor<'a> {
     #[inline]
     fn excess(&self, slot: usize, floors: &[f64]) -> f64 {
         let FloatTable { pattern, amounts, .. } = self.table;
-        if pattern.is_dense() {
-            return dense_excess(&amounts[pattern.span(slot)], floors, self.weights);
+        let term = |(column, amount): (usize, &f64)| {
+            self.weights[column] * positive(amount - floors[column])
+        };
+        if !pattern.is_dense() {
+            return pattern.row(slot, amounts).map(term).sum();
         }
-        pattern
-            .row(slot, amounts)
-            .map(|(c, amount)| self.weights[c] * positive(amount - floors[c]))
-            .sum()
+        let (row, (weights, rest)) = (&amounts[pattern.span(slot)], self.weights.as_chunks());
+        let in_blocks = if self.is_unweighted {
+            dense_excess(row, floors, weights.iter().map(|_| &[1.0; LANES]))
+        } else {
+            dense_excess(row, floors, weights.iter())
+        };
+        in_blocks + row.iter().enumerate().skip(row.len() - rest.len()).map(term).sum::<f64>()
     }
 }
 
@@ -49,29 +63,28 @@ fn positive(x: f64) -> f64 {
 }
 
 /// Separate sums let the compiler use vector instructions, and give the same result on any machine.
-fn dense_excess(amounts: &[f64], floors: &[f64], weights: &[f64]) -> f64 {
-    const LANES: usize = 8;
-    let [(amounts, last_amounts), (floors, last_floors), (weights, last_weights)] =
-        [amounts, floors, weights].map(<[f64]>::as_chunks::<LANES>);
+fn dense_excess<'a>(
+    amounts: &[f64],
+    floors: &[f64],
+    weights: impl Iterator<Item = &'a [f64; LANES]>,
+) -> f64 {
     let mut sums = [0.0; LANES];
-    for ((amounts, floors), weights) in amounts.iter().zip(floors).zip(weights) {
+    let blocks = amounts.as_chunks::<LANES>().0.iter().zip(floors.as_chunks::<LANES>().0);
+    for ((amounts, floors), weights) in blocks.zip(weights) {
         for lane in 0..LANES {
             sums[lane] += weights[lane] * positive(amounts[lane] - floors[lane]);
         }
     }
-    let last = last_amounts.iter().zip(last_floors).zip(last_weights);
-    sums.into_iter()
-        .chain(last.map(|((amount, floor), weight)| weight * positive(amount - floor)))
-        .sum()
+    sums.iter().sum()
 }
 
 impl Cursor for NearestCursor<'_> {
     fn gain(&mut self, slot: usize) -> f64 {
-        self.excess(slot, &self.first)
+        if self.held_count == 0 { self.alone[slot] } else { self.excess(slot, &self.first) }
     }
 
     fn insert(&mut self, slot: usize) {
-        self.is_held[slot] = true;
+        (self.is_held[slot], self.held_count) = (true, self.held_count + 1);
         for (column, &amount) in self.table.pattern.row(slot, &self.table.amounts) {
             if amount > self.first[column] {
                 self.second[column] = self.first[column];
@@ -83,7 +96,7 @@ impl Cursor for NearestCursor<'_> {
     }
 
     fn remove(&mut self, slot: usize) {
-        self.is_held[slot] = false;
+        (self.is_held[slot], self.held_count) = (false, self.held_count - 1);
         for (column, &amount) in self.table.pattern.row(slot, &self.table.amounts) {
             if amount >= self.second[column] && amount > 0.0 {
                 let ranking = self.table.rankings[column].iter().copied();

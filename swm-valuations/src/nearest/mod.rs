@@ -14,6 +14,7 @@ pub(crate) struct Nearest<T> {
     entries: Entries<T>,
     table: Arc<FloatTable>,
     weights: Arc<[f64]>,
+    alone: Arc<[f64]>,
     denominator: Option<u32>,
 }
 
@@ -41,8 +42,12 @@ impl<T: Number> Nearest<T> {
     }
 
     fn over(entries: Entries<T>, table: Arc<FloatTable>) -> Self {
-        let (weights, denominator) = (floats(&entries.weights).into(), entries.denominator(None));
-        Self { entries, table, weights, denominator }
+        let weights: Arc<[f64]> = floats(&entries.weights).into();
+        let total =
+            |slot| table.pattern.row(slot, &table.amounts).map(|(c, x)| weights[c] * x).sum();
+        let (alone, denominator) =
+            (table.pattern.slots().map(total).collect(), entries.denominator(None));
+        Self { entries, table, weights, alone, denominator }
     }
 }
 
@@ -67,7 +72,7 @@ impl<T: Number> Valuation<T> for Nearest<T> {
     }
 
     fn cursor(&self) -> Box<dyn Cursor + '_> {
-        Box::new(cursor::NearestCursor::new(&self.table, &self.weights))
+        Box::new(cursor::NearestCursor::new(&self.table, &self.weights, &self.alone))
     }
 
     /// A slot serves an element if it is drawn and none ranked above it is.
