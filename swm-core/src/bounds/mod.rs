@@ -11,7 +11,6 @@ mod pricing;
 mod projection;
 mod relaxation;
 
-pub use bidder::demand;
 pub(crate) use bidder::{Bid, Bidder, Depth};
 pub use ceiling::ceiling;
 pub(crate) use pricing::{Pricing, Subproblem};

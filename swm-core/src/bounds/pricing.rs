@@ -33,6 +33,8 @@ impl<'a> Subproblem<'a> {
 const PARALLEL_WORK: f64 = 1e6;
 /// How much of the newest excess demand goes into the direction of descent.
 const RESPONSE: f64 = 0.45;
+/// A round stalls unless it closes this share of the distance to the target.
+const HEADWAY: f64 = 0.01;
 
 pub(crate) struct Pricing<'a> {
     market: &'a Market<'a>,
@@ -97,8 +99,9 @@ impl<'a> Pricing<'a> {
     }
 
     /// Lowers the bound on the subproblem with Polyak steps towards `target`, until it gets there,
-    /// stalls for `patience` rounds several times over, or the meter runs out. Shows each round's
-    /// bids to `watch`, and returns the lowest bound.
+    /// the steps have become too short, or the meter runs out. Steps halve after `patience` stalled
+    /// rounds, and more patience also allows shorter ones. Shows each round's bids to `watch`, and
+    /// returns the lowest bound.
     pub(crate) fn descend(
         &mut self,
         subproblem: &mut Subproblem,
@@ -113,7 +116,7 @@ impl<'a> Pricing<'a> {
             watch(&self.bids);
             stalled += 1;
             if bound < lowest {
-                if lowest - bound > 0.01 * (bound - target) {
+                if lowest - bound > HEADWAY * (bound - target) {
                     stalled = 0;
                 }
                 lowest = bound;
@@ -126,30 +129,39 @@ impl<'a> Pricing<'a> {
             if meter.spend(self.work).is_none() || is_over {
                 break;
             }
-
             let excess = self.excess_demand(subproblem);
-            let mut norm = 0.0;
-            for (item, direction) in direction.iter_mut().enumerate() {
-                *direction += response * (excess[item] - *direction);
-                if self.prices[item] == 0.0 {
-                    *direction = direction.max(0.0);
-                }
-                norm += self.scales[item]
-                    * (*direction * *direction).max(response * excess[item].powi(2));
-            }
-            response = RESPONSE;
-            let step = boldness * (bound - target) / norm;
-            if !step.is_finite() {
+            if self.step(&mut direction, &excess, response, boldness * (bound - target)).is_none() {
                 break;
             }
-            for ((price, scale), direction) in
-                self.prices.iter_mut().zip(&self.scales).zip(&direction)
-            {
-                *price = (*price + step * scale * direction).clamp(0.0, *scale);
-            }
+            response = RESPONSE;
         }
         self.prices = best_prices;
         lowest
+    }
+
+    /// Turns `direction` towards the excess demand, and moves the prices along it as far as would
+    /// lower the bound by `drop` if it were linear. `None` if demand and supply are in balance.
+    fn step(
+        &mut self,
+        direction: &mut [f64],
+        excess: &[f64],
+        response: f64,
+        drop: f64,
+    ) -> Option<()> {
+        let mut norm = 0.0;
+        for (item, direction) in direction.iter_mut().enumerate() {
+            *direction += response * (excess[item] - *direction);
+            if self.prices[item] == 0.0 {
+                *direction = direction.max(0.0);
+            }
+            // Excesses of opposite sign cancel in the direction, which must not lengthen the step.
+            norm += self.scales[item] * direction.powi(2).max(response * excess[item].powi(2));
+        }
+        let step = Some(drop / norm).filter(|step| step.is_finite())?;
+        for ((price, scale), direction) in self.prices.iter_mut().zip(&self.scales).zip(direction) {
+            *price = (*price + step * scale * *direction).clamp(0.0, *scale);
+        }
+        Some(())
     }
 
     /// Demand less spare supply, averaged over twin items so that they keep one price.

@@ -14,7 +14,7 @@ pub(crate) struct Shares {
 }
 
 impl Shares {
-    /// The mean of `count` allocations, given all their offers.
+    /// The mean of `count` allocations, from how many of them have each offer.
     pub(crate) fn mean(mut taken: Vec<(Offer, u32)>, count: u32) -> Self {
         taken.sort_unstable();
         Self { parts: taken, whole: count.max(1) }
@@ -71,7 +71,7 @@ impl<T: Number> FractionalAllocation<'_, T> {
     /// value.
     ///
     /// Where the valuations have closed-form gradients each step goes uphill, so every single
-    /// result is that good. On very large points, steps after about a second's work toss a coin.
+    /// result is that good. On very large points, steps after a fixed effort toss a coin.
     ///
     /// # Errors
     ///
