@@ -10,7 +10,7 @@ use crate::instance::share;
 pub(crate) fn closed_form<T: Number>(instance: &Instance<T>) -> T {
     let [covered, spare, zeros] = totals(instance);
     let bound = covered + share(spare.clone(), &(spare + &zeros)) * zeros;
-    let bound = if T::EXACT { bound } else { T::from_float(widened(instance, bound.to_float())) };
+    let bound = if T::EXACT { bound } else { T::from_finite(widened(instance, bound.to_float())) };
     lower(bound, Some(&T::one()))
 }
 
@@ -30,7 +30,7 @@ fn totals<T: Number>(instance: &Instance<T>) -> [T; 3] {
         match instance.holders(column).len() {
             0 => zeros += p,
             count => {
-                spare += T::from_float((count - 1) as f64) * &p;
+                spare += T::from_finite((count - 1) as f64) * &p;
                 covered += p;
             }
         }
@@ -83,7 +83,7 @@ pub(crate) fn with_heavy_columns<T: Number>(instance: &Instance<T>) -> T {
     };
     let pooled = widened(instance, covered + t * t * zeros + (1.0 - t).powi(2) * spare);
     let bound = widened(instance, pooled) - pools.iter().map(loss).sum::<f64>();
-    lower(closed_form(instance), Some(&T::from_float(bound + f64::MIN_POSITIVE)))
+    lower(closed_form(instance), Some(&T::from_finite(bound + f64::MIN_POSITIVE)))
 }
 
 fn level((zeros, ones): (f64, f64)) -> f64 {

@@ -104,7 +104,7 @@ impl Case {
 /// Checks that the utility is the bundle's, and that `best` lies between it and the ceiling.
 #[track_caller]
 fn assert_brackets<T: Number>(row: &Row<T>, prices: &[T], demand: &Demand<T>, best: &T) {
-    let slack = T::from_float(if T::EXACT { 0.0 } else { 1e-13 });
+    let slack = T::from_finite(if T::EXACT { 0.0 } else { 1e-13 });
     let bundle = demand.bundle();
     assert!(bundle.is_sorted_by(|a, b| a < b));
     let utility = bundle.iter().fold(row.value(bundle), |rest, &column| rest - &prices[column]);

@@ -1,5 +1,7 @@
 //! What can go wrong.
 
+use std::fmt::Display;
+
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -31,7 +33,7 @@ pub enum Error {
     /// An allocation is worth more than a bound that holds for all lawful valuations.
     #[error(
         "an allocation worth {welfare} exceeds the bound {bound}: \
-         some valuation is not submodular, or a fast path is wrong"
+         some valuation is not submodular, or a fast path or a solver's bound is wrong"
     )]
     BrokenBound { welfare: f64, bound: f64 },
 
@@ -46,9 +48,19 @@ pub enum Error {
     /// The request is past a stated limit. Nothing was allocated for it.
     #[error("too large: this needs {needed} {unit}, and the limit is {limit}")]
     TooLarge { needed: u128, limit: u128, unit: &'static str },
+
+    /// A failure of a solver, an oracle or a constructor from outside this crate.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Custom { cause: String },
 }
 
 impl Error {
+    /// An error for a solver or a demand oracle of your own to return.
+    pub fn custom(cause: impl Display) -> Self {
+        Self::Custom { cause: cause.to_string() }
+    }
+
     pub(crate) fn argument(name: &'static str, cause: impl Into<String>) -> Self {
         Self::InvalidArgument { name, cause: cause.into() }
     }

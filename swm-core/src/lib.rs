@@ -26,13 +26,13 @@
 //! The default feature `config-lp` adds the solver of that name, and an LP solver with it.
 
 mod bounds;
-mod boxed;
 mod cursor;
 mod engine;
 mod error;
 pub mod kit;
 mod monitor;
 mod number;
+mod pointers;
 mod problem;
 mod rounding;
 mod run;

@@ -128,5 +128,5 @@ fn optimal_gap<T: Number>() -> f64 {
 }
 
 fn is_within<T: Number>(value: &T, bound: &T, gap: f64) -> bool {
-    bound.clone() - value <= T::from_float(gap) * bound
+    bound.clone() - value <= T::from_finite(gap) * bound
 }

@@ -30,7 +30,7 @@ pub trait Number:
     fn to_float(&self) -> f64;
 
     /// The number that equals `float`, which is finite. A rational reads any other as 0.
-    fn from_float(float: f64) -> Self;
+    fn from_finite(float: f64) -> Self;
 
     /// The fraction that equals this number, unless it is NaN or infinite.
     fn to_rational(&self) -> Option<BigRational>;
@@ -54,7 +54,7 @@ impl Number for f64 {
         *self
     }
 
-    fn from_float(float: f64) -> Self {
+    fn from_finite(float: f64) -> Self {
         float
     }
 
@@ -78,7 +78,7 @@ impl Number for BigRational {
         self.to_f64().unwrap_or(f64::NAN)
     }
 
-    fn from_float(float: f64) -> Self {
+    fn from_finite(float: f64) -> Self {
         Self::from_f64(float).unwrap_or_else(Self::zero)
     }
 

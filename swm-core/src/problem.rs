@@ -134,9 +134,10 @@ impl<T: Number> Problem<T> {
     ///
     /// As [`new`](Self::new).
     pub fn with_supplies(
-        supplies: Vec<usize>,
+        supplies: impl IntoIterator<Item = usize>,
         agents: impl IntoIterator<Item = Agent<T>>,
     ) -> Result<Self> {
+        let supplies: Vec<_> = supplies.into_iter().collect();
         Offers::check_item_count(supplies.len())?;
         let agents: Vec<_> = agents.into_iter().collect();
         Offers::check_offer_count(&agents)?;

@@ -170,7 +170,7 @@ impl<'a, T: Number> Run<'a, T> {
             return None;
         }
         let Some(denominator) = self.denominator else {
-            return Some(T::from_float(safe));
+            return Some(T::from_finite(safe));
         };
         let units = (safe * f64::from(denominator)).floor().to_rational()?;
         Some(T::from_rational(&(units / BigRational::from_integer(denominator.into()))))

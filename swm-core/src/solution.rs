@@ -93,7 +93,7 @@ impl fmt::Display for Termination {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::Optimal => "optimal",
-            Self::WithinGap => "gap",
+            Self::WithinGap => "within-gap",
             Self::Completed => "completed",
             Self::TimeLimit => "time-limit",
             Self::Cancelled => "cancelled",

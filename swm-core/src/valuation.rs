@@ -13,7 +13,8 @@ pub trait ValueOracle<T: Number = f64> {
     /// How many items there are. They are numbered from 0.
     fn item_count(&self) -> usize;
 
-    /// The value of a set of items. Solvers list it in increasing order, without repeats.
+    /// The value of a set of items, which must exist and be listed in increasing order, without
+    /// repeats. This call does not check that; [`Problem::values`](crate::Problem::values) does.
     fn value(&self, bundle: &[usize]) -> T;
 }
 
@@ -91,9 +92,9 @@ impl<T: Number> Demand<T> {
 
 /// A [`ValueOracle`] that promises to be monotone, submodular and 0 on the empty bundle.
 ///
-/// An empty `impl` is enough for every solver and for a proven bound. The provided methods are
-/// fast paths, to override one at a time; [`check_laws`](crate::kit::check_laws) tests each one
-/// against [`value`](ValueOracle::value).
+/// For a type that is `Clone`, `Send` and `Sync`, an empty `impl` is enough for every solver and for
+/// a proven bound. The provided methods are fast paths, to override one at a time;
+/// [`check_laws`](crate::kit::check_laws) tests each one against [`value`](ValueOracle::value).
 ///
 /// Fast paths work in `f64`, and must be right to about 10⁻¹² of the values involved. They name an
 /// item by its **slot**: its position in the [`support`](Self::support). Until that is overridden,

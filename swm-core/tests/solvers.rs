@@ -126,6 +126,24 @@ fn an_infeasible_warm_start_says_why() {
 }
 
 #[test]
+fn pointers_stand_in_for_solvers_and_valuations() {
+    struct Refusing;
+    impl Solver for Refusing {
+        fn search(&self, _: &mut Run) -> Result<()> {
+            Err(Error::custom("no licence"))
+        }
+    }
+    fn welfare(solver: impl Solver) -> Result<f64> {
+        let shared: Arc<dyn Valuation> = Arc::new(from_fn(2, |bundle| bundle.len() as f64));
+        let problem = Problem::with_supplies([1, 2], vec![Agent::new(shared); 2])?;
+        Ok(*solver.solve(&problem, &Settings::new())?.welfare())
+    }
+    let boxed: Box<dyn Solver> = Box::new(Greedy::new());
+    assert_eq!((welfare(&boxed), welfare(boxed)), (Ok(3.0), Ok(3.0)));
+    assert_eq!(welfare(Arc::new(Refusing)).unwrap_err().to_string(), "no licence");
+}
+
+#[test]
 fn a_bad_problem_is_refused_when_built() {
     let error = |items, agent| Problem::new(items, [agent]).unwrap_err();
     assert_eq!(error(3, rooting(2)), Error::ItemCount { agent: 0, expected: 3, found: 2 });

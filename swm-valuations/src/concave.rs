@@ -29,7 +29,7 @@ impl<T: Number> Curve<T> {
             Self::Power(power) if power > 0.0 && power <= 1.0 => ("a power", Shape::Power(power)),
             Self::Power(power) => {
                 let cause = format!("{power} is not above 0 and at most 1");
-                return Err(Error::InvalidParameter { name: "exponent", cause });
+                return Err(Error::InvalidArgument { name: "exponent", cause });
             }
         };
         if T::EXACT { Err(Error::Irrational { what }) } else { Ok(shape) }
@@ -40,7 +40,7 @@ pub(crate) fn capped<T: Number>(name: &'static str, cap: T) -> Result<Shape<T>> 
     if is_usable(&cap) {
         Ok(Shape::Cap(cap))
     } else {
-        Err(Error::InvalidParameter { name, cause: not_an_amount(&cap) })
+        Err(Error::InvalidArgument { name, cause: not_an_amount(&cap) })
     }
 }
 

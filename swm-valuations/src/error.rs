@@ -26,7 +26,7 @@ pub enum Error {
 
     /// A budget, a curve or another single parameter is out of range.
     #[error("invalid {name}: {cause}")]
-    InvalidParameter { name: &'static str, cause: String },
+    InvalidArgument { name: &'static str, cause: String },
 
     /// The valuation's values are not fractions.
     #[error("{what} cannot be computed in exact fractions")]
@@ -38,5 +38,18 @@ pub enum Error {
 
     /// The data is past a stated limit.
     #[error("too large: this needs {needed} {unit}, and the limit is {limit}")]
-    TooLarge { needed: usize, limit: usize, unit: &'static str },
+    TooLarge { needed: u128, limit: u128, unit: &'static str },
+}
+
+impl Error {
+    pub(crate) fn too_large(needed: usize, limit: usize, unit: &'static str) -> Self {
+        Self::TooLarge { needed: needed as u128, limit: limit as u128, unit }
+    }
+}
+
+/// So that `?` works where valuations are built and solved in one function.
+impl From<Error> for swm_core::Error {
+    fn from(error: Error) -> Self {
+        Self::custom(error)
+    }
 }

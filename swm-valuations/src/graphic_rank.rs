@@ -103,7 +103,7 @@ impl<T: Number> ValueOracle<T> for GraphicRank<T> {
 
     fn value(&self, bundle: &[usize]) -> T {
         let slots = bundle.iter().filter_map(|item| self.0.support.binary_search(item).ok());
-        T::from_float(self.0.forest(slots).count() as f64)
+        T::from_finite(self.0.forest(slots).count() as f64)
     }
 }
 

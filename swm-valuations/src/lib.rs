@@ -14,7 +14,7 @@
 //! ];
 //! let solution = Auto::new().solve(&Problem::new(3, agents)?, &Settings::new())?;
 //! assert_eq!(*solution.welfare(), 8.0);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! # Ok::<(), swm_core::Error>(())
 //! ```
 
 #[macro_use]
@@ -45,5 +45,6 @@ pub use error::{Error, Result};
 pub use facility_location::{FacilityLocation, UnitDemand};
 pub use graphic_rank::GraphicRank;
 pub use log_determinant::LogDeterminant;
+pub use petgraph;
 pub use reach::reach;
 pub use table::Table;

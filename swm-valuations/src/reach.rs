@@ -46,7 +46,7 @@ where
         let needed = pairs.len() + queue.len();
         if needed > MOST_PAIRS {
             let unit = "or more pairs of nodes within reach";
-            return Err(Error::TooLarge { needed, limit: MOST_PAIRS, unit });
+            return Err(Error::too_large(needed, MOST_PAIRS, unit));
         }
         pairs.extend(queue.drain(..).map(|(node, _)| (item, graph.to_index(node))));
     }

@@ -60,7 +60,7 @@ impl<T: Number> Table<T> {
     ) -> Result<Self> {
         if item_count > MOST_ITEMS {
             let unit = "items in a table";
-            return Err(Error::TooLarge { needed: item_count, limit: MOST_ITEMS, unit });
+            return Err(Error::too_large(item_count, MOST_ITEMS, unit));
         }
         let mut listed = vec![None; 1 << item_count];
         for (bundle, value) in bundles {
@@ -99,7 +99,7 @@ fn mask_of(bundle: &[usize], item_count: usize) -> Result<usize> {
 /// It is enough to compare bundles that differ by one item.
 fn check_laws<T: Number>(values: &[T], item_count: usize) -> Result<()> {
     let top = values[values.len() - 1].to_float();
-    let slack = T::from_float(if T::EXACT { 0.0 } else { ROUNDING * top });
+    let slack = T::from_finite(if T::EXACT { 0.0 } else { ROUNDING * top });
     let mut gains = vec![T::zero(); values.len()];
     for item in 0..item_count {
         for mask in (0..values.len()).filter(|mask| mask >> item & 1 == 0) {

@@ -204,7 +204,7 @@ impl<'a, T: Number> Search<'a, T> {
     }
 
     fn approximately(self) -> Demand<T> {
-        let gap = T::from_float(self.gap().unwrap_or(0.0));
+        let gap = T::from_finite(self.gap().unwrap_or(0.0));
         let (bundle, utility) = self.query.bundle(&self.sides, self.bracket.choice);
         Demand::bounded(bundle, utility.clone(), utility + gap)
     }

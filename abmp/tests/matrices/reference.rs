@@ -35,7 +35,7 @@ impl Dense {
     }
 
     pub(crate) fn instance<T: Number>(&self) -> Instance<T> {
-        let weights = self.weights.iter().map(|&weight| T::from_float(weight as f64));
+        let weights = self.weights.iter().map(|&weight| T::from_finite(weight as f64));
         Instance::from_dense(self.rows.clone()).unwrap().with_weights(weights).unwrap()
     }
 

@@ -72,7 +72,7 @@ pub(super) fn demand<T: Number>(args: &Demand) -> Result<()> {
 pub(super) fn partition(args: &Partition) -> Result<()> {
     let outputs = Outputs::of_answer(&args.output, &[])?;
     let read = |(position, text): (usize, &String)| {
-        whole(text).map_err(|error| error.at(format_args!("number {position}")))
+        whole(text).map_err(|error| error.at(format_args!("the number at position {position}")))
     };
     let numbers = args.weights.iter().enumerate().map(read).collect::<Result<Vec<_>>>()?;
     let started = Instant::now();

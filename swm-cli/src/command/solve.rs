@@ -13,7 +13,7 @@ use crate::explain::{explain, explain_matrix};
 use crate::read::result::Claims;
 use crate::read::source::Source;
 use crate::read::{NamedInstance, NamedProblem};
-use crate::write::{Amount, Answer, Moment, Partitions, Reading, Run, Shares, Solved};
+use crate::write::{self, Amount, Answer, Moment, Partitions, Reading, Run, Shares, Solved};
 
 pub(super) fn problem<T: Number>(args: &Solve<ProblemInput>) -> Result<()> {
     let job = Job::<T>::new(&args.search)?;
@@ -57,6 +57,9 @@ impl<'a, T: Number> Job<'a, T> {
         let (solution, trace) = prepared.run(|settings| solver.solve(&input.problem, settings));
         let solution = solution
             .map_err(|fault| explain(&fault, &input.agents, &input.items).in_file(&reading.file))?;
+        if search.gap.is_some() && solution.upper_bound().is_none() {
+            write::tell("warning", &"--gap had no effect, as the solver proved no bound");
+        }
         let ending = Ending {
             noun: "welfare",
             value: solution.welfare(),
@@ -85,7 +88,7 @@ impl<'a, T: Number> Job<'a, T> {
         let (outcome, trace) = prepared.run(|settings| match search.solver {
             SolverName::Auto => abmp::solve(instance, settings),
             SolverName::Greedy => abmp::greedy(instance, settings),
-            _ => abmp::solve_with(instance, &*solver, settings),
+            _ => abmp::solve_with(instance, &solver, settings),
         });
         let outcome = outcome.map_err(named)?;
         let ending = Ending {

@@ -126,16 +126,16 @@ fn check_totals<T: Number>(claims: &Claims, noun: &str, value: &T) -> Result<Amo
     };
     let exact_bound = claim.exact.as_ref().filter(|_| T::EXACT).map(T::from_rational);
     let slack = if exact_bound.is_some() { 0.0 } else { TOLERANCE };
-    let bound = exact_bound.unwrap_or_else(|| T::from_float(claim.float));
+    let bound = exact_bound.unwrap_or_else(|| T::from_finite(claim.float));
     let true_gap = gap(value, &bound);
     if !is_close(claim.float, bound.to_float()) {
         return Err(claim.refute("upper_bound and upper_bound_exact differ"));
     }
-    if value.clone() - &bound > T::from_float(slack) * value {
+    if value.clone() - &bound > T::from_finite(slack) * value {
         let (bound, value) = (Amount::of(&bound), Amount::of(value));
         return Err(claim.refute(format_args!("the bound {bound} is below the {noun} {value}")));
     }
-    if is_optimal && true_gap > T::from_float(slack * (1.0 + 1e-6)) {
+    if is_optimal && true_gap > T::from_finite(slack * (1.0 + 1e-6)) {
         let gap = Amount::of(&true_gap);
         return Err(claim.refute(format_args!("an optimum is claimed, but the gap is {gap}")));
     }

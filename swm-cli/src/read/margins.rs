@@ -42,6 +42,14 @@ pub(super) fn heads_values(heading: &str) -> bool {
     is_headed(heading, VALUE_WORDS)
 }
 
+/// Whether a row's label says that its numbers describe the columns.
+pub(super) fn describes_columns(label: &str) -> bool {
+    matches!(
+        &*keyword(label),
+        "supply" | "supplies" | "stock" | "weight" | "weights" | "probability"
+    )
+}
+
 /// The rows from the table's first on. There must be a row, and one always remains.
 pub(super) fn below_title<'r, 'a>(rows: &'r [Row<'a>], notes: &mut Notes) -> &'r [Row<'a>] {
     let is_line = |row: &Row| row.filled() == 1 && row.cells().all(|cell| !is_datum(cell.text()));

@@ -27,7 +27,7 @@ pub(crate) fn signed<T: Number>(text: &str) -> Result<T> {
         None => {
             Decimal::new(text, text)?;
             // Adding 0 turns -0 into 0.
-            T::from_float(text.parse().map_or(f64::NAN, |float: f64| float + 0.0))
+            T::from_finite(text.parse().map_or(f64::NAN, |float: f64| float + 0.0))
         }
     };
     if !number.to_float().is_finite() {

@@ -5,12 +5,13 @@ use swm_valuations::{Additive, BudgetAdditive};
 
 use super::columns::Columns;
 use super::format::{Format, ProblemLayout};
-use super::margins::{above_total, below_title, is_total_column};
+use super::margins::{above_total, below_title, describes_columns, is_total_column};
 use super::notation::Notation;
 use super::table::{Cell, Row, Table};
 use super::{NamedProblem, Notes};
 use crate::error::{Error, Result, error};
 use crate::names::Names;
+use crate::text::quoted;
 
 pub(super) fn read<T: Number>(
     table: &Table,
@@ -88,6 +89,10 @@ impl<'a, T: Number> Market<'a, T> {
             self.columns.check_shape(row, self.columns.rest.last().copied())?;
             let name = row.require(self.columns.agent, "agent's name")?;
             let agent = name.read(|name| self.agents.add(name))?;
+            if describes_columns(name.text()) {
+                let hint = "supplies need JSON, and a weighted matrix needs `swm abmp solve`";
+                notes.warn(format_args!("{} is read as an agent: {hint}", quoted(name.text())));
+            }
             self.read_terms(agent, row)?;
             for cell in row.cells() {
                 if let Ok(item) = item_columns.binary_search(&cell.column()) {

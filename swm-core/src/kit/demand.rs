@@ -1,5 +1,7 @@
 //! A demand query for any valuation.
 
+use std::sync::Arc;
+
 use crate::bounds::{Bid, Bidder, Depth};
 use crate::engine::{Budget, Market};
 use crate::{Agent, Demand, Error, Number, Problem, Result, Settings, Valuation};
@@ -25,13 +27,13 @@ use crate::{Agent, Demand, Error, Number, Problem, Result, Settings, Valuation};
 /// assert!(demand.ceiling() - demand.utility() < 1e-8);
 /// # Ok::<(), swm_core::Error>(())
 /// ```
-pub fn demand<T: Number>(
-    valuation: &(dyn Valuation<T> + 'static),
+pub fn demand<T: Number, V: Valuation<T> + ?Sized + 'static>(
+    valuation: &V,
     prices: &[T],
 ) -> Result<Demand<T>> {
     Demand::check_prices(prices, valuation.item_count())?;
-    let agent = Agent::shared(dyn_clone::clone_box(valuation).into());
-    let problem = Problem::new(prices.len(), [agent])?;
+    let shared: Arc<V> = dyn_clone::clone_box(valuation).into();
+    let problem = Problem::new(prices.len(), [Agent::new(shared)])?;
     let market = Market::new(&problem, &Settings::new());
     let floats: Vec<_> = prices.iter().map(T::to_float).collect();
     let (mut bid, mut meter) = (Bid::default(), market.meter(Budget::UNLIMITED));
@@ -49,5 +51,5 @@ pub fn demand<T: Number>(
         return Err(Error::Overflow);
     }
     let utility = bundle.iter().fold(value, |utility, &item| utility - &prices[item]);
-    Ok(Demand::bounded(bundle, utility, T::from_float(ceiling)))
+    Ok(Demand::bounded(bundle, utility, T::from_finite(ceiling)))
 }

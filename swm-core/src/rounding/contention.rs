@@ -10,7 +10,7 @@ use crate::Number;
 /// Over the requests of the others, every requester then wins with the same probability:
 /// `(1 − Π(1 − share)) / Σ share`.
 fn chances<T: Number>(shares: &[T], requesters: &[usize]) -> Vec<T> {
-    let count = T::from_float(requesters.len() as f64);
+    let count = T::from_finite(requesters.len() as f64);
     if requesters.len() < 2 {
         return vec![T::one(); requesters.len()];
     }

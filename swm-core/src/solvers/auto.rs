@@ -32,7 +32,7 @@ const CHEAP: f64 = 2_000.0;
 /// let settings = Settings::new().with_gap(0.01)?;
 /// let solution = Auto::new().solve(&Problem::new(12, vec![agent; 3])?, &settings)?;
 /// assert_eq!(*solution.welfare(), 6.0);
-/// assert!(solution.gap() <= Some(0.01));
+/// assert!(solution.gap().is_some_and(|gap| gap <= 0.01));
 /// # Ok::<(), swm_core::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]

@@ -68,7 +68,7 @@ impl<T: Number> Assignment<T> {
             let [a, b] = [edge.source(), edge.target()].map(|node| graph.to_index(node));
             if (a < item_count) == (b < item_count) {
                 let cause = format!("the edge from {a} to {b} does not join an item and a seat");
-                return Err(Error::InvalidParameter { name: "graph", cause });
+                return Err(Error::InvalidArgument { name: "graph", cause });
             }
             Ok((a.min(b), a.max(b), weight(edge)))
         });

@@ -27,7 +27,7 @@ fn check_amount(name: &'static str, amount: &impl Number) -> Result<()> {
     if is_usable(amount) {
         Ok(())
     } else {
-        Err(Error::InvalidParameter { name, cause: not_an_amount(amount) })
+        Err(Error::InvalidArgument { name, cause: not_an_amount(amount) })
     }
 }
 

@@ -44,7 +44,7 @@ impl<T: Number> Scaled<T> {
         // Values that underflow in the fast paths must not be scaled back into view.
         if T::EXACT && factor > T::one() && !top.is_zero() && top.to_float() < 1e-280 {
             let cause = "it would magnify values too small for a 64-bit float".into();
-            return Err(Error::InvalidParameter { name: "factor", cause });
+            return Err(Error::InvalidArgument { name: "factor", cause });
         }
         if (top * &factor).to_float().is_infinite() {
             return Err(Error::Overflow);

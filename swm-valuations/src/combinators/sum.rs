@@ -70,7 +70,7 @@ impl<T: Number> Sum<T> {
     ///
     /// If there are no parts, their item counts differ, or the value of all items overflows.
     pub fn new(parts: Vec<Box<dyn Valuation<T>>>) -> Result<Self> {
-        let invalid = |cause| Error::InvalidParameter { name: "sum", cause };
+        let invalid = |cause| Error::InvalidArgument { name: "sum", cause };
         let expected = parts.first().ok_or_else(|| invalid("it has no parts".into()))?.item_count();
         if let Some(part) = parts.iter().position(|part| part.item_count() != expected) {
             let found = parts[part].item_count();

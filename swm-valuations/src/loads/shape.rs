@@ -48,7 +48,7 @@ impl<T: Number> Shape<T> {
         match self {
             Self::Cap(cap) if total > *cap => cap.clone(),
             Self::Linear | Self::Cap(_) | Self::Chance => total,
-            _ => T::from_float(self.to_float().at(total.to_float())),
+            _ => T::from_finite(self.to_float().at(total.to_float())),
         }
     }
 }

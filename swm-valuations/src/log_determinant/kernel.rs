@@ -87,14 +87,14 @@ impl Kernel {
         let needed = slots.clone().map(|slot| self.place[slot] - self.reach[slot] + 1).sum();
         if needed > MOST_ENTRIES {
             let unit = "entries in the kernel's Cholesky factor";
-            return Err(Error::TooLarge { needed, limit: MOST_ENTRIES, unit });
+            return Err(Error::too_large(needed, MOST_ENTRIES, unit));
         }
         let margin = |slot| INDEFINITENESS * self.entry(slot, slot) + f64::MIN_POSITIVE;
         let pivots = self.residuals(slots.collect(), margin);
         if let Some(&(slot, _)) = pivots.iter().find(|&&(slot, rest)| rest <= -margin(slot)) {
             let item = self.support[slot];
             let cause = format!("it is not positive semidefinite: the factor fails at item {item}");
-            return Err(Error::InvalidParameter { name: "kernel", cause });
+            return Err(Error::InvalidArgument { name: "kernel", cause });
         }
         Ok(self)
     }

@@ -33,7 +33,7 @@ fn checked<T: Number>(
     assert_eq!(problem.values(solution.allocation()).unwrap(), solution.values());
     assert_eq!(problem.welfare(solution.allocation()).unwrap(), *solution.welfare());
     // In floats, allocations that tie can differ in their last digits.
-    let least = best.clone() * T::from_float(if T::EXACT { 1.0 } else { 1.0 - 1e-14 });
+    let least = best.clone() * T::from_finite(if T::EXACT { 1.0 } else { 1.0 - 1e-14 });
     assert!(
         solution.upper_bound().is_none_or(|bound| *bound >= least),
         "{solution:?} under {best}"

@@ -43,7 +43,7 @@ pub(crate) fn random_problem<T: Number>(seed: u64, rules: Rules) -> Problem<T> {
             [0, 1, 1, 1, 1, 2, 2, 5][draw.rng.random_range(0..8)]
         }
     };
-    Problem::with_supplies((0..items).map(supply).collect(), agents).unwrap()
+    Problem::with_supplies((0..items).map(supply), agents).unwrap()
 }
 
 struct Draw {

@@ -69,7 +69,7 @@ impl<T: Number> Reader<'_, T> {
     }
 
     pub(super) fn assignment(&mut self, fields: &Object) -> Result<Boxed<T>> {
-        let (entries, _) = self.numbers(fields.required("slots")?, |node| node.amount())?;
+        let (entries, _) = self.numbers(fields.required("seats")?, |node| node.amount())?;
         self.boxed(fields, Assignment::sparse(self.items.len(), entries))
     }
 

@@ -1,4 +1,4 @@
-//! The elements, features, slots or nodes of one valuation, which exist by being mentioned.
+//! The elements, features, seats or nodes of one valuation, which exist by being mentioned.
 
 use swm_core::Number;
 

@@ -51,7 +51,7 @@ impl<'a, T: Number> Reader<'a, T> {
         ("log-determinant", &["kernel"], Self::log_determinant),
         ("reach", &["edges", "hops", "directed", "weights"], Self::reach),
         ("graphic-rank", &["edges"], Self::graphic_rank),
-        ("assignment", &["slots"], Self::assignment),
+        ("assignment", &["seats"], Self::assignment),
         ("table", &["bundles"], Self::table),
         ("sum", &["terms"], Self::sum),
         ("scaled", &["valuation", "factor"], Self::scaled),

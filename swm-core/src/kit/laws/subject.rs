@@ -43,7 +43,7 @@ impl<'a, T: Number, V: Valuation<T> + ?Sized> Subject<'a, T, V> {
         }
         let nothing = finite_value(valuation, &[])?;
         let tolerance = TOLERANCE * finite_value(valuation, &items)?.to_float().abs();
-        let slack = if T::EXACT { T::zero() } else { T::from_float(tolerance) };
+        let slack = if T::EXACT { T::zero() } else { T::from_finite(tolerance) };
         require!(nothing.abs() <= slack, ZeroOnNothing, "the empty bundle is worth {nothing}");
 
         let rng = Pcg64::seed_from_u64(seed);

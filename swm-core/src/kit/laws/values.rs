@@ -99,7 +99,7 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
     pub(super) fn check_denominator(&self) -> Verdict {
         let Some(denominator) = self.valuation.denominator() else { return Ok(()) };
         require!(denominator > 0, Denominator, "it is 0");
-        let factor = T::from_float(denominator.into());
+        let factor = T::from_finite(denominator.into());
         for (bundle, value) in &self.bundles {
             let multiple = value.clone() * &factor;
             let fraction = multiple.abs() % T::one();

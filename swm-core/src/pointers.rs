@@ -1,0 +1,71 @@
+//! A pointer to a valuation or a solver is one too, so either can be chosen at run time.
+
+use std::sync::Arc;
+
+use crate::{
+    Cursor, DemandOracle, Number, Problem, Result, Run, Settings, Solution, Solver, Valuation,
+    ValueOracle,
+};
+
+macro_rules! forward_valuation {
+    ([$($generics:tt)*] $pointer:ty) => {
+        impl<$($generics)*> ValueOracle<T> for $pointer {
+            fn item_count(&self) -> usize {
+                (**self).item_count()
+            }
+
+            fn value(&self, bundle: &[usize]) -> T {
+                (**self).value(bundle)
+            }
+        }
+
+        impl<$($generics)*> Valuation<T> for $pointer {
+            fn support(&self) -> Option<&[usize]> {
+                (**self).support()
+            }
+
+            fn cursor(&self) -> Box<dyn Cursor + '_> {
+                (**self).cursor()
+            }
+
+            fn multilinear(&self, point: &[f64], gradient: &mut [f64]) -> Option<f64> {
+                (**self).multilinear(point, gradient)
+            }
+
+            fn ceiling(&self, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
+                (**self).ceiling(point, slopes)
+            }
+
+            fn demand_oracle(&self) -> Option<&dyn DemandOracle> {
+                (**self).demand_oracle()
+            }
+
+            fn interchangeable(&self, first: usize, second: usize) -> bool {
+                (**self).interchangeable(first, second)
+            }
+
+            fn denominator(&self) -> Option<u32> {
+                (**self).denominator()
+            }
+        }
+    };
+}
+
+forward_valuation!([T: Number] Box<dyn Valuation<T>>);
+forward_valuation!([T: Number, V: Valuation<T> + ?Sized] Arc<V>);
+
+macro_rules! forward_solver {
+    ($($pointer:ty),*) => {$(
+        impl<T: Number, S: Solver<T> + ?Sized> Solver<T> for $pointer {
+            fn search(&self, run: &mut Run<'_, T>) -> Result<()> {
+                (**self).search(run)
+            }
+
+            fn solve(&self, problem: &Problem<T>, settings: &Settings) -> Result<Solution<T>> {
+                (**self).solve(problem, settings)
+            }
+        }
+    )*};
+}
+
+forward_solver!(&S, Box<S>, Arc<S>);
