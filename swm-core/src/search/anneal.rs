@@ -10,11 +10,9 @@ use crate::Allocation;
 use crate::engine::{Assignment, Budget, Offer};
 
 /// The first temperature, as a multiple of what an item typically adds.
-const HOT: f64 = 0.055;
+const HOT: f64 = 0.06;
 /// Heat costs about the temperature for each item. It may cost this many times what is left to gain.
 const OVERSHOOT: f64 = 6.0;
-/// The last temperature over the first.
-const COOLING: f64 = 0.08;
 /// The chance that a chain goes on for one more ejection.
 const EJECTION: f64 = 0.2;
 /// Proposals between two updates of the temperature.
@@ -25,17 +23,18 @@ static LOGS: LazyLock<[f64; 1024]> =
     LazyLock::new(|| std::array::from_fn(|k| ((k as f64 + 0.5) / 1024.0).ln()));
 
 impl Walk<'_> {
-    /// Anneals until the budget runs out or the goal is reached, and returns the best seen.
-    pub(super) fn anneal(&mut self, budget: Budget) -> Allocation {
+    /// Cools evenly from `heat` times the usual first temperature to 0, until the budget runs out or
+    /// the goal is reached, and returns the best seen.
+    pub(super) fn anneal(&mut self, heat: f64, budget: Budget) -> Allocation {
         let (market, logs) = (self.market, &*LOGS);
         let (mut meter, mut chain) = (market.meter(budget), Chain::new(market.offers));
         let mut best = Best::new(&self.state, self.welfare);
         let cost = market.total_scan_cost() / market.offers.len() as f64;
         let units = self.state.held().count().max(1) as f64;
-        let hot = (HOT * self.scale).min(OVERSHOOT * (self.goal - self.welfare) / units);
+        let hot = heat * (HOT * self.scale).min(OVERSHOOT * (self.goal - self.welfare) / units);
         let mut is_over = false;
         while !is_over && best.welfare < self.goal {
-            let temperature = hot * COOLING.powf(meter.progress());
+            let temperature = hot * (1.0 - meter.progress());
             is_over = (0..BATCH).any(|_| {
                 let draw = self.rng.next_u64() as usize;
                 let threshold = temperature * logs[draw % logs.len()];

@@ -37,8 +37,8 @@ impl Chain {
         known.0
     }
 
-    /// Builds a random chain with `ejections` ejections, or one more if the last agent is full, and returns its change in welfare if
-    /// that is at least `threshold`.
+    /// Builds a random chain with `ejections` ejections, or one more if the last agent is full, and
+    /// returns its change in welfare if that is at least `threshold`.
     ///
     /// With no ejection it is a move. The last item ejected is dropped, or goes to the agent that
     /// gave the first, which makes a swap or a cycle.

@@ -13,8 +13,9 @@ pub(crate) use shortlist::Shortlist;
 use crate::engine::{Assignment, Budget, Market, stream};
 use crate::{Allocation, Number, Result, Run};
 
-/// Searches that run side by side. The number is fixed so that results do not depend on threads.
-const SEARCHES: usize = 2;
+/// The heats of searches that run side by side: a small problem may need more than the usual to leave
+/// a local optimum. Their number is fixed so that results do not depend on threads.
+const HEATS: [f64; 2] = [1.0, 2.0];
 
 /// Improves the run's best allocation. With unlimited work it runs until the deadline, and then
 /// there is one search for each thread.
@@ -25,11 +26,13 @@ pub(crate) fn improve<T: Number>(
 ) -> Result<()> {
     let (market, seed, goal, start) = (run.market(), run.next_seed(), run.goal(), run.best());
     let threads = rayon::current_num_threads();
-    let count = if budget.work.is_finite() { SEARCHES } else { threads };
+    let count = if budget.work.is_finite() { HEATS.len() } else { threads };
     let each =
         Budget::new(budget.work / count as f64, budget.time_share / count.div_ceil(threads) as f64);
-    let search =
-        |task| Some(Walk::new(market, shortlist, start, goal, stream(seed, task))?.run(each));
+    let search = |task| {
+        let walk = Walk::new(market, shortlist, start, goal, stream(seed, task))?;
+        Some(walk.run(if budget.work.is_finite() { HEATS[task] } else { 1.0 }, each))
+    };
     let found: Vec<_> = (0..count).into_par_iter().filter_map(search).collect();
     found.into_iter().try_for_each(|allocation| run.offer(allocation))
 }
@@ -69,11 +72,11 @@ impl<'a> Walk<'a> {
 
     /// Anneals, and then reassigns. A reassignment chooses among the agents, but takes a random item
     /// from each bundle, so its share of the budget grows with the first against the second.
-    fn run(mut self, budget: Budget) -> Allocation {
+    fn run(mut self, heat: f64, budget: Budget) -> Allocation {
         let agents = self.market.offers.agent_count() as f64;
         let bundle_size = self.state.held().count() as f64 / agents;
         let share = (agents / (agents + 3.0 * bundle_size)).clamp(0.05, 0.8);
-        let annealed = self.anneal(budget.part(1.0 - share));
+        let annealed = self.anneal(heat, budget.part(1.0 - share));
         let Some(mut walk) = Self::new(self.market, self.shortlist, &annealed, self.goal, self.rng)
         else {
             return annealed;
