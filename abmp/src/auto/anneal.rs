@@ -14,7 +14,7 @@ use crate::lists::Lists;
 
 /// The temperature starts at this multiple of the first gap for each row, which shows how rough the
 /// instance is, and ends at this multiple of the present gap for each row.
-const HOT: f64 = 1.5;
+const HOT: f64 = 0.6;
 const COLD: f64 = 0.02;
 /// Proposals between two looks at the clock.
 const BATCH: usize = 4096;
@@ -85,7 +85,9 @@ impl<'a, T: Number> Annealer<'a, T> {
         let mut welfare = self.load(start);
         let (mut best, mut best_columns) = (welfare, self.columns.clone());
         let gap = (self.bound - welfare).max(f64::MIN_POSITIVE) / self.mixes.len() as f64;
-        let (hot, cold) = (HOT * *self.first_gap.get_or_insert(gap), COLD * gap);
+        // It takes more heat to move a column that is much heavier than the mean.
+        let unevenness = (self.columns[0].p * self.columns.len() as f64).sqrt();
+        let (hot, cold) = (HOT * unevenness * *self.first_gap.get_or_insert(gap), COLD * gap);
         let logs: [f64; 1024] = std::array::from_fn(|k| ((k as f64 + 0.5) / 1024.0).ln());
         let (count, time) = (self.columns.len(), monitor.time_left());
         let batches = match length {

@@ -192,6 +192,49 @@ fn a_warm_start_is_never_lost() {
     }
 }
 
+#[test]
+fn the_bound_for_heavy_columns_holds_when_heavy_ones_have_few_holders() {
+    let mut rng = Pcg64::seed_from_u64(5);
+    for _ in 0..3_000 {
+        let (rows, columns) = (rng.random_range(2..=4), rng.random_range(3..=6));
+        let with_ones = rng.random_range(1..columns);
+        let mut row = || (0..with_ones).filter(|_| rng.random_bool(0.5)).collect();
+        let rows = (0..rows).map(|_| row()).collect();
+        let weights: Vec<_> = (0..columns).map(|_| rng.random_range(0.0..5.0_f64).exp()).collect();
+        let instance = with_weights(rows, &weights);
+        assert!(bound_with_no_time(&instance) >= best_welfare(&instance), "{instance:?}");
+    }
+}
+
+#[test]
+fn a_large_row_does_not_loosen_the_bound_with_ones_that_it_must_cover() {
+    // Only row 0 can cover column 0, which leaves the heavy zero a single light one to mix with.
+    let mut rows = vec![vec![1]; 5];
+    rows[0] = vec![0];
+    let instance = with_weights(rows, &[50.0, 10.0, 20.0]);
+    let best = (50.0 + 10.0 + 20.0 * 10.0 / 30.0) / 80.0;
+    assert!((best_welfare(&instance) - best).abs() < 1e-12);
+    // Counting column 0 as spare would give the closed form, 11/12.
+    assert!((best..0.86).contains(&bound_with_no_time(&instance)));
+}
+
+fn bound_with_no_time(instance: &Instance) -> f64 {
+    *solve(instance, &Settings::new().with_time_limit(Duration::ZERO)).unwrap().upper_bound()
+}
+
+/// By enumeration.
+fn best_welfare(instance: &Instance) -> f64 {
+    let (problem, rows, columns) =
+        (instance.to_problem().unwrap(), instance.row_count(), instance.column_count());
+    let allocation = |code: usize| {
+        let owner = |column: &usize| code / rows.pow(*column as u32) % rows;
+        Allocation::new((0..rows).map(|row| (0..columns).filter(|j| owner(j) == row).collect()))
+    };
+    let welfares =
+        (0..rows.pow(columns as u32)).map(|code| problem.welfare(&allocation(code)).unwrap());
+    welfares.fold(0.0, f64::max)
+}
+
 fn with_weights(rows: Vec<Vec<usize>>, weights: &[f64]) -> Instance {
     Instance::new(weights.len(), rows).unwrap().with_weights(weights.to_vec()).unwrap()
 }
@@ -213,15 +256,7 @@ fn weights_of_wildly_different_sizes_break_no_bound_and_no_report() {
         instance.with_weights(weights).unwrap()
     }));
     for instance in instances {
-        let (problem, rows, columns) =
-            (instance.to_problem().unwrap(), instance.row_count(), instance.column_count());
-        let allocation = |code: usize| {
-            let owner = |column: &usize| code / rows.pow(*column as u32) % rows;
-            Allocation::new((0..rows).map(|row| (0..columns).filter(|j| owner(j) == row).collect()))
-        };
-        let welfares =
-            (0..rows.pow(columns as u32)).map(|code| problem.welfare(&allocation(code)).unwrap());
-        let best = welfares.fold(0.0, f64::max);
+        let (best, columns) = (best_welfare(&instance), instance.column_count());
         let settings =
             Settings::new().with_observer(move |at| assert!(at.value <= best * (1.0 + 1e-12)));
         let tree = Exact::new().with_starting_prices(vec![0.0; columns]);
