@@ -2,12 +2,13 @@
 //!
 //! At any level ℓ, a mixed bundle earns at most ℓ²β + (1 − ℓ)²γ. The closed form gives every row one
 //! level t. Here the zero-columns, heaviest first, get levels that rise to t, and a row takes the
-//! level of its heaviest one. Such a column then counts for less, and its row's ones for more, by
-//! the *premium* (1 − ℓ)² − (1 − t)². The k highest premiums fall on at most k rows.
+//! level of its heaviest zero-column. That column then counts for less, and the row's ones for more,
+//! by the *premium* (1 − ℓ)² − (1 − t)². The k highest premiums fall on at most k rows.
 //!
 //! If every holder of a one-column has a premium, one of them covers it and forgoes the premium, or
 //! else leaving it uncovered costs 2t(1 − t). So up to that much, a premium is earned only on
-//! *spare* ones. Any t and any rising levels give a true bound; the rest only chooses them well.
+//! *spare* ones. Any t in [0, 1] and any levels that rise to at most t give a true bound; the rest
+//! only chooses them well.
 
 use std::iter::repeat_n;
 

@@ -13,8 +13,14 @@ use crate::instance::share;
 pub(crate) fn closed_form<T: Number>(instance: &Instance<T>) -> T {
     let [covered, spare, zeros] = totals(instance);
     let bound = covered + share(spare.clone(), &(spare + &zeros)) * zeros;
-    let margin = if T::EXACT { 0.0 } else { rounding(instance) };
-    lower(bound * T::from_finite(1.0 + margin), Some(&T::one()))
+    let is_worthless =
+        |(j, weight): (usize, &T)| weight.is_zero() || instance.holders(j).is_empty();
+    if T::EXACT || instance.weights().iter().enumerate().all(is_worthless) {
+        return bound;
+    }
+    // A relative margin misses probabilities that underflow.
+    let widened = bound.to_float() * (1.0 + rounding(instance)) + f64::MIN_POSITIVE;
+    T::from_finite(widened.min(1.0))
 }
 
 /// The column prices at which the rows' demands add up to the closed form.
@@ -46,8 +52,10 @@ fn rounding<T: Number>(instance: &Instance<T>) -> f64 {
     2.0 * f64::EPSILON * (instance.row_count() + instance.column_count() + 16) as f64
 }
 
+/// The lower of two bounds. A float that may have underflowed in the rows' values is not trusted.
 pub(crate) fn lower<T: Number>(bound: T, other: Option<&T>) -> T {
-    other.filter(|&other| *other < bound).cloned().unwrap_or(bound)
+    let is_sound = |other: &T| T::EXACT || other.to_float() >= f64::MIN_POSITIVE;
+    other.filter(|&other| *other < bound && is_sound(other)).cloned().unwrap_or(bound)
 }
 
 /// The share of ones in a mixed bundle.

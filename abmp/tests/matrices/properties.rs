@@ -218,6 +218,18 @@ fn a_large_row_does_not_loosen_the_bound_with_ones_that_it_must_cover() {
     assert!((best..0.86).contains(&bound_with_no_time(&instance)));
 }
 
+#[test]
+fn a_value_that_underflows_is_still_under_the_bound() {
+    let two = with_weights(vec![vec![0], vec![1]], &[2e-304, 2e-304, 1e20]);
+    for instance in [two, with_weights(vec![vec![0]], &[1e-300, 1e300])] {
+        let settings = Settings::new();
+        let through_core = solve_with(&instance, &Exact::new(), &settings);
+        for outcome in [greedy(&instance, &settings), solve(&instance, &settings), through_core] {
+            assert!(*outcome.unwrap().upper_bound() >= 4e-324);
+        }
+    }
+}
+
 fn bound_with_no_time(instance: &Instance) -> f64 {
     *solve(instance, &Settings::new().with_time_limit(Duration::ZERO)).unwrap().upper_bound()
 }
