@@ -142,9 +142,11 @@ pub(super) fn fill(
             continue;
         }
         gains.clear();
+        // Unlike `can_give`, this reads no per-offer array, which would miss the cache.
+        let is_untouched = assignment.holders(item).is_empty();
         for offer in offers.takers(item) {
             meter.spend(16.0)?;
-            if assignment.can_give(offer) {
+            if assignment.room(offer.agent()) > 0 && (is_untouched || !assignment.holds(offer)) {
                 gains.push((assignment.gain(offer), offer));
             }
         }

@@ -1,8 +1,8 @@
-//! A cursor that keeps each element's load.
+//! Cursors that keep each element's load.
 
 use swm_core::Cursor;
 
-use super::FloatLoads;
+use super::{Entry, FloatLoads, Shape};
 
 /// A sum that amounts enter and leave. It carries its rounding error along, since a steep curve
 /// would magnify what a large amount leaves behind.
@@ -51,12 +51,9 @@ impl<'a> LoadCursor<'a> {
     #[inline]
     fn rise(&self, slot: usize, less: impl Fn(&Load, f64) -> f64) -> f64 {
         let table = self.table;
-        let rise = |load: &Load, entry: &super::Entry| {
+        let rise = |load: &Load, entry: &Entry| {
             table.shape.rise(load.without(less(load, entry.load)), entry)
         };
-        if let [only] = &self.loads[..] {
-            return table.weights[0] * rise(only, &table.entries[slot]);
-        }
         table.row(slot).map(|(c, entry)| table.weights[c] * rise(&self.loads[c], entry)).sum()
     }
 }
@@ -87,5 +84,51 @@ impl Cursor for LoadCursor<'_> {
 
     fn cost(&self) -> usize {
         2 + 3 * self.table.pattern.mean_row_len()
+    }
+}
+
+/// For a table of one element. It holds all that a query reads but the entry, since with thousands
+/// of agents each pointer followed is a cache miss.
+pub(super) struct OneLoadCursor<'a> {
+    entries: &'a [Entry],
+    shape: Shape<f64>,
+    weight: f64,
+    load: Load,
+}
+
+impl<'a> OneLoadCursor<'a> {
+    pub(super) fn new(table: &'a FloatLoads, weight: f64) -> Self {
+        Self { entries: &table.entries, shape: table.shape, weight, load: Load::default() }
+    }
+
+    #[inline]
+    fn rise(&self, slot: usize, less: f64) -> f64 {
+        self.weight * self.shape.rise(self.load.without(less), &self.entries[slot])
+    }
+}
+
+impl Cursor for OneLoadCursor<'_> {
+    fn gain(&mut self, slot: usize) -> f64 {
+        self.rise(slot, 0.0)
+    }
+
+    fn insert(&mut self, slot: usize) {
+        self.load.change(self.entries[slot].load);
+    }
+
+    fn remove(&mut self, slot: usize) {
+        self.load.change(-self.entries[slot].load);
+    }
+
+    fn loss(&mut self, slot: usize) -> f64 {
+        self.gain_without(slot, slot)
+    }
+
+    fn gain_without(&mut self, slot: usize, without: usize) -> f64 {
+        self.rise(slot, self.entries[without].load)
+    }
+
+    fn cost(&self) -> usize {
+        5
     }
 }

@@ -91,9 +91,10 @@ impl<T: Number> Valuation<T> for Loads<T> {
     }
 
     fn cursor(&self) -> Box<dyn Cursor + '_> {
-        match &self.floats.covering {
-            Some(covering) => Box::new(covering.cursor(&self.floats.pattern)),
-            None => Box::new(cursor::LoadCursor::new(&self.floats)),
+        match (&self.floats.covering, &self.floats.weights[..]) {
+            (Some(covering), _) => Box::new(covering.cursor(&self.floats.pattern)),
+            (None, &[weight]) => Box::new(cursor::OneLoadCursor::new(&self.floats, weight)),
+            (None, _) => Box::new(cursor::LoadCursor::new(&self.floats)),
         }
     }
 
