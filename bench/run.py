@@ -108,6 +108,7 @@ def plot(rows: list[Row], path: Path) -> None:
             panel.step(times, gaps[1:], where="post", label=run.solver, **style)
         panel.set(title=row.name, xscale="log", yscale="log")
         panel.minorticks_off()
+        panel.tick_params(labelbottom=True)
     figure.supxlabel("seconds")
     figure.supylabel("value's shortfall from the best bound (lower is better)")
     panels.flat[0].legend(frameon=False)

@@ -124,8 +124,8 @@ pub(crate) fn complete<T: Number>(instance: &Instance<T>, owners: &mut Owners, m
     let mut mixes = Mix::of_rows(instance, owners);
     let mut envelope = Envelope::new(mixes.iter().map(|mix| mix.line()), 1.0);
     let order = instance.heaviest_first();
-    // Turning the result into a scheme takes a little longer than getting this far.
-    let monitor = monitor.reserving(monitor.elapsed().mul_f64(1.5));
+    // Turning the result into a scheme takes about twice as long as getting this far.
+    let monitor = monitor.reserving(monitor.elapsed().mul_f64(2.5));
     for batch in order.chunks(4096) {
         if monitor.is_interrupted() {
             return;

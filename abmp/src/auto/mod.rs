@@ -49,8 +49,10 @@ const PROOF_WORK: u64 = 24;
 pub fn solve<T: Number>(instance: &Instance<T>, settings: &Settings) -> Result<Outcome<T>> {
     let monitor = Monitor::start(settings);
     let warm_start = instance.warm_owners(settings)?;
-    let (bound, mut owners) = (bound::with_heavy_columns(instance), lightest_cover(instance));
-    complete(instance, &mut owners, &monitor);
+    let mut owners = lightest_cover(instance);
+    // The bound takes about as long as a few covers.
+    complete(instance, &mut owners, &monitor.reserving(3 * monitor.elapsed()));
+    let bound = bound::with_heavy_columns(instance);
 
     let began = Instant::now();
     let best = Candidate::new(instance, owners)?;

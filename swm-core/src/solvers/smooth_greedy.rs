@@ -4,6 +4,9 @@ use super::climb::{Climb, count};
 use crate::engine::Budget;
 use crate::{Number, Result, Run, Solver};
 
+/// The work in one step that the default number of samples aims for.
+const STEP_WORK: f64 = 1e8;
+
 /// The climb of [`ContinuousGreedy`](crate::ContinuousGreedy) from sampled values alone, and then
 /// an independent draw of each item's owners.
 ///
@@ -26,16 +29,19 @@ use crate::{Number, Result, Run, Solver};
 /// # Ok::<(), swm_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct SmoothGreedy(Climb);
+pub struct SmoothGreedy {
+    steps: u32,
+    samples: Option<u32>,
+}
 
 impl Default for SmoothGreedy {
     fn default() -> Self {
-        Self(Climb { steps: 32, samples: 8, uses_closed_forms: false })
+        Self { steps: 32, samples: None }
     }
 }
 
 impl SmoothGreedy {
-    /// 32 steps, of 8 samples each.
+    /// 32 steps, of 64 samples each, or as few as 8 on a large problem.
     pub fn new() -> Self {
         Self::default()
     }
@@ -46,7 +52,7 @@ impl SmoothGreedy {
     ///
     /// Unless it is between 1 and 10⁹.
     pub fn with_steps(self, steps: usize) -> Result<Self> {
-        Ok(Self(Climb { steps: count("step count", steps)?, ..self.0 }))
+        Ok(Self { steps: count("step count", steps)?, ..self })
     }
 
     /// Sets the number of random bundles for each agent in each step.
@@ -55,13 +61,16 @@ impl SmoothGreedy {
     ///
     /// Unless it is between 1 and 10⁹.
     pub fn with_samples(self, samples: usize) -> Result<Self> {
-        Ok(Self(Climb { samples: count("sample count", samples)?, ..self.0 }))
+        Ok(Self { samples: Some(count("sample count", samples)?), ..self })
     }
 }
 
 impl<T: Number> Solver<T> for SmoothGreedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
-        let (market, shares) = (run.market(), self.0.run(run.market()));
+        let market = run.market();
+        let affordable = (STEP_WORK / market.total_scan_cost()) as u32;
+        let samples = self.samples.unwrap_or(affordable.clamp(8, 64));
+        let shares = Climb { steps: self.steps, samples, uses_closed_forms: false }.run(market);
         run.offer(if market.offers.any_capped() {
             shares.round_by_pipage(market, Budget::NOTHING)
         } else {
