@@ -3,7 +3,9 @@
 import json
 import math
 import random
+from itertools import combinations
 from pathlib import Path
+from typing import Any
 
 from model import Json, Matrix
 
@@ -16,7 +18,7 @@ def random_matrix(rows: int, columns: int, per_row: int, seed: int) -> Matrix:
     return Matrix(ones, [min(int(rng.paretovariate(1.1) * 10), 100_000) for _ in range(columns)])
 
 
-def problem(items: int | list[Json], valuations: list[Json], **rules: int) -> Json:
+def problem(items: int | list[Json], valuations: list[Json], **rules: Any) -> Json:
     agents = [{"name": f"a{i}", "valuation": v, **rules} for i, v in enumerate(valuations)]
     return {"version": 1, "items": items, "agents": agents}
 
@@ -65,6 +67,55 @@ def shards(count: int, points: int, rng: random.Random) -> Json:
     return identical(points, count, spread, capacity=points // count)
 
 
+def medians(count: int, chosen: int, rng: random.Random) -> Json:
+    """The p-median problem on points in a square: a site is worth the distance that it saves."""
+    points = [(rng.uniform(0, 100), rng.uniform(0, 100)) for _ in range(count)]
+    saved = [[150 - round(math.dist(a, b)) for b in points] for a in points]
+    return problem(count, [{"type": "facility-location", "similarities": saved}], capacity=chosen)
+
+
+def jobs(machines: int, count: int, rng: random.Random) -> Json:
+    """Each job goes to one machine with room for it, at the least cost. Quick machines are dear."""
+
+    def machine(name: int) -> Json:
+        sizes = [rng.randint(1, 100) for _ in range(count)]
+        costs = [111 - size + rng.randint(-10, 10) for size in sizes]
+        room = {"sizes": sizes, "most": int(0.8 * sum(sizes) / machines)}
+        return {"name": f"m{name}", "costs": costs, "limits": [room]}
+
+    items = [{"name": f"j{j}", "minimum": 1} for j in range(count)]
+    return {"version": 1, "items": items, "agents": [machine(i) for i in range(machines)]}
+
+
+def committee(papers: int, reviewers: int, institutes: int, rng: random.Random) -> Json:
+    """`reviews` with even loads, a senior for each paper, and no two from one institute."""
+    instance, everyone = reviews(papers, reviewers, rng), list(range(reviewers))
+    load = 3 * papers // reviewers
+    for agent in instance["agents"]:
+        agent["minimum"] = 3
+    for item in instance["items"]:
+        item |= {"minimum": load - 1, "supply": load + 1}
+    apart = [{"items": everyone[k::institutes], "most": 1} for k in range(institutes)]
+    return instance | {"limits": [{"items": everyone[::3], "least": 1}, *apart]}
+
+
+def ballots(count: int, items: int, rng: random.Random) -> list[Json]:
+    """Each spreads about 1,000 points over items on whose worth they roughly agree."""
+    worth = [rng.lognormvariate(0, 1) for _ in range(items)]
+    views = ([w * rng.lognormvariate(0, 0.5) for w in worth] for _ in range(count))
+    points = ([round(1000 * x / sum(view)) for x in view] for view in views)
+    return [{"type": "additive", "values": values} for values in points]
+
+
+def timetable(students: int, courses: int, rng: random.Random) -> Json:
+    """Students take up to five courses of few seats, and no two whose hours overlap."""
+    starts = [rng.uniform(0, 40) for _ in range(courses)]
+    pairs = combinations(range(courses), 2)
+    clashes = [{"items": [a, b], "most": 1} for a, b in pairs if abs(starts[a] - starts[b]) < 2]
+    seats = [{"name": f"c{j}", "supply": 4 * students // courses} for j in range(courses)]
+    return problem(seats, ballots(students, courses, rng), capacity=5) | {"limits": clashes}
+
+
 def write(instance: Matrix | Json, stem: Path) -> Path:
     if not isinstance(instance, Matrix):
         stem.with_suffix(".json").write_text(json.dumps(instance))
@@ -85,5 +136,12 @@ def standard(folder: Path, seed: int) -> list[Path]:
         "generated-reviews": reviews(300, 100, rng),
         "generated-shifts": shifts(20, 900, 200, rng),
         "generated-shards": shards(8, 600, rng),
+        "generated-medians": medians(300, 15, rng),
+        "generated-jobs": jobs(10, 200, rng),
+        "generated-committee": committee(200, 75, 20, rng),
+        "generated-timetable": timetable(120, 40, rng),
+        "generated-estate-nash": problem(80, ballots(15, 80, rng)) | {"objective": "nash"},
+        "generated-estate-max-min": problem(80, ballots(15, 80, rng)) | {"objective": "max-min"},
+        "generated-shifts-max-min": shifts(15, 700, 200, rng) | {"objective": "max-min"},
     }
     return [write(instance, folder / name) for name, instance in instances.items()]

@@ -10,6 +10,8 @@ from typing import Any
 
 Json = dict[str, Any]
 CURVES: dict[str, Callable[[float], float]] = {"sqrt": math.sqrt, "log1p": math.log1p}
+NOTHING: Json = {"type": "additive", "values": {}}
+SLACK = 1e-9  # the part of a limit by which a total may miss it
 
 
 class Wrong(Exception):
@@ -27,17 +29,31 @@ class Matrix:
 
 
 @dataclass
+class Limit:
+    sizes: dict[int, float]
+    least: float
+    most: float
+
+
+@dataclass
 class Agent:
-    capacity: int
-    forbidden: set[int]
     valuation: Json
+    minimum: int
+    capacity: int
+    required: set[int]
+    forbidden: set[int]
+    costs: dict[int, float]
+    limits: list[Limit]
+    entitlement: float
 
 
 @dataclass
 class Problem:
     index: dict[str, int]
+    minimum: list[int]
     supply: list[int]
     agents: list[Agent]
+    objective: str
 
 
 def require(condition: bool, message: str) -> None:
@@ -72,27 +88,67 @@ def parse_problem(spec: Json) -> Problem:
     items: list[Json] = [x if isinstance(x, dict) else {"name": x} for x in listed]
     index = {x["name"]: j for j, x in enumerate(items)}
 
+    def positions(names: list[int | str]) -> set[int]:
+        return {x if isinstance(x, int) else index[x] for x in names}
+
+    def per_item(table: list[Any] | Json) -> dict[int, Any]:
+        if isinstance(table, dict):
+            return {index[name]: x for name, x in table.items()}
+        return dict(enumerate(table))
+
     def valuation(fields: Json) -> Json:
-        v = {**fields, "weights": keyed(fields.get("weights", {}))}
-        for field in {"values", "covers", "similarities"} & set(v):
-            table = v[field]
-            pairs = ((index[k], x) for k, x in table.items()) if isinstance(table, dict) else None
-            v[field] = dict(pairs or enumerate(table))
-        return v
+        tables = {"values", "covers", "similarities"} & set(fields)
+        weights = keyed(fields.get("weights", {}))
+        return {**fields, "weights": weights, **{name: per_item(fields[name]) for name in tables}}
+
+    def limit(fields: Json) -> Limit:
+        sizes = per_item(fields.get("sizes", {}))
+        sizes |= dict.fromkeys(positions(fields.get("items", [])), 1)
+        return Limit(sizes, fields.get("least", 0), fields.get("most", math.inf))
 
     shared = {name: valuation(v) for name, v in spec.get("valuations", {}).items()}
+    common = [limit(fields) for fields in spec.get("limits", [])]
 
     def agent(a: Json) -> Agent:
-        forbidden = {x if isinstance(x, int) else index[x] for x in a.get("forbidden", [])}
-        v = a["valuation"]
-        own = shared[v] if isinstance(v, str) else valuation(v)
-        return Agent(a.get("capacity", len(items)), forbidden, own)
+        v, forbidden = a.get("valuation", NOTHING), positions(a.get("forbidden", []))
+        if "allowed" in a:
+            forbidden |= set(range(len(items))) - positions(a["allowed"])
+        return Agent(
+            valuation=shared[v] if isinstance(v, str) else valuation(v),
+            minimum=a.get("minimum", 0),
+            capacity=a.get("capacity", len(items)),
+            required=positions(a.get("required", [])),
+            forbidden=forbidden,
+            costs=per_item(a.get("costs", {})),
+            limits=common + [limit(fields) for fields in a.get("limits", [])],
+            entitlement=a.get("entitlement", 1),
+        )
 
-    return Problem(index, [x.get("supply", 1) for x in items], [agent(a) for a in spec["agents"]])
+    return Problem(
+        index=index,
+        minimum=[x.get("minimum", 0) for x in items],
+        supply=[x.get("supply", 1) for x in items],
+        agents=[agent(a) for a in spec["agents"]],
+        objective=spec.get("objective", "sum"),
+    )
+
+
+def log_determinant(kernel: list[list[float]], bundle: list[int]) -> float:
+    """ln det(I + the bundle's kernel), by Cholesky's method."""
+    factor: list[list[float]] = []
+    for i in bundle:
+        row: list[float] = []
+        for j, above in zip(bundle, factor, strict=False):
+            known = math.fsum(a * b for a, b in zip(row, above, strict=False))
+            row.append((kernel[i][j] - known) / above[-1])
+        factor.append([*row, math.sqrt(1 + kernel[i][i] - math.fsum(a * a for a in row))])
+    return 2 * math.fsum(math.log(row[-1]) for row in factor)
 
 
 def value(v: Json, bundle: list[int]) -> float:
     kind = v["type"]
+    if kind == "log-determinant":
+        return log_determinant(v["kernel"], bundle)
     if kind in ("additive", "budget-additive", "concave"):
         total = math.fsum(v["values"].get(j, 0) for j in bundle)
         budget: float = v.get("budget", math.inf)
@@ -112,14 +168,41 @@ def value(v: Json, bundle: list[int]) -> float:
     return math.fsum(v["weights"].get(element, 1) * x for element, x in level.items())
 
 
-def welfare(problem: Problem, allocation: list[Json]) -> float:
-    bundles = [[problem.index[name] for name in entry["items"]] for entry in allocation]
+def net_value(agent: Agent, bundle: list[int]) -> float:
+    return value(agent.valuation, bundle) - math.fsum(agent.costs.get(j, 0) for j in bundle)
+
+
+def check_bundle(agent: Agent, bundle: list[int]) -> None:
+    held = set(bundle)
+    require(len(held) == len(bundle), "a bundle has an item twice")
+    require(agent.minimum <= len(held) <= agent.capacity, "a bundle is too small or too large")
+    require(not agent.forbidden & held, "a bundle has a forbidden item")
+    require(agent.required <= held, "a bundle lacks a required item")
+    for limit in agent.limits:
+        total = math.fsum(limit.sizes.get(j, 0) for j in bundle)
+        fits = limit.least * (1 - SLACK) <= total <= limit.most * (1 + SLACK)
+        require(fits, "a bundle breaks a limit")
+
+
+def welfare(problem: Problem, bundles: list[list[int]]) -> float:
+    """The objective's value, once the bundles are seen to keep every rule."""
+    values, shares = [], [agent.entitlement for agent in problem.agents]
     for agent, bundle in zip(problem.agents, bundles, strict=True):
-        require(len(set(bundle)) == len(bundle) <= agent.capacity, "a bundle is too large")
-        require(not agent.forbidden & set(bundle), "a bundle has a forbidden item")
+        check_bundle(agent, bundle)
+        values.append(net_value(agent, bundle))
     used = Counter(j for bundle in bundles for j in bundle)
-    require(all(count <= problem.supply[j] for j, count in used.items()), "a supply is exceeded")
-    return sum(value(a.valuation, b) for a, b in zip(problem.agents, bundles, strict=True))
+    for j, (least, most) in enumerate(zip(problem.minimum, problem.supply, strict=True)):
+        require(least <= used[j] <= most, "an item goes to too few or too many agents")
+    if problem.objective == "max-min":
+        return min(v / share for v, share in zip(values, shares, strict=True))
+    if problem.objective == "nash":
+        logs = (share * math.log(v) for v, share in zip(values, shares, strict=True))
+        return math.exp(math.fsum(logs) / sum(shares)) if min(values) > 0 else 0
+    return math.fsum(values)
+
+
+def gap(value: float, bound: float) -> float:
+    return (bound - value) / (max(abs(bound), abs(value)) or 1)
 
 
 def partition_value(matrix: Matrix, scheme: list[Json]) -> float:
@@ -150,7 +233,8 @@ def check(instance: Matrix | Problem, result: Json) -> float:
     if isinstance(instance, Matrix):
         true, claimed = partition_value(instance, result["scheme"]), result["value"]
     else:
-        true, claimed = welfare(instance, result["allocation"]), result["welfare"]
+        bundles = [[instance.index[x] for x in entry["items"]] for entry in result["allocation"]]
+        true, claimed = welfare(instance, bundles), result["welfare"]
     require(math.isclose(true, claimed, rel_tol=1e-9), f"it reports {claimed}, and is {true}")
-    require(result["upper_bound"] >= true * (1 - 1e-9), "the bound is below the value")
+    require(gap(true, result["upper_bound"]) >= -1e-9, "the bound is below the value")
     return true

@@ -3,6 +3,7 @@
 A matrix gets tangent planes and merged equal columns: SCIP does far worse on the cone program.
 """
 
+import math
 import tempfile
 import time
 from collections import Counter, defaultdict
@@ -14,12 +15,26 @@ import highspy
 import pyscipopt
 from pyscipopt import quicksum
 
-from model import CURVES, Json, Matrix, Problem, Unsupported, keyed
+from model import (
+    CURVES,
+    Agent,
+    Json,
+    Limit,
+    Matrix,
+    Problem,
+    Unsupported,
+    gap,
+    keyed,
+    net_value,
+    welfare,
+)
 
-SCALE = 1000  # a matrix's total weight in the model, clear of the solvers' tolerances
+# Multiplies a matrix's weights and a mean logarithm, to keep clear of the solvers' tolerances.
+SCALE = 1000
+TANGENTS = 500  # to a logarithm, each 1% below the last
 
-# The true value of a solution, from the model's objective and a variable's value by name.
-Reader = Callable[[float, Callable[[str], float]], float]
+# The true value of a solution, from its variables' values by name.
+Reader = Callable[[Callable[[str], float]], float]
 
 
 @dataclass
@@ -31,12 +46,12 @@ class Run:
 
     @property
     def value(self) -> float:
-        return max((value for _, value in self.trace), default=0.0)
+        return max((value for _, value in self.trace), default=-math.inf)
 
     def time_to(self, value: float) -> float:
         """When the run first had this value, up to rounding, or infinity."""
-        reached = (seconds for seconds, own in self.trace if own >= value * (1 - 1e-9))
-        return min(reached, default=float("inf"))
+        reached = (seconds for seconds, own in self.trace if gap(own, value) <= 1e-9)
+        return min(reached, default=math.inf)
 
 
 def matrix_model(model: Any, matrix: Matrix) -> Reader:
@@ -69,7 +84,7 @@ def matrix_model(model: Any, matrix: Matrix) -> Reader:
         earnings.append(earned)
     model.setObjective(quicksum(earnings), "maximize")
 
-    def true_value(_: float, x: Callable[[str], float]) -> float:
+    def true_value(x: Callable[[str], float]) -> float:
         waste = sum(x(f"g{i}") ** 2 / max(x(f"h{i}"), 1e-12) for i in range(len(masses)))
         return (sum(masses) - waste) / SCALE
 
@@ -77,7 +92,7 @@ def matrix_model(model: Any, matrix: Matrix) -> Reader:
 
 
 def sum_value(model: Any, v: Json, x: dict[int, Any], capacity: int) -> Any:
-    total = quicksum(v["values"][j] * x[j] for j in x)
+    total = quicksum(v["values"].get(j, 0) * x[j] for j in x)
     if v["type"] == "additive":
         return total
     earned = model.addVar(ub=v.get("budget"))
@@ -97,7 +112,7 @@ def element_value(model: Any, v: Json, x: dict[int, Any]) -> Any:
     terms, by_element = [], defaultdict(list)
     if v["type"] == "coverage":
         for j in x:
-            for element in v["covers"][j]:
+            for element in v["covers"].get(j, []):
                 by_element[str(element)].append(x[j])
         for element, sets in by_element.items():
             covered = model.addVar(ub=1)
@@ -105,7 +120,7 @@ def element_value(model: Any, v: Json, x: dict[int, Any]) -> Any:
             terms.append(v["weights"].get(element, 1) * covered)
     elif v["type"] == "facility-location":
         for j in x:
-            for element, similarity in keyed(v["similarities"][j]).items():
+            for element, similarity in keyed(v["similarities"].get(j, {})).items():
                 serves = model.addVar(ub=1)
                 model.addCons(serves <= x[j])
                 by_element[element].append(serves)
@@ -117,24 +132,64 @@ def element_value(model: Any, v: Json, x: dict[int, Any]) -> Any:
     return quicksum(terms)
 
 
+def bundle_model(model: Any, problem: Problem, agent: Agent) -> dict[int, Any]:
+    """The agent's variable for each item that can matter to it, under its rules."""
+    v = agent.valuation
+    table = v.get("values") or v.get("covers") or v.get("similarities") or {}
+    minimums = [agent.minimum, *problem.minimum, *(limit.least for limit in agent.limits)]
+    valued = agent.required | {j for j in table if table[j]}
+    items = range(len(problem.supply)) if any(minimums) else sorted(valued)
+    allowed = (j for j in items if j not in agent.forbidden)
+    x = {j: model.addVar(vtype="B", lb=int(j in agent.required)) for j in allowed}
+    most = agent.capacity if agent.capacity < len(x) else math.inf
+    for limit in [Limit(dict.fromkeys(x, 1), agent.minimum, most), *agent.limits]:
+        total = quicksum(size * x[j] for j, size in limit.sizes.items() if j in x)
+        if limit.least:
+            model.addCons(total >= limit.least)
+        if limit.most < math.inf:
+            model.addCons(total <= limit.most)
+    return x
+
+
+def logarithm(model: Any, value: Any, most: float) -> Any:
+    amount, log = model.addVar(), model.addVar(lb=None)
+    model.addCons(amount == value)
+    for point in (most / 1.01**k for k in range(TANGENTS)):
+        model.addCons(log <= math.log(point) + amount / point - 1)
+    return log
+
+
+def objective(model: Any, problem: Problem, values: list[Any]) -> Any:
+    pairs = list(zip(problem.agents, values, strict=True))
+    if problem.objective == "max-min":
+        least = model.addVar()
+        for agent, value in pairs:
+            model.addCons(agent.entitlement * least <= value)
+        return least
+    if problem.objective == "nash":
+        unit = SCALE / sum(agent.entitlement for agent in problem.agents)
+        everything = list(range(len(problem.supply)))
+        logs = ((a, logarithm(model, value, net_value(a, everything))) for a, value in pairs)
+        return quicksum(agent.entitlement * unit * log for agent, log in logs)
+    return quicksum(values)
+
+
 def welfare_model(model: Any, problem: Problem) -> Reader:
-    takers, values = defaultdict(list), []
+    takers, values, names = defaultdict(list), [], []
     for agent in problem.agents:
-        v = agent.valuation
-        table = v.get("values") or v.get("covers") or v.get("similarities") or {}
-        x = {j: model.addVar(vtype="B") for j in table if table[j] and j not in agent.forbidden}
+        v, x = agent.valuation, bundle_model(model, problem, agent)
         for j in x:
             takers[j].append(x[j])
-        if agent.capacity < len(x):
-            model.addCons(quicksum(x.values()) <= agent.capacity)
+        names.append({j: x[j].name for j in x})
         is_sum = "values" in v
-        values.append(
-            sum_value(model, v, x, agent.capacity) if is_sum else element_value(model, v, x)
-        )
+        worth = sum_value(model, v, x, agent.capacity) if is_sum else element_value(model, v, x)
+        values.append(worth - quicksum(c * x[j] for j, c in agent.costs.items() if j in x))
     for j, xs in takers.items():
         model.addCons(quicksum(xs) <= problem.supply[j])
-    model.setObjective(quicksum(values), "maximize")
-    return lambda objective, _: objective
+        if problem.minimum[j]:
+            model.addCons(quicksum(xs) >= problem.minimum[j])
+    model.setObjective(objective(model, problem, values), "maximize")
+    return lambda x: welfare(problem, [[j for j in own if x(own[j]) > 0.5] for own in names])
 
 
 def scip(model: Any, read: Reader, seconds: float) -> Run:
@@ -145,8 +200,7 @@ def scip(model: Any, read: Reader, seconds: float) -> Run:
     variables = {v.name: v for v in model.getVars()}
 
     def point(solution: Any) -> tuple[float, float]:
-        objective = model.getSolObjVal(solution)
-        value = read(objective, lambda name: model.getSolVal(solution, variables[name]))
+        value = read(lambda name: model.getSolVal(solution, variables[name]))
         return model.getSolTime(solution), value
 
     return Run("SCIP", sorted(map(point, model.getSols())), model.getDualbound(), spent)
@@ -161,19 +215,21 @@ def highs(model: Any, read: Reader, seconds: float) -> Run:
         model.writeProblem(f"{folder}/model.lp", verbose=False)
         solver.readModel(f"{folder}/model.lp")
     column = {name: k for k, name in enumerate(solver.getLp().col_names_)}
-    trace = []
+    found = []
 
-    def note(objective: float, values: Any) -> None:
-        trace.append((time.perf_counter() - start, read(objective, lambda n: values[column[n]])))
+    def note(values: Any) -> None:
+        found.append((time.perf_counter() - start, list(values)))
 
-    solver.cbMipImprovingSolution.subscribe(
-        lambda event: note(event.data_out.objective_function_value, event.data_out.mip_solution)
-    )
+    def true_value(values: list[float]) -> float:
+        return read(lambda name: values[column[name]] if name in column else 0)
+
+    solver.cbMipImprovingSolution.subscribe(lambda event: note(event.data_out.mip_solution))
     start = time.perf_counter()
     solver.run()
     spent, info = time.perf_counter() - start, solver.getInfo()
     if solver.getSolution().value_valid:
-        note(info.objective_function_value, solver.getSolution().col_value)
+        note(solver.getSolution().col_value)
+    trace = [(seconds, true_value(values)) for seconds, values in found]
     return Run("HiGHS", trace, info.mip_dual_bound, spent)
 
 
@@ -181,10 +237,13 @@ def solve(peer: str, instance: Matrix | Problem, seconds: float) -> Run:
     """The time is the solver's alone: building the model is not counted."""
     model = pyscipopt.Model()
     model.hideOutput()
-    if isinstance(instance, Matrix):
-        read, scale = matrix_model(model, instance), SCALE
-    else:
-        read, scale = welfare_model(model, instance), 1
-    run = {"SCIP": scip, "HiGHS": highs}[peer](model, read, seconds)
-    run.bound = run.bound / scale if run.bound < 1e19 else float("inf")
+    is_matrix = isinstance(instance, Matrix)
+    build: Callable[[Any, Any], Reader] = matrix_model if is_matrix else welfare_model
+    run = {"SCIP": scip, "HiGHS": highs}[peer](model, build(model, instance), seconds)
+    if abs(run.bound) >= 1e19:
+        run.bound = math.inf
+    elif isinstance(instance, Matrix):
+        run.bound /= SCALE
+    elif instance.objective == "nash":
+        run.bound = math.exp(run.bound / SCALE)
     return run

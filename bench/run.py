@@ -34,13 +34,18 @@ class Row:
     @property
     def peer(self) -> Run:
         """The peer with the better value, or the faster if they tie."""
-        best = max(run.value for run in self.rivals)
-        tied = (run for run in self.rivals if run.value >= best * (1 - 1e-9))
-        return min(tied, key=lambda run: run.seconds)
+        best = max(self.rivals, key=lambda run: run.value)
+        tied = (run for run in self.rivals if run.time_to(best.value) < math.inf)
+        return min(tied, key=lambda run: run.seconds, default=best)
+
+    @property
+    def reached(self) -> float:
+        """When we first had the peer's value, or any allocation if it found none."""
+        return self.ours.time_to(self.peer.value) if self.peer.trace else self.ours.trace[0][0]
 
     @property
     def ratio(self) -> float:
-        return self.ours.time_to(self.peer.value) / self.peer.seconds
+        return self.reached / self.peer.seconds
 
 
 def measure(path: Path, folder: Path, seconds: float, peer_seconds: float) -> Row:
@@ -61,12 +66,15 @@ def measure(path: Path, folder: Path, seconds: float, peer_seconds: float) -> Ro
             row.rivals = list(pool.map(solve, ("SCIP", "HiGHS")))
     except model.Unsupported:
         return row
-    model.require(row.peer.value <= row.ours.bound * (1 + 1e-6), "a peer beats our bound")
+    beaten = bool(row.peer.trace) and model.gap(row.peer.value, row.ours.bound) < -1e-6
+    model.require(not beaten, "a peer beats our bound")
     return row
 
 
 def figures(run: Run) -> str:
-    gap = f"{max(0, 1 - run.value / run.bound):.4%}" if 0 < run.bound < math.inf else "none"
+    if not run.trace:
+        return "none | none"
+    gap = f"{max(0, model.gap(run.value, run.bound)):.4%}" if run.bound < math.inf else "none"
     return f"{run.value:.8g} | {gap}"
 
 
@@ -74,7 +82,7 @@ def line(row: Row) -> str:
     ours = f"| {row.name} | {figures(row.ours)}"
     if not row.rivals:
         return f"{ours} | | | | | | |"
-    peer, reached = row.peer, row.ours.time_to(row.peer.value)
+    peer, reached = row.peer, row.reached
     times = f"{peer.seconds:.3g} ({peer.time_to(peer.value):.3g})" if peer.trace else "none found"
     race = f"{reached:.2g} | {row.ratio:.2g}" if reached < math.inf else "never | ∞"
     return f"{ours} | {peer.solver} | {figures(peer)} | {times} | {race} |"
@@ -92,10 +100,10 @@ def plot(rows: list[Row], path: Path) -> None:
     for panel, row in zip(panels.flat, rows, strict=False):
         runs = [row.ours, *row.rivals]
         bound = min(run.bound for run in runs)
-        for run in runs:
+        for run in (run for run in runs if run.trace):
             times, gaps = [], [1.0]
             for seconds, value in [*run.trace, (run.seconds, run.value)]:
-                gap = min(gaps[-1], max(1 - value / bound, 1e-7))
+                gap = min(gaps[-1], max(model.gap(value, bound), 1e-7))
                 if gap < 0.98 * gaps[-1] or seconds >= run.seconds:
                     times.append(max(seconds, 1e-3))
                     gaps.append(gap)
@@ -122,6 +130,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=2, help="our time limit")
     parser.add_argument("--peer-seconds", type=float, default=60, help="each peer's time limit")
     parser.add_argument("--seed", type=int, default=1, help="of the generated instances")
+    parser.add_argument("--only", default="", help="runs the instances whose names have this")
     parser.add_argument("--plot", type=Path, help="an SVG or PNG file to write")
     options = parser.parse_args()
 
@@ -132,10 +141,13 @@ def main() -> None:
     print(" | Our seconds to that value | Ratio |\n|---|--:|--:|---|--:|--:|--:|--:|--:|")
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for path in options.files + generate.standard(Path(folder), options.seed):
+        paths = options.files + generate.standard(Path(folder), options.seed)
+        for path in (path for path in paths if options.only in path.stem):
             rows.append(measure(path, Path(folder), options.seconds, options.peer_seconds))
             print(line(rows[-1]), flush=True)
     raced = [row for row in rows if row.rivals]
+    if not raced:
+        return
     print(f"\nMedian ratio over {len(raced)}: {statistics.median(r.ratio for r in raced):.2g}")
     if options.plot:
         plot(raced, options.plot)
