@@ -25,36 +25,48 @@
 //!
 //! The default feature `config-lp` adds the solver of that name, and an LP solver with it.
 
+#![allow(dead_code)]
+
 mod bounds;
+mod climb;
+mod closure;
 mod cursor;
 mod engine;
 mod error;
+mod flow;
 pub mod kit;
+mod layout;
+mod model;
 mod monitor;
 mod number;
 mod pointers;
-mod problem;
+mod portfolio;
 mod rounding;
 mod run;
 mod search;
 mod settings;
 mod solution;
+mod solver;
 mod solvers;
+mod tolerance;
 mod valuation;
 
+pub use closure::{FnValuation, from_fn};
 pub use cursor::Cursor;
-pub use error::{Error, Infeasibility, Result};
+pub use error::{Contradiction, Error, Infeasibility, NoAllocation, Result, Rule};
+pub use model::{Agent, Allocation, Envy, Limit, Objective, Problem, ProblemBuilder};
 pub use monitor::Monitor;
 pub use num_rational::BigRational;
 pub use number::Number;
-pub use problem::{Agent, Allocation, Problem};
 pub use rounding::FractionalAllocation;
-pub use run::{Run, Solver};
+pub use run::Run;
 pub use settings::{Cancellation, Progress, Settings};
 pub use solution::{Queries, Solution, Termination};
+pub use solver::Solver;
 #[cfg(feature = "config-lp")]
 pub use solvers::ConfigLp;
 pub use solvers::{
     Auto, ContinuousGreedy, Exact, Greedy, LazyGreedy, LocalSearch, OnlineGreedy, SmoothGreedy,
 };
-pub use valuation::{Demand, DemandOracle, FnValuation, Valuation, ValueOracle, from_fn};
+pub use tolerance::Tolerance;
+pub use valuation::{Demand, DemandOracle, Valuation, ValueOracle};

@@ -28,7 +28,7 @@ impl Monitor {
             started,
             deadline: limit.into_iter().chain(settings.deadline).min(),
             interruption: Arc::default(),
-            reported: Arc::new(Mutex::new((0.0, f64::INFINITY))),
+            reported: Arc::new(Mutex::new((f64::NEG_INFINITY, f64::INFINITY))),
         }
     }
 
@@ -72,7 +72,7 @@ impl Monitor {
         let Some(observer) = &self.settings.observer else { return };
         let mut reported = self.reported.lock().unwrap_or_else(PoisonError::into_inner);
         let (value, bound) = (reported.0.max(value), bound.unwrap_or(reported.1).min(reported.1));
-        if (value, bound) != *reported {
+        if (value, bound) != *reported && (value, bound) != (0.0, f64::INFINITY) {
             *reported = (value, bound);
             let bound = bound.is_finite().then_some(bound.max(value));
             observer(&Progress { elapsed: self.elapsed(), value, bound });
@@ -87,7 +87,7 @@ impl Monitor {
     /// If the value refutes the bound.
     pub fn report_checked<T: Number>(&self, value: &T, bound: T) -> Result<T> {
         let floats = (value.to_float(), bound.to_float());
-        if bound < *value && (T::EXACT || floats.1 < floats.0 * (1.0 - 1e-9)) {
+        if bound < *value && (T::EXACT || floats.1 < floats.0 - 1e-9 * floats.0.abs()) {
             return Err(Error::BrokenBound { welfare: floats.0, bound: floats.1 });
         }
         self.report(floats.0, Some(floats.1));
@@ -128,5 +128,6 @@ fn optimal_gap<T: Number>() -> f64 {
 }
 
 fn is_within<T: Number>(value: &T, bound: &T, gap: f64) -> bool {
-    bound.clone() - value <= T::from_finite(gap) * bound
+    let excess = bound.clone() - value;
+    [bound, value].iter().any(|size| excess <= T::from_finite(gap) * size.abs())
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::{
-    Cursor, DemandOracle, Number, Problem, Result, Run, Settings, Solution, Solver, Valuation,
-    ValueOracle,
+    Cursor, DemandOracle, Number, Problem, Result, Rule, Run, Settings, Solution, Solver,
+    Tolerance, Valuation, ValueOracle,
 };
 
 macro_rules! forward_valuation {
@@ -36,6 +36,18 @@ macro_rules! forward_valuation {
                 (**self).ceiling(point, slopes)
             }
 
+            fn ceiling_within(&self, most: usize, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
+                (**self).ceiling_within(most, point, slopes)
+            }
+
+            fn additive_values(&self) -> Option<&[f64]> {
+                (**self).additive_values()
+            }
+
+            fn tolerance(&self) -> Tolerance {
+                (**self).tolerance()
+            }
+
             fn demand_oracle(&self) -> Option<&dyn DemandOracle> {
                 (**self).demand_oracle()
             }
@@ -59,6 +71,10 @@ macro_rules! forward_solver {
         impl<T: Number, S: Solver<T> + ?Sized> Solver<T> for $pointer {
             fn search(&self, run: &mut Run<'_, T>) -> Result<()> {
                 (**self).search(run)
+            }
+
+            fn honours(&self, rule: Rule) -> bool {
+                (**self).honours(rule)
             }
 
             fn solve(&self, problem: &Problem<T>, settings: &Settings) -> Result<Solution<T>> {

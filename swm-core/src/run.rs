@@ -1,58 +1,10 @@
-//! The solver interface, and the state that solvers share.
+//! The state that solvers share.
 
 use num_integer::Integer;
 use num_rational::BigRational;
 
 use crate::engine::Market;
-use crate::problem::total;
-use crate::{Allocation, Error, Monitor, Number, Problem, Result, Settings, Solution};
-
-/// A way to solve a [`Problem`].
-///
-/// A solver hands allocations and bounds to a [`Run`], which checks them and keeps the best. So
-/// solvers compose by calling each other's [`search`](Self::search):
-///
-/// ```
-/// use swm_core::{Agent, Greedy, LocalSearch, Problem, Result, Run, Settings, Solver, from_fn};
-///
-/// struct Polished;
-///
-/// impl Solver for Polished {
-///     fn search(&self, run: &mut Run) -> Result<()> {
-///         Greedy::new().search(run)?;
-///         LocalSearch::new().search(run)
-///     }
-/// }
-///
-/// let agent = Agent::new(from_fn(8, |bundle| (bundle.len() as f64).sqrt()));
-/// let solution = Polished.solve(&Problem::new(8, vec![agent; 2])?, &Settings::new())?;
-/// assert_eq!(*solution.welfare(), 4.0);
-/// # Ok::<(), swm_core::Error>(())
-/// ```
-pub trait Solver<T: Number = f64> {
-    /// Improves the run's allocation or bound. It returns soon after [`Run::should_stop`] holds.
-    ///
-    /// # Errors
-    ///
-    /// If a valuation proves faulty, or the solver's own settings do not fit the problem.
-    fn search(&self, run: &mut Run<'_, T>) -> Result<()>;
-
-    /// Runs the solver from the start.
-    ///
-    /// # Errors
-    ///
-    /// As [`search`](Self::search), or if the warm start is infeasible.
-    fn solve(&self, problem: &Problem<T>, settings: &Settings) -> Result<Solution<T>> {
-        let market = Market::new(problem, settings);
-        let mut run = Run::new(problem, &market);
-        if let Some(start) = settings.warm_start() {
-            problem.check(start).map_err(Error::WarmStart)?;
-            run.offer(start.clone())?;
-        }
-        self.search(&mut run)?;
-        run.finish()
-    }
-}
+use crate::{Allocation, Error, Monitor, Number, Problem, Result, Solution};
 
 /// A run in progress: the problem, the best allocation so far and the best bound so far.
 pub struct Run<'a, T: Number = f64> {
@@ -69,7 +21,7 @@ pub struct Run<'a, T: Number = f64> {
 }
 
 impl<'a, T: Number> Run<'a, T> {
-    fn new(problem: &'a Problem<T>, market: &'a Market<'a>) -> Self {
+    pub(crate) fn new(problem: &'a Problem<T>, market: &'a Market<'a>) -> Self {
         let agents = problem.agents();
         let denominator = agents.iter().try_fold(1_u32, |common, agent| {
             let own = agent.valuation().denominator().filter(|&own| own > 0)?;
@@ -85,6 +37,12 @@ impl<'a, T: Number> Run<'a, T> {
             priced: None,
             denominator,
         }
+    }
+
+    /// Refuses the first of the problem's rules that `solver` does not honour.
+    pub(crate) fn admit(&self, solver: &(impl crate::Solver<T> + ?Sized)) -> Result<()> {
+        let refused = self.problem.rules().into_iter().find(|&rule| !solver.honours(rule));
+        refused.map_or(Ok(()), |rule| Err(Error::Unsupported { rule }))
     }
 
     /// The problem being solved.
@@ -131,7 +89,7 @@ impl<'a, T: Number> Run<'a, T> {
         self.market.ledger.check()?;
         let values = self.problem.values(&allocation)?;
         self.market.ledger.count(|queries| queries.value += values.len() as u64);
-        let welfare = total(&values)?;
+        let welfare = self.problem.combine(&values)?;
         if welfare > self.welfare {
             (self.best, self.values, self.welfare) = (allocation, values, welfare);
         }
@@ -165,7 +123,7 @@ impl<'a, T: Number> Run<'a, T> {
 
     /// Widens a floating-point bound by its rounding error, then cuts it to a possible welfare.
     pub(crate) fn round_up(&self, bound: f64) -> Option<T> {
-        let safe = bound.max(0.0) * (1.0 + self.market.rounding_margin()) + UNDERFLOW;
+        let safe = self.market.widen(bound.max(0.0), bound.abs()) + UNDERFLOW;
         if !(bound.is_finite() && safe.is_finite()) {
             return None;
         }
@@ -202,7 +160,7 @@ impl<'a, T: Number> Run<'a, T> {
         let welfare = self.welfare.to_float();
         let next = self.denominator.map_or(0.0, |parts| welfare + 1.0 / f64::from(parts));
         let cutoff = (welfare / (1.0 - self.market.monitor.gap::<T>())).max(next);
-        cutoff * (1.0 - 2.0 * self.market.rounding_margin())
+        cutoff - 2.0 * (self.market.widen(cutoff, cutoff) - cutoff)
     }
 
     pub(crate) fn market(&self) -> &'a Market<'a> {
@@ -219,11 +177,13 @@ impl<'a, T: Number> Run<'a, T> {
         Ok(())
     }
 
-    fn finish(self) -> Result<Solution<T>> {
+    pub(crate) fn finish(self) -> Result<Solution<T>> {
         let Market { monitor, ledger, .. } = self.market;
         ledger.check()?;
         Ok(Solution {
             termination: monitor.termination(&self.welfare, self.bound.as_ref()),
+            objective: self.problem.objective(),
+            item_count: self.problem.item_count(),
             allocation: self.best,
             values: self.values,
             welfare: self.welfare,

@@ -63,7 +63,7 @@ impl Settings {
         self
     }
 
-    /// Stops once (bound − value) / bound is at most `gap`.
+    /// Stops once (bound − value) / max(|bound|, |value|) is at most `gap`.
     ///
     /// The default is 10⁻⁹ for `f64` and 0 for exact numbers.
     ///

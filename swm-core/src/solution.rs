@@ -3,12 +3,14 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::{Allocation, Number};
+use crate::{Allocation, Number, Objective};
 
 /// A feasible allocation, its value, and what was proven about it.
 #[derive(Clone, Debug)]
 pub struct Solution<T = f64> {
     pub(crate) allocation: Allocation,
+    pub(crate) objective: Objective,
+    pub(crate) item_count: usize,
     pub(crate) values: Vec<T>,
     pub(crate) welfare: T,
     pub(crate) upper_bound: Option<T>,
@@ -24,14 +26,58 @@ impl<T: Number> Solution<T> {
         &self.allocation
     }
 
-    /// Each agent's value, from [`ValueOracle::value`](crate::ValueOracle::value).
+    /// Each agent's value, from [`ValueOracle::value`](crate::ValueOracle::value), less its costs.
     pub fn values(&self) -> &[T] {
         &self.values
     }
 
-    /// The sum of the agents' values.
+    /// The [objective](Self::objective) of the agents' values: by default, their sum.
     pub fn welfare(&self) -> &T {
         &self.welfare
+    }
+
+    /// What the welfare measures.
+    pub fn objective(&self) -> Objective {
+        self.objective
+    }
+
+    /// The sum of the agents' values, whatever the objective.
+    pub fn total(&self) -> T {
+        self.values.iter().fold(T::zero(), |sum, value| sum + value)
+    }
+
+    /// The least of the agents' values, or 0 if there are no agents.
+    pub fn least(&self) -> T {
+        self.ranked().first().map_or_else(T::zero, |&least| least.clone())
+    }
+
+    /// The middle one of the agents' values, or the mean of the middle two, or 0 if there are none.
+    pub fn median(&self) -> T {
+        let (ranked, two) = (self.ranked(), T::one() + T::one());
+        match ranked.len() {
+            0 => T::zero(),
+            count => ranked[(count - 1) / 2].clone() / &two + ranked[count / 2].clone() / &two,
+        }
+    }
+
+    fn ranked(&self) -> Vec<&T> {
+        let mut ranked: Vec<_> = self.values.iter().collect();
+        ranked.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+        ranked
+    }
+
+    /// The items that went to nobody.
+    pub fn unassigned(&self) -> Vec<usize> {
+        self.allocation.unassigned(self.item_count)
+    }
+
+    /// The agents that got no item or, under a fair objective, nothing of value.
+    pub fn left_out(&self) -> Vec<usize> {
+        let is_left_out = |&agent: &usize| match self.objective {
+            Objective::Sum => self.allocation.bundles()[agent].is_empty(),
+            _ => self.values[agent].is_zero(),
+        };
+        (0..self.values.len()).filter(is_left_out).collect()
     }
 
     /// A proven bound on the welfare of every feasible allocation, if the solver has one.
@@ -39,10 +85,12 @@ impl<T: Number> Solution<T> {
         self.upper_bound.as_ref()
     }
 
-    /// (bound − welfare) / bound, or 0 when the bound is 0.
+    /// (bound − welfare) / max(|bound|, |welfare|), or 0 when both are 0.
     pub fn gap(&self) -> Option<f64> {
         self.upper_bound.as_ref().map(|bound| {
-            if bound.is_zero() { 0.0 } else { ((bound.clone() - &self.welfare) / bound).to_float() }
+            let (size, own) = (bound.abs(), self.welfare.abs());
+            let size = if own > size { own } else { size };
+            if size.is_zero() { 0.0 } else { ((bound.clone() - &self.welfare) / size).to_float() }
         })
     }
 
@@ -52,7 +100,7 @@ impl<T: Number> Solution<T> {
     }
 
     /// The item prices behind the best bound that came from prices, if any did. They estimate what
-    /// one more unit of each item is worth.
+    /// one more unit of each item is worth. An item with a minimum may have a negative one.
     pub fn prices(&self) -> Option<&[f64]> {
         self.prices.as_deref()
     }

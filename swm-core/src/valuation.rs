@@ -1,12 +1,10 @@
 //! The traits that a valuation implements.
 
-use std::fmt;
-use std::sync::Arc;
+use std::marker::PhantomData;
 
 use dyn_clone::DynClone;
 
-use crate::cursor::ValueCursor;
-use crate::{Cursor, Error, Number, Result};
+use crate::{Cursor, Error, Number, Result, Tolerance};
 
 /// Says what a bundle of items is worth.
 pub trait ValueOracle<T: Number = f64> {
@@ -96,7 +94,7 @@ impl<T: Number> Demand<T> {
 /// a proven bound. The provided methods are fast paths, to override one at a time;
 /// [`check_laws`](crate::kit::check_laws) tests each one against [`value`](ValueOracle::value).
 ///
-/// Fast paths work in `f64`, and must be right to about 10⁻¹² of the values involved. They name an
+/// Fast paths work in `f64`, and must be right to within the [`tolerance`](Self::tolerance). They name an
 /// item by its **slot**: its position in the [`support`](Self::support). Until that is overridden,
 /// slots and items are the same.
 ///
@@ -154,6 +152,20 @@ pub trait Valuation<T: Number = f64>: ValueOracle<T> + DynClone + Send + Sync {
         None
     }
 
+    /// As [`ceiling`](Self::ceiling), but it need only hold for bundles of at most `capacity`
+    /// slots. Solvers ask for this one where an agent has a capacity.
+    fn ceiling_within(&self, capacity: usize, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
+        let _ = capacity;
+        self.ceiling(point, slopes)
+    }
+
+    /// Each slot's value, if every bundle is worth the sum of its slots' values.
+    ///
+    /// Solvers then read these in place of asking. `None` is always safe.
+    fn additive_values(&self) -> Option<&[f64]> {
+        None
+    }
+
     /// An oracle for demand queries, which are priced by item, not by slot.
     ///
     /// With `None`, the default, solvers search through the cursor.
@@ -174,6 +186,11 @@ pub trait Valuation<T: Number = f64>: ValueOracle<T> + DynClone + Send + Sync {
     fn denominator(&self) -> Option<u32> {
         None
     }
+
+    /// How far the fast paths may be off. Solvers widen their bounds by it.
+    fn tolerance(&self) -> Tolerance {
+        Tolerance::default()
+    }
 }
 
 dyn_clone::clone_trait_object!(<T> Valuation<T> where T: Number);
@@ -183,44 +200,67 @@ pub(crate) fn slot_count<T: Number>(valuation: &(impl Valuation<T> + ?Sized)) ->
     valuation.support().map_or(valuation.item_count(), <[usize]>::len)
 }
 
-/// Makes a valuation of a closure, which must be monotone, submodular and 0 on the empty bundle.
-///
-/// ```
-/// use swm_core::{ValueOracle, from_fn};
-///
-/// let root = from_fn(10, |bundle| (bundle.len() as f64).sqrt());
-/// assert_eq!(root.value(&[1, 2, 5, 7]), 2.0);
-/// ```
-pub fn from_fn<T: Number>(
-    item_count: usize,
-    value: impl Fn(&[usize]) -> T + Send + Sync + 'static,
-) -> FnValuation<T> {
-    FnValuation { item_count, value: Arc::new(value) }
+/// The cursor that every valuation has: one value query for a gain or a loss.
+struct ValueCursor<'a, T, V: ?Sized> {
+    valuation: &'a V,
+    items: Vec<usize>,
+    /// The value of `items`, once it has been asked for.
+    value: Option<f64>,
+    number: PhantomData<T>,
 }
 
-type ValueFn<T> = dyn Fn(&[usize]) -> T + Send + Sync;
-
-/// A closure as a valuation, made by [`from_fn`].
-#[derive(Clone)]
-pub struct FnValuation<T = f64> {
-    item_count: usize,
-    value: Arc<ValueFn<T>>,
-}
-
-impl<T: Number> ValueOracle<T> for FnValuation<T> {
-    fn item_count(&self) -> usize {
-        self.item_count
+impl<'a, T: Number, V: Valuation<T> + ?Sized> ValueCursor<'a, T, V> {
+    fn new(valuation: &'a V) -> Self {
+        Self { valuation, items: Vec::new(), value: Some(0.0), number: PhantomData }
     }
 
-    fn value(&self, bundle: &[usize]) -> T {
-        (self.value)(bundle)
+    fn value(&mut self) -> f64 {
+        *self.value.get_or_insert_with(|| self.valuation.value(&self.items).to_float())
+    }
+
+    fn toggle(&mut self, slot: usize) {
+        let item = self.valuation.support().map_or(slot, |items| items[slot]);
+        match self.items.binary_search(&item) {
+            Ok(at) => drop(self.items.remove(at)),
+            Err(at) => self.items.insert(at, item),
+        }
+        self.value = None;
+    }
+
+    /// The value with `slots` toggled.
+    fn value_after(&mut self, slots: &[usize]) -> f64 {
+        let known = self.value;
+        slots.iter().for_each(|&slot| self.toggle(slot));
+        let value = self.value();
+        slots.iter().for_each(|&slot| self.toggle(slot));
+        self.value = known;
+        value
     }
 }
 
-impl<T: Number> Valuation<T> for FnValuation<T> {}
+impl<T: Number, V: Valuation<T> + ?Sized> Cursor for ValueCursor<'_, T, V> {
+    fn gain(&mut self, slot: usize) -> f64 {
+        self.value_after(&[slot]) - self.value()
+    }
 
-impl<T> fmt::Debug for FnValuation<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("FnValuation").field("item_count", &self.item_count).finish_non_exhaustive()
+    fn insert(&mut self, slot: usize) {
+        self.toggle(slot);
+    }
+
+    fn remove(&mut self, slot: usize) {
+        self.toggle(slot);
+    }
+
+    fn loss(&mut self, slot: usize) -> f64 {
+        self.value() - self.value_after(&[slot])
+    }
+
+    fn gain_without(&mut self, slot: usize, without: usize) -> f64 {
+        self.value_after(&[slot, without]) - self.value_after(&[without])
+    }
+
+    fn cost(&self) -> usize {
+        let per_item = if T::EXACT { 100 } else { 2 };
+        per_item * (64 + slot_count(self.valuation))
     }
 }

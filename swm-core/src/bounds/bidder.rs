@@ -91,7 +91,7 @@ impl<'a> Bidder<'a> {
         };
         holding.truncate(self.held);
         bid.ceiling = bid.ceiling.max(bid.utility);
-        bid.work += (8.0 + market.cost(agent)) * self.queries as f64;
+        bid.work += (8.0 + market.query_work(agent)) * self.queries as f64;
         outcome
     }
 
@@ -147,7 +147,7 @@ impl<'a> Bidder<'a> {
     /// candidates cost more than they can add.
     fn ask(&mut self, holding: &mut Holding, bid: &mut Bid, meter: &mut Meter) -> Option<bool> {
         let (market, agent) = (self.market, holding.agent());
-        let Some(oracle) = market.valuations.demand_oracle(agent) else { return Some(false) };
+        let Some(oracle) = market.view(agent).demand_oracle() else { return Some(false) };
         let (items, alone) = (market.offers.items(agent), market.offers.range(agent));
         let largest = market.alone()?[alone].iter().fold(0.0, |a, &b| b.max(a));
         let mut prices = vec![f64::MAX.min(2.0 * largest); market.offers.item_count()];
@@ -166,7 +166,7 @@ impl<'a> Bidder<'a> {
         meter.spend(work)?;
         let Ok(demand) = oracle.demand(&prices) else { return Some(false) };
         let ceiling = market.ledger.vet(agent, "demand ceiling", *demand.ceiling(), &mut [])?;
-        bid.ceiling = ceiling - market.valuations.value(agent, &held);
+        bid.ceiling = ceiling - market.view(agent).value(&held);
         let wanted =
             |c: Candidate| demand.bundle().binary_search(&(items[c.slot] as usize)).is_ok();
         self.dive(holding, wanted, bid, meter).map(|()| true)

@@ -38,8 +38,8 @@ pub(super) fn agent_ceiling(
     slopes: &mut [f64],
     meter: &mut Meter,
 ) -> Option<(f64, f64)> {
-    let (cost, mut work) = (market.cost(agent), market.scan_cost(agent));
-    let constant = match market.valuations.ceiling(agent, point, slopes) {
+    let (cost, mut work) = (market.query_work(agent), market.scan_work(agent));
+    let constant = match market.view(agent).ceiling(market.offers.capacity(agent), point, slopes) {
         Some(constant) => market.ledger.vet(agent, "ceiling", constant, slopes)?,
         None => from_gains(&mut market.holding(agent), point, slopes, || {
             work += cost;

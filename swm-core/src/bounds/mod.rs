@@ -7,17 +7,22 @@
 
 mod bidder;
 mod ceiling;
+#[cfg(feature = "config-lp")]
+mod master;
 mod pricing;
 mod projection;
 mod relaxation;
+mod tree;
 
 pub(crate) use bidder::{Bid, Bidder, Depth};
 pub use ceiling::ceiling;
+#[cfg(feature = "config-lp")]
+pub(crate) use master::Master;
 pub(crate) use pricing::{Pricing, Subproblem};
 pub(crate) use relaxation::Relaxation;
+pub(crate) use tree::Tree;
 
 use crate::engine::sum_of_largest;
-use crate::problem::total;
 use crate::{Number, Result, Run};
 
 /// Proves the bound that needs no search and ignores the deadline: no agent gets more than it
@@ -43,7 +48,7 @@ pub(crate) fn prove_without_competition<T: Number>(run: &mut Run<T>) -> Result<(
         };
         ceilings.push(ceiling);
     }
-    let sum = total(&ceilings)?;
+    let sum = problem.combine(&ceilings)?;
     let bound = if T::EXACT || sum.is_zero() { None } else { run.round_up(sum.to_float()) };
     run.prove(bound.unwrap_or(sum))
 }

@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 
 use super::{Bid, Bidder, Depth};
-use crate::engine::{Assignment, Bits, Budget, Market, Meter, Offer};
+use crate::engine::{Bits, Budget, Draft, Market, Meter, Offer};
 
 /// The allocations that extend `fixed` and use no `barred` offer.
 pub(crate) struct Subproblem<'a> {
-    pub(crate) fixed: Assignment<'a>,
+    pub(crate) fixed: Draft<'a>,
     /// The welfare of `fixed`.
     pub(crate) value: f64,
     /// Offers that are fixed or ruled out.
@@ -16,11 +16,7 @@ pub(crate) struct Subproblem<'a> {
 
 impl<'a> Subproblem<'a> {
     pub(crate) fn whole(market: &Market<'a>) -> Self {
-        Self {
-            fixed: Assignment::empty(market),
-            value: 0.0,
-            barred: Bits::new(market.offers.len()),
-        }
+        Self { fixed: Draft::empty(market), value: 0.0, barred: Bits::new(market.offers.len()) }
     }
 
     /// Whether the open offer is still undecided.
@@ -59,7 +55,7 @@ impl<'a> Pricing<'a> {
             depth,
             scales: market.item_scales()?,
             twins: market.item_twins()?,
-            work: market.total_scan_cost(),
+            work: market.total_scan_work(),
         })
     }
 

@@ -11,7 +11,8 @@ use rayon::prelude::*;
 
 use super::ceiling::agent_ceiling;
 use super::projection::{Claims, Share};
-use crate::engine::{Budget, Market, Meter, Offer, best_linear, sum_of_largest};
+use crate::engine::{Budget, Market, Meter, Offer, sum_of_largest};
+use crate::flow::best_linear;
 use crate::{Number, Result, Run};
 
 /// A step of 1 moves a share by 1 where the slope is the most that its item is worth.
@@ -121,12 +122,12 @@ impl<'a> Relaxation<'a> {
     /// and its allocation is optimal if the valuations are additive.
     pub(crate) fn conclude<T: Number>(&self, run: &mut Run<T>, budget: Budget) -> Result<()> {
         let (offers, mut meter) = (self.market.offers, self.market.meter(budget));
-        let slopes: Vec<_> = self.parts.iter().map(|part| &part.slopes[..]).collect();
-        if let Some((matched, prices)) = best_linear(offers, &slopes, &mut meter)
-            && let Some(bound) = self.bound_at(&prices)
+        let slopes = |agent: usize| self.parts[agent].slopes[..].into();
+        if let Ok(matching) = best_linear(offers, slopes, None, &mut meter)
+            && let Some(bound) = self.bound_at(&matching.prices)
         {
-            run.prove_by_prices(bound, &prices)?;
-            run.offer(offers.allocation(matched))?;
+            run.prove_by_prices(bound, &matching.prices)?;
+            run.offer(matching.allocation(offers))?;
         }
         Ok(())
     }
@@ -141,7 +142,7 @@ impl<'a> Relaxation<'a> {
         let start = || (Scratch::default(), market.meter(Budget::UNLIMITED));
         let agents = self.parts.par_iter_mut().enumerate();
         let answers = agents.map_init(start, |(scratch, meter), (agent, part)| {
-            meter.spend(market.scan_cost(agent))?;
+            meter.spend(market.scan_work(agent))?;
             let answer = part.blend(market, agent, &steps, scratch, meter)?;
             part.advance(market, agent, &steps, prices, &mut scratch.shares);
             Some(answer)

@@ -1,66 +1,12 @@
 //! A cursor that distrusts its valuation.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::Arc;
 
-use super::market::FastPaths;
-use crate::{Cursor, Error, Queries, Result};
+use super::ledger::{Ledger, ROUNDING};
+use crate::Cursor;
+use crate::layout::View;
 
-/// A gain may be this far below 0, relative to the values around it, and count as rounding.
-const ROUNDING: f64 = 1e-9;
-
-/// What a run has asked of the valuations, and the first fault in their answers.
-#[derive(Default)]
-pub(crate) struct Ledger {
-    fault: OnceLock<Error>,
-    queries: Mutex<Queries>,
-}
-
-impl Ledger {
-    pub(crate) fn has_fault(&self) -> bool {
-        self.fault.get().is_some()
-    }
-
-    pub(crate) fn check(&self) -> Result<()> {
-        self.fault.get().cloned().map_or(Ok(()), Err)
-    }
-
-    #[cold]
-    pub(crate) fn blame(&self, agent: usize, bundle: Vec<usize>, cause: String) {
-        self.fault.get_or_init(|| Error::FaultyValuation { agent, bundle, cause });
-    }
-
-    /// Blames the agent unless all of a fast path's answers are finite and not negative. Those
-    /// that are negative by rounding become 0.
-    pub(crate) fn vet(
-        &self,
-        agent: usize,
-        what: &str,
-        value: f64,
-        slopes: &mut [f64],
-    ) -> Option<f64> {
-        let is_amount = |x: f64| (0.0..f64::INFINITY).contains(&x);
-        if slopes.iter().fold(is_amount(value), |fine, &slope| fine & is_amount(slope)) {
-            return Some(value);
-        }
-        let tolerance = ROUNDING * slopes.iter().fold(value, |a, &b| a.max(b));
-        if let Some(bad) = slopes.iter().chain([&value]).find(|x| !is_amount(**x + tolerance)) {
-            self.blame(agent, Vec::new(), format!("its {what} has the entry {bad}"));
-            return None;
-        }
-        slopes.iter_mut().for_each(|slope| *slope = slope.max(0.0));
-        Some(value.max(0.0))
-    }
-
-    pub(crate) fn count(&self, add: impl FnOnce(&mut Queries)) {
-        add(&mut self.queries.lock().unwrap_or_else(PoisonError::into_inner));
-    }
-
-    pub(crate) fn queries(&self) -> Queries {
-        *self.queries.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-/// One agent's bundle. Its answers are always finite and not negative: any other is put in the
+/// One agent's bundle, before costs. Its answers are always finite and not negative: any other is put in the
 /// ledger, which halts the run, and reads as 0. So inner loops need no error paths.
 pub(crate) struct Holding<'a> {
     cursor: Box<dyn Cursor + 'a>,
@@ -69,14 +15,20 @@ pub(crate) struct Holding<'a> {
     scale: f64,
     queries: u64,
     agent: usize,
-    valuations: &'a dyn FastPaths,
+    view: &'a dyn View,
+    items: &'a [u32],
     ledger: Arc<Ledger>,
 }
 
 impl<'a> Holding<'a> {
-    pub(crate) fn new(valuations: &'a dyn FastPaths, agent: usize, ledger: Arc<Ledger>) -> Self {
-        let cursor = valuations.cursor(agent);
-        Self { cursor, slots: Vec::new(), scale: 0.0, queries: 0, agent, valuations, ledger }
+    pub(crate) fn new(
+        view: &'a dyn View,
+        items: &'a [u32],
+        agent: usize,
+        ledger: Arc<Ledger>,
+    ) -> Self {
+        let cursor = view.cursor();
+        Self { cursor, slots: Vec::new(), scale: 0.0, queries: 0, agent, view, items, ledger }
     }
 
     pub(crate) fn agent(&self) -> usize {
@@ -109,15 +61,17 @@ impl<'a> Holding<'a> {
             self.scale = self.scale.max(gain);
             return gain.max(0.0);
         }
-        let items = self.valuations.offers().items(self.agent);
+        let items = self.items;
         let kept = self.slots.iter().map(|&held| held as usize).filter(|&held| held != without);
         let mut bundle: Vec<_> = kept.chain([slot]).map(|slot| items[slot] as usize).collect();
         bundle.sort_unstable();
-        let value = self.valuations.value(self.agent, &bundle);
+        let value = self.view.value(&bundle);
         self.scale = self.scale.max(value);
+        let tolerance = self.view.tolerance();
+        let least = -(ROUNDING + tolerance.relative()) * self.scale - tolerance.absolute();
         if !value.is_finite() {
             self.ledger.blame(self.agent, bundle, format!("it is worth {value}"));
-        } else if !(gain.is_finite() && gain >= -ROUNDING * self.scale) {
+        } else if !(gain.is_finite() && gain >= least) {
             let cause = format!("item {} adds {gain} to the rest of it", items[slot]);
             self.ledger.blame(self.agent, bundle, cause);
         }

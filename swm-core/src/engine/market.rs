@@ -1,5 +1,6 @@
 //! A problem as the solvers see it during one run.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -8,83 +9,104 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::{Pcg64, Pcg64Mcg};
 use rayon::prelude::*;
 
-use super::holding::Ledger;
-use super::{Budget, Holding, Meter, Offer, Offers};
-use crate::{Cursor, DemandOracle, Monitor, Number, Problem, Settings};
-
-/// The agents' valuations, without their number type.
-pub(crate) trait FastPaths: Sync {
-    fn offers(&self) -> &Offers;
-    fn value(&self, agent: usize, bundle: &[usize]) -> f64;
-    fn cursor(&self, agent: usize) -> Box<dyn Cursor + '_>;
-    fn multilinear(&self, agent: usize, point: &[f64], gradient: &mut [f64]) -> Option<f64>;
-    fn ceiling(&self, agent: usize, point: &[f64], slopes: &mut [f64]) -> Option<f64>;
-    fn demand_oracle(&self, agent: usize) -> Option<&dyn DemandOracle>;
-    fn interchangeable(&self, agent: usize, first: usize, second: usize) -> bool;
-}
-
-impl<T: Number> FastPaths for Problem<T> {
-    fn offers(&self) -> &Offers {
-        &self.offers
-    }
-
-    fn value(&self, agent: usize, bundle: &[usize]) -> f64 {
-        self.agents()[agent].valuation().value(bundle).to_float()
-    }
-
-    fn cursor(&self, agent: usize) -> Box<dyn Cursor + '_> {
-        self.agents()[agent].valuation().cursor()
-    }
-
-    fn multilinear(&self, agent: usize, point: &[f64], gradient: &mut [f64]) -> Option<f64> {
-        self.agents()[agent].valuation().multilinear(point, gradient)
-    }
-
-    fn ceiling(&self, agent: usize, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
-        self.agents()[agent].valuation().ceiling(point, slopes)
-    }
-
-    fn demand_oracle(&self, agent: usize) -> Option<&dyn DemandOracle> {
-        self.agents()[agent].valuation().demand_oracle()
-    }
-
-    fn interchangeable(&self, agent: usize, first: usize, second: usize) -> bool {
-        self.agents()[agent].valuation().interchangeable(first, second)
-    }
-}
+use super::holding::Holding;
+use super::ledger::Ledger;
+use super::meter::{Budget, Meter};
+use crate::layout::{Layout, Limits, Offer, Offers, View};
+use crate::{Cursor, Monitor, Number, Problem, Settings};
 
 pub(crate) struct Market<'a> {
     pub(crate) offers: &'a Offers,
-    pub(crate) valuations: &'a dyn FastPaths,
+    pub(crate) limits: &'a Limits,
+    layout: &'a Layout,
+    views: &'a [Arc<dyn View>],
     pub(crate) monitor: Monitor,
     pub(crate) ledger: Arc<Ledger>,
     seeds: Mutex<Pcg64>,
-    costs: OnceLock<Vec<f64>>,
+    /// The largest relative tolerance of a view, and the sum of the absolute ones.
+    tolerance: (f64, f64),
+    bases: OnceLock<Vec<f64>>,
+    query_work: OnceLock<Vec<f64>>,
     alone: OnceLock<Vec<f64>>,
     item_twins: OnceLock<Vec<usize>>,
 }
 
 impl<'a> Market<'a> {
-    pub(crate) fn new(valuations: &'a dyn FastPaths, settings: &Settings) -> Self {
+    pub(crate) fn new<T: Number>(problem: &'a Problem<T>, settings: &Settings) -> Self {
+        let layout = &problem.layout;
+        Self::of(layout, &layout.views, Monitor::start(settings), Arc::default(), settings.seed())
+    }
+
+    pub(crate) fn of(
+        layout: &'a Layout,
+        views: &'a [Arc<dyn View>],
+        monitor: Monitor,
+        ledger: Arc<Ledger>,
+        seed: u64,
+    ) -> Self {
+        let tolerance = views
+            .iter()
+            .map(|view| view.tolerance())
+            .fold((0.0, 0.0), |all, own| (own.relative().max(all.0), own.absolute() + all.1));
         Self {
-            offers: valuations.offers(),
-            valuations,
-            monitor: Monitor::start(settings),
-            ledger: Arc::default(),
-            seeds: Mutex::new(Pcg64::seed_from_u64(settings.seed())),
-            costs: OnceLock::new(),
+            offers: &layout.offers,
+            limits: &layout.limits,
+            layout,
+            views,
+            monitor,
+            ledger,
+            seeds: Mutex::new(Pcg64::seed_from_u64(seed)),
+            tolerance,
+            bases: OnceLock::new(),
+            query_work: OnceLock::new(),
             alone: OnceLock::new(),
             item_twins: OnceLock::new(),
         }
     }
 
-    /// A checked cursor on the agent's empty bundle.
+    /// The agent's valuation, unchecked and before costs.
+    #[inline]
+    pub(crate) fn view(&self, agent: usize) -> &'a dyn View {
+        &*self.views[agent]
+    }
+
+    /// The cost of each of the agent's slots, if it has any.
+    #[inline]
+    pub(crate) fn costs(&self, agent: usize) -> Option<&'a [f64]> {
+        self.layout.costs[agent].as_ref().map(|costs| &*costs.by_slot)
+    }
+
+    /// Takes the agent's costs off a number for each of its slots.
+    pub(crate) fn less_costs<'w>(&self, agent: usize, gross: &'w [f64]) -> Cow<'w, [f64]> {
+        match self.costs(agent) {
+            Some(costs) => gross.iter().zip(costs).map(|(gross, cost)| gross - cost).collect(),
+            None => gross.into(),
+        }
+    }
+
+    /// What the agent's required items are worth, before costs.
+    pub(crate) fn base(&self, agent: usize) -> f64 {
+        let base = |agent| match self.offers.required(agent) {
+            [] => 0.0,
+            _ => {
+                self.ledger.vet(agent, "value", self.view(agent).value(&[]), &mut []).unwrap_or(0.0)
+            }
+        };
+        self.bases.get_or_init(|| self.offers.agents().map(base).collect())[agent]
+    }
+
+    /// What the agent's required items cost.
+    pub(crate) fn base_cost(&self, agent: usize) -> f64 {
+        self.layout.costs[agent].as_ref().map_or(0.0, |costs| costs.of_required)
+    }
+
+    /// A checked cursor on the agent's required items.
     pub(crate) fn holding(&self, agent: usize) -> Holding<'a> {
-        Holding::new(self.valuations, agent, self.ledger.clone())
+        Holding::new(self.view(agent), self.offers.items(agent), agent, self.ledger.clone())
     }
 
     pub(crate) fn meter(&self, budget: Budget) -> Meter<'_> {
-        Meter::new(self, budget)
+        Meter::new(&self.monitor, &self.ledger, budget)
     }
 
     /// Whether the run is interrupted, or a valuation has proved faulty.
@@ -97,26 +119,33 @@ impl<'a> Market<'a> {
         self.seeds.lock().unwrap_or_else(PoisonError::into_inner).random()
     }
 
-    /// The relative error that a bound may carry. A bound is a sum of non-negative terms, at most
-    /// agents + items deep, of fast-path answers that are each right to about 10⁻¹².
-    pub(crate) fn rounding_margin(&self) -> f64 {
-        1e-10 + f64::EPSILON * (self.offers.agent_count() + self.offers.item_count()) as f64
+    /// Makes a proven bound of one that was computed in `f64`, from terms whose sizes add up to
+    /// `magnitude`.
+    ///
+    /// A true value is at most 1 + t times what the fast paths say, for their tolerance t. The
+    /// layout has divided the costs by as much, so the same factor covers values less costs.
+    pub(crate) fn widen(&self, bound: f64, magnitude: f64) -> f64 {
+        let (relative, absolute) = self.tolerance;
+        (bound + self.offers.rounding_error() * magnitude + absolute) * (1.0 + relative)
     }
 
     /// The work in one query to the agent's cursor.
-    pub(crate) fn cost(&self, agent: usize) -> f64 {
-        let cost_of = |agent| self.valuations.cursor(agent).cost().max(1) as f64;
-        self.costs.get_or_init(|| self.offers.agents().map(cost_of).collect())[agent]
+    pub(crate) fn query_work(&self, agent: usize) -> f64 {
+        let work = |agent| match self.view(agent).additive_values() {
+            Some(_) => 3.0,
+            None => self.view(agent).cursor().cost().max(1) as f64,
+        };
+        self.query_work.get_or_init(|| self.offers.agents().map(work).collect())[agent]
     }
 
     /// The work in one query about each of the agent's offers.
-    pub(crate) fn scan_cost(&self, agent: usize) -> f64 {
-        self.cost(agent) * self.offers.range(agent).len() as f64
+    pub(crate) fn scan_work(&self, agent: usize) -> f64 {
+        self.query_work(agent) * self.offers.range(agent).len() as f64
     }
 
     /// The work in one query about every offer.
-    pub(crate) fn total_scan_cost(&self) -> f64 {
-        self.offers.agents().map(|agent| self.scan_cost(agent)).sum()
+    pub(crate) fn total_scan_work(&self) -> f64 {
+        self.offers.agents().map(|agent| self.scan_work(agent)).sum()
     }
 
     /// Runs `task` for each agent, in parallel, on its part of a per-offer array. `None` if a task
@@ -129,7 +158,7 @@ impl<'a> Market<'a> {
         let parts = self.offers.split(values).into_par_iter().enumerate();
         let meter = || self.meter(Budget::UNLIMITED);
         let results = parts.map_init(meter, |meter, (agent, part)| {
-            meter.spend(self.scan_cost(agent))?;
+            meter.spend(self.scan_work(agent))?;
             task(agent, part, meter)
         });
         results.collect::<Option<_>>().filter(|_| !self.ledger.has_fault())
@@ -143,7 +172,7 @@ impl<'a> Market<'a> {
                 let mut holding = self.holding(agent);
                 self.offers.open(agent).try_for_each(|offer| {
                     part[offer.slot()] = holding.gain(offer.slot());
-                    meter.spend(self.cost(agent))
+                    meter.spend(self.query_work(agent))
                 })
             })?;
             self.alone.get_or_init(|| values);
@@ -195,7 +224,7 @@ impl<'a> Market<'a> {
     fn are_twins(&self, first: usize, second: usize) -> bool {
         let offers = self.offers;
         let alike = |(a, b): (Offer, Offer)| {
-            a.agent() == b.agent() && self.valuations.interchangeable(a.agent(), a.slot(), b.slot())
+            a.agent() == b.agent() && self.view(a.agent()).interchangeable(a.slot(), b.slot())
         };
         offers.supply(first) == offers.supply(second)
             && offers.taker_count(first) == offers.taker_count(second)

@@ -2,7 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use super::Market;
+use super::ledger::Ledger;
+use crate::Monitor;
 
 /// What one phase may spend. A unit of work is one step of [`Cursor::cost`](crate::Cursor::cost),
 /// and takes roughly a nanosecond.
@@ -29,7 +30,8 @@ impl Budget {
 /// Counts work against a [`Budget`], and reads the clock about every half millisecond, however
 /// long a unit of work really takes.
 pub(crate) struct Meter<'a> {
-    market: &'a Market<'a>,
+    monitor: &'a Monitor,
+    ledger: &'a Ledger,
     work: f64,
     time: Option<Duration>,
     spent: f64,
@@ -40,12 +42,13 @@ pub(crate) struct Meter<'a> {
 }
 
 impl<'a> Meter<'a> {
-    pub(crate) fn new(market: &'a Market<'a>, budget: Budget) -> Self {
+    pub(crate) fn new(monitor: &'a Monitor, ledger: &'a Ledger, budget: Budget) -> Self {
         let now = Instant::now();
         Self {
-            market,
+            monitor,
+            ledger,
             work: budget.work,
-            time: market.monitor.time_left().map(|left| left.mul_f64(budget.time_share)),
+            time: monitor.time_left().map(|left| left.mul_f64(budget.time_share)),
             spent: 0.0,
             next_check: 0.0,
             stride: 1.0,
@@ -68,7 +71,8 @@ impl<'a> Meter<'a> {
         self.stride =
             if is_quick { (self.stride.max(work) * 2.0).min(1e6) } else { self.stride / 4.0 };
         self.checked = now;
-        let is_over = self.market.is_halted() || self.progress() >= 1.0;
+        let is_over =
+            self.ledger.has_fault() || self.monitor.is_interrupted() || self.progress() >= 1.0;
         self.next_check = if is_over { 0.0 } else { (self.spent + self.stride).min(self.work) };
         (!is_over).then_some(())
     }

@@ -1,20 +1,19 @@
 //! The machinery under the solvers. It works in `f64` and knows no number type.
 
-mod assignment;
-mod bits;
+mod draft;
+mod effort;
 mod holding;
+mod ledger;
 mod market;
 mod meter;
-mod offers;
-mod transport;
 
-pub(crate) use assignment::Assignment;
-pub(crate) use bits::Bits;
+pub(crate) use draft::Draft;
+pub(crate) use effort::{Effort, rounds};
 pub(crate) use holding::Holding;
 pub(crate) use market::{Market, stream};
 pub(crate) use meter::{Budget, Meter};
-pub(crate) use offers::{Offer, Offers};
-pub(crate) use transport::{Transport, best_linear};
+
+pub(crate) use crate::layout::{Bits, Offer, Offers};
 
 /// An `f64` that can be a key in a heap.
 #[derive(Clone, Copy, PartialEq)]

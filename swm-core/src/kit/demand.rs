@@ -46,7 +46,7 @@ pub fn demand<T: Number, V: Valuation<T> + ?Sized + 'static>(
     let value = problem.value(0, &bundle)?;
     // The best bundle may not be this one, but is worth no more than its items are singly.
     let scale: f64 = market.alone().unwrap_or_default().iter().sum();
-    let ceiling = bid.ceiling + scale * market.rounding_margin() + f64::MIN_POSITIVE;
+    let ceiling = bid.ceiling + (market.widen(scale, scale) - scale) + f64::MIN_POSITIVE;
     if !ceiling.is_finite() {
         return Err(Error::Overflow);
     }

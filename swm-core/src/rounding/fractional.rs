@@ -63,8 +63,9 @@ impl<T: Number> FractionalAllocation<'_, T> {
     pub fn shares(&self, agent: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
         let parts = &self.shares.parts;
         let own = parts[parts.partition_point(|(offer, _)| offer.agent() < agent)..].iter();
-        own.take_while(move |(offer, _)| offer.agent() == agent)
-            .map(|&(offer, parts)| (self.problem.offers.item(offer), self.shares.size(parts)))
+        own.take_while(move |(offer, _)| offer.agent() == agent).map(|&(offer, parts)| {
+            (self.problem.layout.offers.item(offer), self.shares.size(parts))
+        })
     }
 
     /// Pipage rounding. The allocation's expected welfare is at least the point's multilinear

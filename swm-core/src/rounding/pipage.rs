@@ -76,14 +76,14 @@ impl Compass<'_> {
         for (position, &edge) in route.iter().enumerate() {
             let (offer, agent) = (shares.parts[edge].0, shares.parts[edge].0.agent());
             if known.replace(agent) != Some(agent) {
-                self.meter.spend(4.0 * market.scan_cost(agent))?;
+                self.meter.spend(4.0 * market.scan_work(agent))?;
                 self.point.clear();
                 self.point.resize(market.offers.items(agent).len(), 0.0);
                 self.slopes.resize(self.point.len(), 0.0);
                 let start = shares.parts.partition_point(|(other, _)| other.agent() < agent);
                 let own = shares.parts[start..].iter().take_while(|(o, _)| o.agent() == agent);
                 own.for_each(|&(offer, parts)| self.point[offer.slot()] = shares.size(parts));
-                let value = market.valuations.multilinear(agent, &self.point, &mut self.slopes)?;
+                let value = market.view(agent).multilinear(&self.point, &mut self.slopes)?;
                 market.ledger.vet(agent, "gradient", value, &mut self.slopes)?;
             }
             slope += self.slopes[offer.slot()] * if position % 2 == 0 { 1.0 } else { -1.0 };

@@ -7,7 +7,7 @@ use rand::RngCore;
 use super::Walk;
 use super::chain::Chain;
 use crate::Allocation;
-use crate::engine::{Assignment, Budget, Offer};
+use crate::engine::{Budget, Draft, Offer};
 
 /// The first temperature, as a multiple of what an item typically adds.
 const HOT: f64 = 0.06;
@@ -29,7 +29,7 @@ impl Walk<'_> {
         let (market, logs) = (self.market, &*LOGS);
         let (mut meter, mut chain) = (market.meter(budget), Chain::new(market.offers));
         let mut best = Best::new(&self.state, self.welfare);
-        let cost = market.total_scan_cost() / market.offers.len() as f64;
+        let cost = market.total_scan_work() / market.offers.len() as f64;
         let units = self.state.held().count().max(1) as f64;
         let hot = heat * (HOT * self.scale).min(OVERSHOOT * (self.goal - self.welfare) / units);
         let mut is_over = false;
@@ -69,7 +69,7 @@ struct Best {
 }
 
 impl Best {
-    fn new(state: &Assignment, welfare: f64) -> Self {
+    fn new(state: &Draft, welfare: f64) -> Self {
         let bundles: Vec<_> = state.offers.agents().map(|a| state.bundle(a).collect()).collect();
         Self { is_stale: vec![false; bundles.len()], bundles, welfare, stale: Vec::new() }
     }
@@ -84,7 +84,7 @@ impl Best {
     }
 
     #[inline]
-    fn save(&mut self, state: &Assignment, welfare: f64) {
+    fn save(&mut self, state: &Draft, welfare: f64) {
         if welfare > self.welfare * (1.0 + 1e-13) {
             self.welfare = welfare;
             for agent in self.stale.drain(..) {

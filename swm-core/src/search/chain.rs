@@ -3,7 +3,7 @@
 use rand::Rng;
 
 use super::shortlist::{Shortlist, below, pick};
-use crate::engine::{Assignment, Offer, Offers};
+use crate::engine::{Draft, Offer, Offers};
 
 /// A change in which each agent takes at most one item and gives up at most one, so that the
 /// cursors can price it without making it.
@@ -28,7 +28,7 @@ impl Chain {
     }
 
     #[inline]
-    fn loss(&mut self, state: &mut Assignment, offer: Offer, item: usize) -> f64 {
+    fn loss(&mut self, state: &mut Draft, offer: Offer, item: usize) -> f64 {
         let (known, stamp) = (&mut self.losses[item], self.stamps[offer.agent()]);
         if known.1 != stamp {
             self.queries += 1;
@@ -45,7 +45,7 @@ impl Chain {
     #[inline]
     pub(super) fn propose(
         &mut self,
-        state: &mut Assignment,
+        state: &mut Draft,
         shortlist: &Shortlist,
         (ejections, threshold): (usize, f64),
         rng: &mut impl Rng,
@@ -99,7 +99,7 @@ impl Chain {
         }
     }
 
-    pub(super) fn apply(&mut self, state: &mut Assignment) {
+    pub(super) fn apply(&mut self, state: &mut Draft) {
         self.removed.iter().for_each(|&offer| state.take(offer));
         self.added.iter().for_each(|&offer| state.give(offer));
         for offer in self.added.iter().chain(&self.removed) {

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 pub(crate) use reassign::assign_one_each;
 pub(crate) use shortlist::Shortlist;
 
-use crate::engine::{Assignment, Budget, Market, stream};
+use crate::engine::{Budget, Draft, Market, stream};
 use crate::{Allocation, Number, Result, Run};
 
 /// The heats of searches that run side by side: a small problem may need more than the usual to leave
@@ -41,7 +41,7 @@ pub(crate) fn improve<T: Number>(
 struct Walk<'a> {
     market: &'a Market<'a>,
     shortlist: &'a Shortlist,
-    state: Assignment<'a>,
+    state: Draft<'a>,
     welfare: f64,
     /// The welfare at which to stop.
     goal: f64,
@@ -59,11 +59,11 @@ impl<'a> Walk<'a> {
         rng: Pcg64Mcg,
     ) -> Option<Self> {
         let mut meter = market.meter(Budget::UNLIMITED);
-        let (mut state, welfare) = Assignment::load(market, start, &mut meter)?;
+        let (mut state, welfare) = Draft::load(market, start, &mut meter)?;
         let held: Vec<_> = state.held().collect();
         let mut losses = 0.0;
         for &offer in &held {
-            meter.spend(market.cost(offer.agent()))?;
+            meter.spend(market.query_work(offer.agent()))?;
             losses += state.loss(offer);
         }
         let scale = if losses > 0.0 { losses } else { welfare } / held.len().max(1) as f64;

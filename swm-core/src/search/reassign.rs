@@ -4,7 +4,8 @@ use rand::Rng;
 
 use super::Walk;
 use super::shortlist::pick;
-use crate::engine::{Assignment, Budget, Market, Meter, Offer, Transport};
+use crate::engine::{Budget, Draft, Market, Meter, Offer};
+use crate::flow::Transport;
 
 /// Noise on the gains, relative to a typical one. It only breaks ties, so that rounds wander over
 /// plateaus.
@@ -14,7 +15,7 @@ const JITTER: f64 = 1e-9;
 /// that gain. Changes nothing if the meter runs out.
 pub(crate) fn assign_one_each(
     market: &Market,
-    state: &mut Assignment,
+    state: &mut Draft,
     meter: &mut Meter,
 ) -> Option<f64> {
     let takers = |item| market.offers.takers(item);
@@ -60,7 +61,7 @@ impl Walk<'_> {
             if let Some(slot) =
                 pick(self.state.holdings[agent].slots(), &mut self.rng).filter(|_| !keeps)
             {
-                meter.spend(100.0 + 16.0 * self.market.cost(agent))?;
+                meter.spend(100.0 + 16.0 * self.market.query_work(agent))?;
                 let offer = Offer::new(agent, slot as usize);
                 lost += self.state.loss(offer);
                 self.state.take(offer);
@@ -88,7 +89,7 @@ impl<'a> Round<'a> {
 
     fn assign<I: Iterator<Item = Offer>>(
         &mut self,
-        state: &mut Assignment,
+        state: &mut Draft,
         takers: impl Fn(usize) -> I,
         mut jitter: impl FnMut() -> f64,
         meter: &mut Meter,
@@ -99,7 +100,7 @@ impl<'a> Round<'a> {
             let spare = state.spare(item);
             if spare > 0 {
                 for offer in takers(item) {
-                    meter.spend(4.0 + self.market.cost(offer.agent()))?;
+                    meter.spend(4.0 + self.market.query_work(offer.agent()))?;
                     if state.can_give(offer) {
                         self.gains.push((offer, state.gain(offer) + jitter()));
                     }
@@ -109,7 +110,7 @@ impl<'a> Round<'a> {
         }
         let mut total = 0.0;
         for offer in self.transport.matched() {
-            meter.spend(self.market.cost(offer.agent()))?;
+            meter.spend(self.market.query_work(offer.agent()))?;
             total += state.gain(offer);
         }
         self.transport.matched().for_each(|offer| state.give(offer));

@@ -2,9 +2,9 @@
 
 use std::f64::consts::E;
 
-use super::effort::rounds;
-use super::portfolio::Portfolio;
-use super::proof::Proof;
+use crate::bounds::Tree;
+use crate::engine::rounds;
+use crate::portfolio::Portfolio;
 use crate::{ContinuousGreedy, Number, Result, Run, Solver};
 
 /// Branch and bound is tried when a round's work pays for this many rounds of demand queries.
@@ -54,7 +54,7 @@ impl<T: Number> Solver<T> for Auto {
             portfolio.relax(run, effort)?;
             // The first round's prices are too rough to start from, and its gap too early to judge.
             if round == 1 {
-                proof = Proof::new(run);
+                proof = Tree::new(run);
                 if run.slack() > run.welfare().to_float() / (E - 1.0) && !run.should_stop() {
                     ContinuousGreedy::new().search(run)?;
                 }

@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 
 use super::greedy::fill;
-use super::master::Master;
+use crate::bounds::Master;
 use crate::bounds::{Bid, Depth, Pricing, Relaxation, Subproblem};
-use crate::engine::{Assignment, Budget};
+use crate::engine::{Budget, Draft};
 use crate::{Number, Result, Run, Solver};
 
 /// The work for first prices from linear ceilings, and then from subgradient steps.
@@ -55,7 +55,7 @@ impl ConfigLp {
 impl<T: Number> Solver<T> for ConfigLp {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
         // Greedy's allocation is the LP's first solution, so there is always something to round.
-        let (market, mut greedy) = (run.market(), Assignment::empty(run.market()));
+        let (market, mut greedy) = (run.market(), Draft::empty(run.market()));
         fill(&mut greedy, 0..market.offers.item_count(), &mut market.meter(Budget::UNLIMITED));
         let Some(twins) = market.item_twins() else { return run.offer(greedy.allocation()) };
         let mut master = Master::new(market, twins);

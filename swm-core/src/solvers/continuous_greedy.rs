@@ -1,6 +1,6 @@
 //! The continuous greedy algorithm of Călinescu, Chekuri, Pál and Vondrák.
 
-use super::climb::{Climb, count};
+use crate::climb::{Climb, count};
 use crate::engine::Market;
 use crate::rounding::Shares;
 use crate::{FractionalAllocation, Number, Problem, Result, Run, Settings, Solver};

@@ -1,10 +1,10 @@
 //! Proofs of optimality.
 
-use super::effort::Effort;
-use super::portfolio::Portfolio;
-use super::proof::Proof;
+use crate::bounds::Tree;
 use crate::bounds::prove_without_competition;
 use crate::engine::Budget;
+use crate::engine::Effort;
+use crate::portfolio::Portfolio;
 use crate::{Demand, Number, Result, Run, Solver};
 
 /// Branch and bound, for any valuations and constraints.
@@ -73,7 +73,7 @@ impl<T: Number> Solver<T> for Exact {
             portfolio.improve(run, effort)?;
         }
 
-        let Some(mut proof) = Proof::new(run) else { return Ok(()) };
+        let Some(mut proof) = Tree::new(run) else { return Ok(()) };
         let work = self.work_limit.map_or(f64::INFINITY, |steps| steps as f64);
         let mut meter = market.meter(Budget::new(work, 1.0));
         proof.price(run, start, &mut meter)?;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::engine::{Assignment, Bits, Budget, Market, Meter, Offer};
+use crate::engine::{Bits, Budget, Draft, Market, Meter, Offer};
 use crate::{Allocation, Error, Number, Problem, Result, Run, Settings, Solver};
 
 /// Takes the items in order, and gives each to the agents that gain most from it.
@@ -48,19 +48,18 @@ impl Greedy {
 impl<T: Number> Solver<T> for Greedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
         let (market, item_count) = (run.market(), run.problem().item_count());
-        let (mut assignment, mut meter) =
-            (Assignment::empty(market), market.meter(Budget::UNLIMITED));
+        let (mut draft, mut meter) = (Draft::empty(market), market.meter(Budget::UNLIMITED));
         if let Some(order) = &self.order {
             let mut seen = Bits::new(item_count);
             order.iter().try_for_each(|&item| arrive(&mut seen, item, item_count))?;
             if let Some(item) = (0..item_count).find(|&item| !seen.get(item)) {
                 return Err(Error::argument("item order", format!("item {item} is missing")));
             }
-            fill(&mut assignment, order.iter().copied(), &mut meter);
+            fill(&mut draft, order.iter().copied(), &mut meter);
         } else {
-            fill(&mut assignment, 0..item_count, &mut meter);
+            fill(&mut draft, 0..item_count, &mut meter);
         }
-        run.offer(assignment.allocation())
+        run.offer(draft.allocation())
     }
 }
 
@@ -81,7 +80,7 @@ impl<T: Number> Solver<T> for Greedy {
 /// ```
 pub struct OnlineGreedy<'a> {
     market: Market<'a>,
-    assignment: Assignment<'a>,
+    draft: Draft<'a>,
     seen: Bits,
 }
 
@@ -89,8 +88,8 @@ impl<'a> OnlineGreedy<'a> {
     /// Starts with nothing given out.
     pub fn new<T: Number>(problem: &'a Problem<T>) -> Self {
         let market = Market::new(problem, &Settings::new());
-        let assignment = Assignment::empty(&market);
-        Self { market, assignment, seen: Bits::new(problem.item_count()) }
+        let draft = Draft::empty(&market);
+        Self { market, draft, seen: Bits::new(problem.item_count()) }
     }
 
     /// Gives out `item`, and returns the agents that get it.
@@ -100,14 +99,14 @@ impl<'a> OnlineGreedy<'a> {
     /// If the item does not exist or has arrived before, or a valuation has proved faulty.
     pub fn assign(&mut self, item: usize) -> Result<Vec<usize>> {
         arrive(&mut self.seen, item, self.market.offers.item_count())?;
-        fill(&mut self.assignment, [item], &mut self.market.meter(Budget::UNLIMITED));
+        fill(&mut self.draft, [item], &mut self.market.meter(Budget::UNLIMITED));
         self.market.ledger.check()?;
-        Ok(self.assignment.holders(item).iter().map(|offer| offer.agent()).collect())
+        Ok(self.draft.holders(item).iter().map(|offer| offer.agent()).collect())
     }
 
     /// What has been given out so far.
     pub fn allocation(&self) -> Allocation {
-        self.assignment.allocation()
+        self.draft.allocation()
     }
 }
 
@@ -129,32 +128,32 @@ fn arrive(seen: &mut Bits, item: usize, item_count: usize) -> Result<()> {
 }
 
 /// Gives the spare units of each of the `items` to the agents with room that gain most.
-pub(super) fn fill(
-    assignment: &mut Assignment,
+pub(crate) fn fill(
+    draft: &mut Draft,
     items: impl IntoIterator<Item = usize>,
     meter: &mut Meter,
 ) -> Option<()> {
     let best_first = |a: &(f64, Offer), b: &(f64, Offer)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
-    let (offers, mut gains) = (assignment.offers, Vec::new());
+    let (offers, mut gains) = (draft.offers, Vec::new());
     for item in items {
-        let spare = assignment.spare(item);
+        let spare = draft.spare(item);
         if spare == 0 {
             continue;
         }
         gains.clear();
         // Unlike `can_give`, this reads no per-offer array, which would miss the cache.
-        let is_untouched = assignment.holders(item).is_empty();
+        let is_untouched = draft.holders(item).is_empty();
         for offer in offers.takers(item) {
             meter.spend(16.0)?;
-            if assignment.room(offer.agent()) > 0 && (is_untouched || !assignment.holds(offer)) {
-                gains.push((assignment.gain(offer), offer));
+            if draft.room(offer.agent()) > 0 && (is_untouched || !draft.holds(offer)) {
+                gains.push((draft.gain(offer), offer));
             }
         }
         if spare < gains.len() {
             gains.select_nth_unstable_by(spare - 1, best_first);
         }
         let winners = gains.iter().take(spare).filter(|(gain, _)| *gain > 0.0);
-        winners.for_each(|&(_, offer)| assignment.give(offer));
+        winners.for_each(|&(_, offer)| draft.give(offer));
     }
     Some(())
 }

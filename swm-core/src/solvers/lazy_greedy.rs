@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::engine::{Assignment, Budget, Key, Market, Meter};
+use crate::engine::{Budget, Draft, Key, Market, Meter};
 use crate::{Number, Result, Run, Solver};
 
 /// Repeatedly adds the pair of agent and item with the largest gain.
@@ -39,20 +39,16 @@ impl LazyGreedy {
 
 impl<T: Number> Solver<T> for LazyGreedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
-        let (market, mut assignment) = (run.market(), Assignment::empty(run.market()));
-        add_best_pairs(market, &mut assignment, &mut market.meter(Budget::UNLIMITED));
-        run.offer(assignment.allocation())
+        let (market, mut draft) = (run.market(), Draft::empty(run.market()));
+        add_best_pairs(market, &mut draft, &mut market.meter(Budget::UNLIMITED));
+        run.offer(draft.allocation())
     }
 }
 
-pub(super) fn add_best_pairs(
-    market: &Market,
-    assignment: &mut Assignment,
-    meter: &mut Meter,
-) -> Option<()> {
+pub(crate) fn add_best_pairs(market: &Market, draft: &mut Draft, meter: &mut Meter) -> Option<()> {
     let (offers, alone) = (market.offers, market.alone()?);
-    let room: usize = offers.agents().map(|agent| assignment.room(agent)).sum();
-    let mut left = room.min((0..offers.item_count()).map(|item| assignment.spare(item)).sum());
+    let room: usize = offers.agents().map(|agent| draft.room(agent)).sum();
+    let mut left = room.min((0..offers.item_count()).map(|item| draft.spare(item)).sum());
 
     // Each entry has the size of the agent's bundle when its gain was taken.
     let mut heap = BinaryHeap::new();
@@ -62,17 +58,17 @@ pub(super) fn add_best_pairs(
     }
     while left > 0 {
         let (_, Reverse(offer), size_then) = heap.pop()?;
-        let size = assignment.holdings[offer.agent()].slots().len() as u32;
+        let size = draft.holdings[offer.agent()].slots().len() as u32;
         meter.spend(100.0)?;
-        if !assignment.can_give(offer) {
+        if !draft.can_give(offer) {
             continue;
         }
         if size == size_then {
-            assignment.give(offer);
+            draft.give(offer);
             left -= 1;
         } else {
-            meter.spend(market.cost(offer.agent()))?;
-            let gain = assignment.gain(offer);
+            meter.spend(market.query_work(offer.agent()))?;
+            let gain = draft.gain(offer);
             heap.extend((gain > 0.0).then_some((Key(gain), Reverse(offer), size)));
         }
     }

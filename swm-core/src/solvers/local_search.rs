@@ -1,6 +1,6 @@
 //! Local search as a solver of its own.
 
-use super::effort::rounds;
+use crate::engine::rounds;
 use crate::search::{Shortlist, improve};
 use crate::{Greedy, Number, Result, Run, Solver};
 

@@ -1,19 +1,13 @@
 //! The solvers, one a file.
 
 mod auto;
-mod climb;
 #[cfg(feature = "config-lp")]
 mod config_lp;
 mod continuous_greedy;
-mod effort;
 mod exact;
 mod greedy;
 mod lazy_greedy;
 mod local_search;
-#[cfg(feature = "config-lp")]
-mod master;
-mod portfolio;
-mod proof;
 mod smooth_greedy;
 
 pub use auto::Auto;
@@ -21,7 +15,9 @@ pub use auto::Auto;
 pub use config_lp::ConfigLp;
 pub use continuous_greedy::ContinuousGreedy;
 pub use exact::Exact;
+pub(crate) use greedy::fill;
 pub use greedy::{Greedy, OnlineGreedy};
 pub use lazy_greedy::LazyGreedy;
+pub(crate) use lazy_greedy::add_best_pairs;
 pub use local_search::LocalSearch;
 pub use smooth_greedy::SmoothGreedy;

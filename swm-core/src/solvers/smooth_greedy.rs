@@ -1,6 +1,6 @@
 //! Vondrák's smooth greedy algorithm.
 
-use super::climb::{Climb, count};
+use crate::climb::{Climb, count};
 use crate::engine::Budget;
 use crate::{Number, Result, Run, Solver};
 
@@ -68,7 +68,7 @@ impl SmoothGreedy {
 impl<T: Number> Solver<T> for SmoothGreedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
         let market = run.market();
-        let affordable = (STEP_WORK / market.total_scan_cost()) as u32;
+        let affordable = (STEP_WORK / market.total_scan_work()) as u32;
         let samples = self.samples.unwrap_or(affordable.clamp(8, 64));
         let shares = Climb { steps: self.steps, samples, uses_closed_forms: false }.run(market);
         run.offer(if market.offers.any_capped() {

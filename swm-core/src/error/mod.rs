@@ -1,6 +1,10 @@
 //! What can go wrong.
 
+mod rules;
+
 use std::fmt::Display;
+
+pub use rules::{Contradiction, Infeasibility, NoAllocation, Rule};
 
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -21,6 +25,18 @@ pub enum Error {
     /// An allocation, or an agent's list of forbidden items, breaks a rule.
     #[error(transparent)]
     Infeasible(#[from] Infeasibility),
+
+    /// Rules contradict each other on their face.
+    #[error(transparent)]
+    Contradiction(#[from] Contradiction),
+
+    /// No allocation keeps all the rules, or none was found.
+    #[error(transparent)]
+    NoAllocation(#[from] NoAllocation),
+
+    /// The problem has a rule that the solver does not honour.
+    #[error("this solver does not take {rule}")]
+    Unsupported { rule: Rule },
 
     /// The warm start is not a feasible allocation.
     #[error("the warm start is infeasible: {0}")]
@@ -64,34 +80,4 @@ impl Error {
     pub(crate) fn argument(name: &'static str, cause: impl Into<String>) -> Self {
         Self::InvalidArgument { name, cause: cause.into() }
     }
-}
-
-/// The first rule that an allocation breaks.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each message explains its fields")]
-pub enum Infeasibility {
-    /// There is not one bundle for each agent.
-    #[error("there are {found} bundles for {expected} agents")]
-    AgentCount { expected: usize, found: usize },
-
-    /// An agent is given an item that does not exist.
-    #[error("agent {agent} refers to item {item}, which does not exist")]
-    NoSuchItem { agent: usize, item: usize },
-
-    /// A bundle lists an item more than once.
-    #[error("agent {agent} holds item {item} twice")]
-    Repeated { agent: usize, item: usize },
-
-    /// A bundle has an item that its agent may not take.
-    #[error("agent {agent} holds item {item}, which is forbidden to it")]
-    Forbidden { agent: usize, item: usize },
-
-    /// A bundle is larger than its agent's capacity.
-    #[error("agent {agent} holds {held} items, over its capacity of {capacity}")]
-    OverCapacity { agent: usize, held: usize, capacity: usize },
-
-    /// An item is in more bundles than its supply allows.
-    #[error("item {item} goes to more agents than its supply of {supply}")]
-    OverSupply { item: usize, supply: usize },
 }

@@ -1,8 +1,7 @@
 //! Bounds from demand prices: at the root, and then by branch and bound on offers.
 
-use crate::bounds::{Depth, Pricing, Subproblem};
+use super::{Depth, Pricing, Subproblem};
 use crate::engine::{Key, Market, Meter, Offer};
-use crate::problem::total;
 use crate::{Number, Result, Run};
 
 /// Rounds without progress before the price steps shrink, at the root and at other nodes.
@@ -22,7 +21,7 @@ struct Branch {
 }
 
 /// A depth-first search that can be paused.
-pub(super) struct Proof<'a> {
+pub(crate) struct Tree<'a> {
     market: &'a Market<'a>,
     pricing: Pricing<'a>,
     node: Subproblem<'a>,
@@ -33,9 +32,9 @@ pub(super) struct Proof<'a> {
     votes: Vec<Offer>,
 }
 
-impl<'a> Proof<'a> {
+impl<'a> Tree<'a> {
     /// `None` if the run should stop.
-    pub(super) fn new<T: Number>(run: &Run<'a, T>) -> Option<Self> {
+    pub(crate) fn new<T: Number>(run: &Run<'a, T>) -> Option<Self> {
         let market = Some(run.market()).filter(|_| !run.should_stop())?;
         let (pricing, node) = (Pricing::new(market, Depth::QUICK)?, Subproblem::whole(market));
         Some(Self {
@@ -50,7 +49,7 @@ impl<'a> Proof<'a> {
 
     /// Tightens the bound at the root, from the `start` prices or else the run's. Does nothing once
     /// branching has begun.
-    pub(super) fn price<T: Number>(
+    pub(crate) fn price<T: Number>(
         &mut self,
         run: &mut Run<T>,
         start: Option<&[f64]>,
@@ -68,12 +67,12 @@ impl<'a> Proof<'a> {
     }
 
     /// The work in one round of demand queries, if they are near enough to exact to be of use.
-    pub(super) fn work<T: Number>(&self, run: &Run<T>) -> Option<f64> {
+    pub(crate) fn work<T: Number>(&self, run: &Run<T>) -> Option<f64> {
         (self.pricing.slack() < run.slack()).then(|| self.pricing.work())
     }
 
     /// Searches on until the tree or the meter runs out, and proves what it can.
-    pub(super) fn branch<T: Number>(&mut self, run: &mut Run<T>, meter: &mut Meter) -> Result<()> {
+    pub(crate) fn branch<T: Number>(&mut self, run: &mut Run<T>, meter: &mut Meter) -> Result<()> {
         loop {
             let inherited = self.path.last().map_or(f64::INFINITY, |parent| parent.bound);
             if run.should_stop() || meter.spend(100.0).is_none() {
@@ -167,7 +166,7 @@ impl<'a> Proof<'a> {
         let bundles = everything.bundles().iter().enumerate();
         let values: Result<Vec<T>> =
             bundles.map(|(i, items)| run.problem().value(i, items)).collect();
-        let is_beaten = total(&values?)? <= *run.welfare();
+        let is_beaten = run.problem().combine(&values?)? <= *run.welfare();
         Ok(best.filter(|_| !is_beaten).map(|(_, offer)| offer))
     }
 

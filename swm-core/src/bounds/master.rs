@@ -17,17 +17,17 @@ use crate::rounding::{Lottery, Ticket};
 ///
 /// Interchangeable items form one kind and share a constraint. Apart, they would make the LP so
 /// degenerate that generation stalls.
-pub(super) struct Master<'a> {
+pub(crate) struct Master<'a> {
     market: &'a Market<'a>,
     /// The columns, weighted by the last solution.
-    pub(super) lottery: Lottery,
+    pub(crate) lottery: Lottery,
     kind_of: Vec<usize>,
     known: HashSet<(usize, Vec<(usize, usize)>)>,
 }
 
 impl<'a> Master<'a> {
     /// `twins` has for each item the first that is interchangeable with it.
-    pub(super) fn new(market: &'a Market<'a>, twins: &[usize]) -> Self {
+    pub(crate) fn new(market: &'a Market<'a>, twins: &[usize]) -> Self {
         let (mut kinds, mut kind_of): (Vec<Vec<_>>, Vec<_>) = (Vec::new(), Vec::new());
         for (item, &twin) in twins.iter().enumerate() {
             kind_of.push(kind_of.get(twin).copied().unwrap_or(kinds.len()));
@@ -39,7 +39,7 @@ impl<'a> Master<'a> {
     }
 
     /// Adds one agent's bundle as a column, unless it is empty or there already.
-    pub(super) fn add(&mut self, bundle: &[Offer], weight: f64) -> bool {
+    pub(crate) fn add(&mut self, bundle: &[Offer], weight: f64) -> bool {
         let Some(agent) = bundle.first().map(|offer| offer.agent()) else { return false };
         let mut items: Vec<_> =
             bundle.iter().map(|&offer| self.market.offers.item(offer)).collect();
@@ -49,14 +49,14 @@ impl<'a> Master<'a> {
         let is_new = self.known.insert((agent, counts.clone()));
         if is_new {
             items.sort_unstable();
-            let value = self.market.valuations.value(agent, &items);
+            let value = self.market.view(agent).value(&items);
             self.market.ledger.count(|queries| queries.value += 1);
             self.lottery.tickets.push(Ticket { agent, counts, value, weight });
         }
         is_new
     }
 
-    pub(super) fn value(&self) -> f64 {
+    pub(crate) fn value(&self) -> f64 {
         self.lottery.tickets.iter().map(|ticket| ticket.weight * ticket.value).sum()
     }
 
@@ -65,14 +65,14 @@ impl<'a> Master<'a> {
     }
 
     /// About the work of a solve: some dozens of factorizations, which may fill in completely.
-    pub(super) fn work(&self) -> f64 {
+    pub(crate) fn work(&self) -> f64 {
         let tickets = &self.lottery.tickets;
         let nonzeros: usize = tickets.iter().map(|ticket| 2 + ticket.counts.len()).sum();
         3e3 * nonzeros as f64 + (self.row_count().min(tickets.len()) as f64).powi(3)
     }
 
     /// Drops the least used columns, down to a few for each row, but none that the solution needs.
-    pub(super) fn shrink(&mut self) {
+    pub(crate) fn shrink(&mut self) {
         let (enough, tickets) = (4 * self.row_count(), &mut self.lottery.tickets);
         tickets.sort_by(|a, b| b.weight.total_cmp(&a.weight));
         let needed = tickets.partition_point(|ticket| ticket.weight > 1e-6);
@@ -83,7 +83,7 @@ impl<'a> Master<'a> {
 
     /// Sets the columns' weights, and returns the item prices. `None` if the run is halted or the
     /// LP solver fails, and then the weights stay as they were.
-    pub(super) fn solve(&mut self) -> Option<Vec<f64>> {
+    pub(crate) fn solve(&mut self) -> Option<Vec<f64>> {
         let values = || self.lottery.tickets.iter().map(|ticket| ticket.value);
         let scale = values().reduce(f64::max).filter(|&largest| largest > 0.0)?;
         let solution = self.minimize(values().map(|value| -value / scale).collect())?;

@@ -1,10 +1,10 @@
 //! A feasible allocation that changes one offer at a time.
 
-use super::offers::prefix_sums;
-use super::{Bits, Holding, Market, Meter, Offer, Offers};
+use super::{Holding, Market, Meter};
+use crate::layout::{Bits, Offer, Offers, prefix_sums};
 use crate::{Allocation, Cursor};
 
-pub(crate) struct Assignment<'a> {
+pub(crate) struct Draft<'a> {
     pub(crate) offers: &'a Offers,
     pub(crate) holdings: Vec<Holding<'a>>,
     held: Bits,
@@ -14,7 +14,7 @@ pub(crate) struct Assignment<'a> {
     used: Vec<u32>,
 }
 
-impl<'a> Assignment<'a> {
+impl<'a> Draft<'a> {
     pub(crate) fn empty(market: &Market<'a>) -> Self {
         let offers = market.offers;
         let unit_starts = prefix_sums((0..offers.item_count()).map(|item| offers.supply(item)));
@@ -34,15 +34,15 @@ impl<'a> Assignment<'a> {
         allocation: &Allocation,
         meter: &mut Meter,
     ) -> Option<(Self, f64)> {
-        let (mut assignment, mut welfare) = (Self::empty(market), 0.0);
+        let (mut draft, mut welfare) = (Self::empty(market), 0.0);
         for (agent, bundle) in allocation.bundles().iter().enumerate() {
             for offer in bundle.iter().filter_map(|&item| market.offers.find(agent, item)) {
-                meter.spend(market.cost(agent))?;
-                welfare += assignment.gain(offer);
-                assignment.give(offer);
+                meter.spend(market.query_work(agent))?;
+                welfare += draft.gain(offer);
+                draft.give(offer);
             }
         }
-        Some((assignment, welfare))
+        Some((draft, welfare))
     }
 
     #[inline]

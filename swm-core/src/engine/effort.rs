@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use crate::engine::{Budget, Market};
+use super::{Budget, Market};
 
 /// Each round has this many times the work of the one before.
 const GROWTH: u32 = 4;
@@ -11,45 +11,45 @@ const MIDDLING_WORK: f64 = 5e8;
 
 /// One round's allowance.
 #[derive(Clone, Copy)]
-pub(super) struct Effort {
+pub(crate) struct Effort {
     work: f64,
     /// Whether another round would not fit before the deadline.
-    pub(super) is_last: bool,
+    pub(crate) is_last: bool,
 }
 
 impl Effort {
     /// Enough for some dozens of passes over the offers.
-    pub(super) fn first(market: &Market) -> Self {
-        let pass = market.total_scan_cost() + 10.0 * market.offers.len() as f64;
+    pub(crate) fn first(market: &Market) -> Self {
+        let pass = market.total_scan_work() + 10.0 * market.offers.len() as f64;
         Self { work: (64.0 * pass).max(MIDDLING_WORK / 256.0), is_last: false }
     }
 
-    pub(super) fn doubled(self) -> Self {
+    pub(crate) fn doubled(self) -> Self {
         Self { work: 2.0 * self.work, ..self }
     }
 
-    pub(super) fn work(self) -> f64 {
+    pub(crate) fn work(self) -> f64 {
         self.work
     }
 
     /// A share of the round's work, and at most that share of the time left.
-    pub(super) fn part(self, share: f64) -> Budget {
+    pub(crate) fn part(self, share: f64) -> Budget {
         Budget::new(self.work, 1.0).part(share)
     }
 
     /// Local search takes half a round, or in the last one all the time that is left.
-    pub(super) fn for_search(self) -> Budget {
+    pub(crate) fn for_search(self) -> Budget {
         if self.is_last { Budget::UNLIMITED } else { Budget::new(self.work / 2.0, 1.0) }
     }
 }
 
 /// Growing rounds: a good answer comes early, and most of the work goes into one long search. They
 /// are counted in work, so a run repeats exactly up to the round that the deadline ends.
-pub(super) fn rounds<'a>(market: &'a Market) -> impl Iterator<Item = Effort> + 'a {
+pub(crate) fn rounds<'a>(market: &'a Market) -> impl Iterator<Item = Effort> + 'a {
     let (mut work, mut began) = (Effort::first(market).work, None::<Instant>);
     let offers = market.offers.len() as f64;
     let most =
-        (offers * market.total_scan_cost() * 1e3).min(MIDDLING_WORK).max(work * f64::from(GROWTH));
+        (offers * market.total_scan_work() * 1e3).min(MIDDLING_WORK).max(work * f64::from(GROWTH));
     std::iter::from_fn(move || {
         let took = began.replace(Instant::now()).map(|began| began.elapsed());
         let is_last = match market.monitor.time_left() {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::{Key, Meter, Offer, Offers};
+use crate::engine::{Key, Meter, Offer, Offers};
 
 /// The best allocation for a weight in each agent's slots, and item prices that prove it best.
 pub(crate) fn best_linear(
@@ -281,7 +281,8 @@ mod tests {
             let weights: Vec<Vec<_>> = (0..agents).map(|_| row()).collect();
             let rows: Vec<_> = weights.iter().map(Vec::as_slice).collect();
 
-            let (market, offers) = (Market::new(&problem, &Settings::new()), &problem.offers);
+            let (market, offers) =
+                (Market::new(&problem, &Settings::new()), &problem.layout.offers);
             let (matched, prices) =
                 best_linear(offers, &rows, &mut market.meter(Budget::UNLIMITED)).unwrap();
             assert_eq!(problem.check(&offers.allocation(matched.iter().copied())), Ok(()));

@@ -1,22 +1,22 @@
 //! The parts that [`Auto`](crate::Auto) and [`Exact`](crate::Exact) are composed of.
 
-use super::effort::Effort;
-use super::greedy::fill;
-use super::lazy_greedy::add_best_pairs;
 use crate::bounds::{Relaxation, prove_without_competition};
-use crate::engine::{Assignment, Budget, Market};
+use crate::engine::Effort;
+use crate::engine::{Budget, Draft, Market};
 use crate::rounding::Shares;
 use crate::search::{Shortlist, assign_one_each, improve};
+use crate::solvers::add_best_pairs;
+use crate::solvers::fill;
 use crate::{Greedy, Number, Result, Run, Solver};
 
-pub(super) struct Portfolio<'a> {
+pub(crate) struct Portfolio<'a> {
     market: &'a Market<'a>,
     relaxation: Relaxation<'a>,
 }
 
 impl<'a> Portfolio<'a> {
     /// Gives the run a bound and the best of three constructions. `None` if it should then stop.
-    pub(super) fn construct<T: Number>(run: &mut Run<'a, T>) -> Result<Option<Self>> {
+    pub(crate) fn construct<T: Number>(run: &mut Run<'a, T>) -> Result<Option<Self>> {
         let market = run.market();
         // The bound is proven even past the deadline, so it comes first unless it takes a full pass.
         if market.offers.any_capped() {
@@ -26,14 +26,13 @@ impl<'a> Portfolio<'a> {
         }
         let effort = Effort::first(market);
         if !run.should_stop() {
-            let mut state = Assignment::empty(market);
+            let mut state = Draft::empty(market);
             add_best_pairs(market, &mut state, &mut market.meter(effort.part(0.1)));
             complete(run, state)?;
         }
         if !run.should_stop() {
             // The first round of assignment matters most, and later ones only if they are cheap.
-            let (mut state, mut meter) =
-                (Assignment::empty(market), market.meter(effort.part(0.5)));
+            let (mut state, mut meter) = (Draft::empty(market), market.meter(effort.part(0.5)));
             while assign_one_each(market, &mut state, &mut meter).is_some_and(|gain| gain > 0.0)
                 && meter.progress() < 0.2
             {}
@@ -44,7 +43,7 @@ impl<'a> Portfolio<'a> {
     }
 
     /// Tightens the relaxation's bound, and rounds its point.
-    pub(super) fn relax<T: Number>(&mut self, run: &mut Run<T>, effort: Effort) -> Result<()> {
+    pub(crate) fn relax<T: Number>(&mut self, run: &mut Run<T>, effort: Effort) -> Result<()> {
         if run.should_stop() || self.relaxation.is_solved(run) {
             return Ok(());
         }
@@ -56,7 +55,7 @@ impl<'a> Portfolio<'a> {
         {
             let rounded = shares.round_by_pipage(market, Budget::NOTHING);
             if let Some((state, _)) =
-                Assignment::load(market, &rounded, &mut market.meter(Budget::UNLIMITED))
+                Draft::load(market, &rounded, &mut market.meter(Budget::UNLIMITED))
             {
                 complete(run, state)?;
             }
@@ -65,7 +64,7 @@ impl<'a> Portfolio<'a> {
     }
 
     /// Local search among the offers that nearly pay the relaxation's prices.
-    pub(super) fn improve<T: Number>(&self, run: &mut Run<T>, effort: Effort) -> Result<()> {
+    pub(crate) fn improve<T: Number>(&self, run: &mut Run<T>, effort: Effort) -> Result<()> {
         if !run.should_stop()
             && let Some(shortlist) = Shortlist::near(self.market, &self.relaxation, run.slack())
         {
@@ -76,7 +75,7 @@ impl<'a> Portfolio<'a> {
 }
 
 /// Gives out what is left greedily, and offers the result.
-fn complete<T: Number>(run: &mut Run<T>, mut state: Assignment) -> Result<()> {
+fn complete<T: Number>(run: &mut Run<T>, mut state: Draft) -> Result<()> {
     let market = run.market();
     fill(&mut state, 0..market.offers.item_count(), &mut market.meter(Budget::UNLIMITED));
     run.offer(state.allocation())

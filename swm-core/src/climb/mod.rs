@@ -2,7 +2,8 @@
 
 use rand::Rng;
 
-use crate::engine::{Budget, Market, Meter, Offer, best_linear, stream};
+use crate::engine::{Budget, Market, Meter, Offer, stream};
+use crate::flow::best_linear;
 use crate::rounding::Shares;
 use crate::{Cursor, Error, Result, Termination};
 
@@ -10,14 +11,14 @@ use crate::{Cursor, Error, Result, Termination};
 const TIME_SHARE: f64 = 0.8;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Climb {
-    pub(super) steps: u32,
-    pub(super) samples: u32,
-    pub(super) uses_closed_forms: bool,
+pub(crate) struct Climb {
+    pub(crate) steps: u32,
+    pub(crate) samples: u32,
+    pub(crate) uses_closed_forms: bool,
 }
 
 /// Checks a count of steps or samples.
-pub(super) fn count(name: &'static str, count: usize) -> Result<u32> {
+pub(crate) fn count(name: &'static str, count: usize) -> Result<u32> {
     const LIMIT: usize = 1_000_000_000;
     if (1..=LIMIT).contains(&count) {
         Ok(count as u32)
@@ -29,7 +30,7 @@ pub(super) fn count(name: &'static str, count: usize) -> Result<u32> {
 impl Climb {
     /// Each step adds 1/steps of the allocation that is best for the gradient. If the climb is cut
     /// short, the result is the mean of the allocations so far.
-    pub(super) fn run(self, market: &Market) -> Shares {
+    pub(crate) fn run(self, market: &Market) -> Shares {
         let offers = market.offers;
         let (mut point, mut gradient) = (vec![0.0; offers.len()], vec![0.0; offers.len()]);
         let (mut raised, mut done) = (Vec::new(), 0);
@@ -60,15 +61,16 @@ impl Climb {
         let seed = market.next_seed();
         market.for_each_agent(gradient, |agent, gradient, meter| {
             let point = &point[market.offers.range(agent)];
-            let closed_form = || market.valuations.multilinear(agent, point, gradient);
+            let closed_form = || market.view(agent).multilinear(point, gradient);
             match self.uses_closed_forms.then(closed_form).flatten() {
                 Some(value) => market.ledger.vet(agent, "gradient", value, gradient).map(drop),
                 None => self.sample(market, agent, point, gradient, stream(seed, agent), meter),
             }
         })?;
         let offers = market.offers;
-        let slopes: Vec<_> = offers.agents().map(|agent| &gradient[offers.range(agent)]).collect();
-        best_linear(offers, &slopes, &mut market.meter(Budget::UNLIMITED)).map(|(taken, _)| taken)
+        let slopes = |agent| market.less_costs(agent, &gradient[offers.range(agent)]);
+        let best = best_linear(offers, slopes, None, &mut market.meter(Budget::UNLIMITED));
+        best.ok().map(|matching| matching.taken)
     }
 
     /// Estimates each partial derivative: the mean, over random bundles, of the value with the
@@ -82,7 +84,7 @@ impl Climb {
         mut rng: impl Rng,
         meter: &mut Meter,
     ) -> Option<()> {
-        let (mut holding, cost) = (market.holding(agent), market.cost(agent));
+        let (mut holding, cost) = (market.holding(agent), market.query_work(agent));
         let open: Vec<_> = market.offers.open(agent).map(Offer::slot).collect();
         let likely: Vec<_> = open.iter().copied().filter(|&slot| point[slot] > 0.0).collect();
         let samples = if likely.is_empty() { 1 } else { self.samples };

@@ -1,0 +1,60 @@
+//! A run's record of the valuations' faults and queries.
+
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use crate::{Error, Queries, Result};
+
+/// A gain may be this far below 0, relative to the values around it, and count as rounding.
+pub(super) const ROUNDING: f64 = 1e-9;
+
+/// What a run has asked of the valuations, and the first fault in their answers.
+#[derive(Default)]
+pub(crate) struct Ledger {
+    fault: OnceLock<Error>,
+    queries: Mutex<Queries>,
+}
+
+impl Ledger {
+    pub(crate) fn has_fault(&self) -> bool {
+        self.fault.get().is_some()
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        self.fault.get().cloned().map_or(Ok(()), Err)
+    }
+
+    #[cold]
+    pub(crate) fn blame(&self, agent: usize, bundle: Vec<usize>, cause: String) {
+        self.fault.get_or_init(|| Error::FaultyValuation { agent, bundle, cause });
+    }
+
+    /// Blames the agent unless all of a fast path's answers are finite and not negative. Those
+    /// that are negative by rounding become 0.
+    pub(crate) fn vet(
+        &self,
+        agent: usize,
+        what: &str,
+        value: f64,
+        slopes: &mut [f64],
+    ) -> Option<f64> {
+        let is_amount = |x: f64| (0.0..f64::INFINITY).contains(&x);
+        if slopes.iter().fold(is_amount(value), |fine, &slope| fine & is_amount(slope)) {
+            return Some(value);
+        }
+        let tolerance = ROUNDING * slopes.iter().fold(value, |a, &b| a.max(b));
+        if let Some(bad) = slopes.iter().chain([&value]).find(|x| !is_amount(**x + tolerance)) {
+            self.blame(agent, Vec::new(), format!("its {what} has the entry {bad}"));
+            return None;
+        }
+        slopes.iter_mut().for_each(|slope| *slope = slope.max(0.0));
+        Some(value.max(0.0))
+    }
+
+    pub(crate) fn count(&self, add: impl FnOnce(&mut Queries)) {
+        add(&mut self.queries.lock().unwrap_or_else(PoisonError::into_inner));
+    }
+
+    pub(crate) fn queries(&self) -> Queries {
+        *self.queries.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,165 @@
+//! The limits in `f64`, indexed by what an offer touches.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::offers::{Offer, Offers, prefix_sums};
+use crate::model::Statement;
+use crate::{Limit, Number};
+
+/// The totals that a limit lets pass. It errs on the wide side, so a bound may rest on it, and only
+/// the problem itself can say that an allocation is feasible.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span {
+    /// Negative infinity if the limit calls for nothing.
+    pub(crate) least: f64,
+    pub(crate) most: f64,
+    /// The mean of the sizes that are not 0, in which misses of different limits compare.
+    pub(crate) unit: f64,
+    /// Whether all sizes are whole, and their sums exact.
+    pub(crate) is_whole: bool,
+}
+
+impl Span {
+    fn new<T: Number>(limit: &Limit<T>) -> Self {
+        let total: f64 = limit.sizes.iter().map(|(_, size)| size.to_float()).sum();
+        let is_whole =
+            total < 1e15 && limit.sizes.iter().all(|(_, size)| size.denominator() == Some(1));
+        let terms = if is_whole { 0 } else { limit.sizes.len() };
+        let grace = Limit::<T>::GRACE + 2.0 * f64::EPSILON * (terms + 2) as f64;
+        let least = limit.least().filter(|least| !least.is_zero());
+        let least = least.map_or(f64::NEG_INFINITY, |least| least.to_float() * (1.0 - grace));
+        let most = limit.most().map_or(f64::INFINITY, |most| most.to_float() * (1.0 + grace));
+        let unit = if total > 0.0 { total / limit.sizes.support().count() as f64 } else { 1.0 };
+        let (least, most) = if is_whole { (least.ceil(), most.floor()) } else { (least, most) };
+        Self { least, most, unit, is_whole }
+    }
+
+    /// How far `load` is outside the span.
+    #[inline]
+    pub(crate) fn miss(&self, load: f64) -> f64 {
+        let (over, under) = (load - self.most, self.least - load);
+        let miss = if over > under { over } else { under };
+        if miss > 0.0 { miss } else { 0.0 }
+    }
+}
+
+/// Some limits, and for each item or slot those in which it has a size.
+#[derive(Default)]
+struct Table {
+    spans: Vec<Span>,
+    starts: Vec<usize>,
+    sizes: Vec<(u32, f64)>,
+}
+
+impl Table {
+    /// `key` gives an item's place among `count`, if it has one.
+    fn new<T: Number>(
+        limits: &[Limit<T>],
+        count: usize,
+        key: impl Fn(usize) -> Option<usize>,
+    ) -> Self {
+        if limits.is_empty() {
+            return Self::default();
+        }
+        let mut entries = Vec::new();
+        for (position, limit) in limits.iter().enumerate() {
+            let sized = limit.sizes.iter().filter(|(_, size)| !size.is_zero());
+            entries
+                .extend(sized.filter_map(|(j, size)| Some((key(j)?, position, size.to_float()))));
+        }
+        entries.sort_by_key(|&(key, _, _)| key);
+        let mut counts = vec![0; count];
+        entries.iter().for_each(|&(key, _, _)| counts[key] += 1);
+        Self {
+            spans: limits.iter().map(Span::new).collect(),
+            starts: prefix_sums(counts.into_iter()),
+            sizes: entries.into_iter().map(|(_, limit, size)| (limit as u32, size)).collect(),
+        }
+    }
+
+    #[inline]
+    fn of(&self, key: usize) -> &[(u32, f64)] {
+        match self.starts.get(key..key + 2) {
+            Some(ends) => &self.sizes[ends[0]..ends[1]],
+            None => &[],
+        }
+    }
+}
+
+/// Numbers every pair of an agent and one of its limits as a *row*. Shared limits are stored once.
+#[derive(Clone)]
+pub(crate) struct Limits {
+    /// By item.
+    shared: Arc<Table>,
+    /// By slot.
+    own: Vec<Arc<Table>>,
+    starts: Vec<usize>,
+    /// What required items put on each row that they touch.
+    required: Vec<(usize, f64)>,
+}
+
+impl Limits {
+    pub(super) fn new<T: Number>(statement: &Statement<T>, offers: &Offers) -> Self {
+        let (agents, none) = (&statement.agents, Arc::new(Table::default()));
+        let counts = agents.iter().map(|agent| statement.limits.len() + agent.limits().len());
+        let (starts, mut own, mut required) = (prefix_sums(counts), Vec::new(), Vec::new());
+        for (agent, rules) in agents.iter().enumerate() {
+            let slot = |item| offers.slot(agent, item);
+            own.push(match own.get(offers.twin(agent)) {
+                Some(table) => Arc::clone(table),
+                None if rules.limits().is_empty() => none.clone(),
+                None => Arc::new(Table::new(rules.limits(), offers.items(agent).len(), slot)),
+            });
+            if !rules.required().is_empty() {
+                let limits = statement.limits.iter().chain(rules.limits());
+                let loads = limits.map(|limit| limit.total(rules.required()).to_float());
+                required.extend((starts[agent]..).zip(loads).filter(|&(_, load)| load > 0.0));
+            }
+        }
+        let shared = Arc::new(Table::new(&statement.limits, offers.item_count(), Some));
+        Self { shared, own, starts, required }
+    }
+
+    /// How many rows there are.
+    pub(crate) fn len(&self) -> usize {
+        self.starts[self.own.len()]
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The agent's rows, in the order of [`Problem::limits_of`](crate::Problem::limits_of).
+    #[inline]
+    pub(crate) fn rows(&self, agent: usize) -> Range<usize> {
+        self.starts[agent]..self.starts[agent + 1]
+    }
+
+    /// The span of the agent's limit at this position.
+    #[inline]
+    pub(crate) fn span(&self, agent: usize, limit: usize) -> &Span {
+        let shared = &self.shared.spans;
+        shared.get(limit).unwrap_or_else(|| &self.own[agent].spans[limit - shared.len()])
+    }
+
+    pub(crate) fn spans(&self, agent: usize) -> impl Iterator<Item = &Span> {
+        self.shared.spans.iter().chain(&self.own[agent].spans)
+    }
+
+    /// The positions of the agent's limits in which the offer for `item` has a size, with that size.
+    #[inline]
+    pub(crate) fn sizes(&self, offer: Offer, item: usize) -> impl Iterator<Item = (usize, f64)> {
+        let first_own = self.shared.spans.len();
+        let shared = self.shared.of(item).iter().map(|&(limit, size)| (limit as usize, size));
+        let own = self.own[offer.agent()].of(offer.slot()).iter();
+        shared.chain(own.map(move |&(limit, size)| (first_own + limit as usize, size)))
+    }
+
+    /// Each row's total when the agents hold only their required items.
+    pub(crate) fn first_loads(&self) -> Vec<f64> {
+        let mut loads = vec![0.0; self.len()];
+        self.required.iter().for_each(|&(row, load)| loads[row] = load);
+        loads
+    }
+}

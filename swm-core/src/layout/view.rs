@@ -1,0 +1,60 @@
+//! A valuation as the engine sees it.
+
+use std::sync::Arc;
+
+use crate::{Cursor, DemandOracle, Number, Tolerance, Valuation};
+
+/// One agent's [`Valuation`] in `f64`, over the slots of its offers. Its required items are part of
+/// every bundle, so the empty one may be worth something.
+pub(crate) trait View: Send + Sync {
+    /// Takes items, in increasing order.
+    fn value(&self, bundle: &[usize]) -> f64;
+    fn cursor(&self) -> Box<dyn Cursor + '_>;
+    fn multilinear(&self, point: &[f64], gradient: &mut [f64]) -> Option<f64>;
+    fn ceiling(&self, capacity: usize, point: &[f64], slopes: &mut [f64]) -> Option<f64>;
+    fn additive_values(&self) -> Option<&[f64]>;
+    fn demand_oracle(&self) -> Option<&dyn DemandOracle>;
+    fn interchangeable(&self, first: usize, second: usize) -> bool;
+    fn tolerance(&self) -> Tolerance;
+}
+
+/// A valuation whose slots are the agent's offers as they are.
+pub(super) struct Plain<T: Number>(pub(super) Arc<dyn Valuation<T>>);
+
+impl<T: Number> View for Plain<T> {
+    fn value(&self, bundle: &[usize]) -> f64 {
+        self.0.value(bundle).to_float()
+    }
+
+    fn cursor(&self) -> Box<dyn Cursor + '_> {
+        self.0.cursor()
+    }
+
+    fn multilinear(&self, point: &[f64], gradient: &mut [f64]) -> Option<f64> {
+        self.0.multilinear(point, gradient)
+    }
+
+    fn ceiling(&self, capacity: usize, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
+        if capacity < point.len() {
+            self.0.ceiling_within(capacity, point, slopes)
+        } else {
+            self.0.ceiling(point, slopes)
+        }
+    }
+
+    fn additive_values(&self) -> Option<&[f64]> {
+        self.0.additive_values()
+    }
+
+    fn demand_oracle(&self) -> Option<&dyn DemandOracle> {
+        self.0.demand_oracle()
+    }
+
+    fn interchangeable(&self, first: usize, second: usize) -> bool {
+        self.0.interchangeable(first, second)
+    }
+
+    fn tolerance(&self) -> Tolerance {
+        self.0.tolerance()
+    }
+}

@@ -1,0 +1,89 @@
+//! An amount for each of some items: costs, or sizes.
+
+use crate::{Error, Number, Result};
+
+/// Sorted by item, and with no list of items if those are 0, 1, 2, ….
+#[derive(Debug)]
+pub(crate) struct Amounts<T> {
+    items: Option<Vec<usize>>,
+    amounts: Vec<T>,
+}
+
+impl<T: Number> Amounts<T> {
+    pub(crate) fn new(pairs: impl IntoIterator<Item = (usize, T)>) -> Self {
+        let mut pairs = pairs.into_iter().peekable();
+        let mut amounts = Vec::with_capacity(pairs.size_hint().0);
+        while let Some((_, amount)) = pairs.next_if(|&(item, _)| item == amounts.len()) {
+            amounts.push(amount);
+        }
+        if pairs.peek().is_none() {
+            return Self { items: None, amounts };
+        }
+        let mut pairs: Vec<_> = amounts.into_iter().enumerate().chain(pairs).collect();
+        pairs.sort_by_key(|&(item, _)| item);
+        let (items, amounts) = pairs.into_iter().unzip();
+        Self { items: Some(items), amounts }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.amounts.len()
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (usize, &T)> {
+        self.amounts.iter().enumerate().map(move |(position, amount)| (self.item(position), amount))
+    }
+
+    /// The item of the amount at this position.
+    #[inline]
+    pub(crate) fn item(&self, position: usize) -> usize {
+        self.items.as_ref().map_or(position, |items| items[position])
+    }
+
+    /// The items whose amount is not 0.
+    pub(crate) fn support(&self) -> impl Iterator<Item = usize> {
+        self.iter().filter(|(_, amount)| !amount.is_zero()).map(|(item, _)| item)
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, item: usize) -> Option<&T> {
+        match &self.items {
+            None => self.amounts.get(item),
+            Some(items) => items.binary_search(&item).ok().map(|at| &self.amounts[at]),
+        }
+    }
+
+    pub(crate) fn total(&self, bundle: &[usize]) -> T {
+        bundle.iter().filter_map(|&item| self.get(item)).fold(T::zero(), |sum, own| sum + own)
+    }
+
+    /// Refuses what the engine cannot work with. `name` and `owner` are for the message.
+    pub(crate) fn check(&self, item_count: usize, name: &'static str, owner: &str) -> Result<()> {
+        let (mut previous, mut total) = (None, 0.0);
+        for (item, amount) in self.iter() {
+            total += amount.to_float();
+            let cause = if item >= item_count {
+                return Err(Error::NoSuchItem { item, item_count });
+            } else if previous.replace(item) == Some(item) {
+                "it is given twice".into()
+            } else if let Some(cause) = fault(amount) {
+                cause
+            } else {
+                continue;
+            };
+            return Err(Error::argument(name, format!("item {item} of {owner}: {cause}")));
+        }
+        if total.is_finite() { Ok(()) } else { Err(Error::Overflow) }
+    }
+}
+
+/// Why the number is no amount that an `f64` can stand for, if it is none.
+#[inline]
+pub(crate) fn fault<T: Number>(number: &T) -> Option<String> {
+    if !number.is_amount() {
+        Some(format!("{number} is not a finite amount of at least 0"))
+    } else if T::EXACT && !number.is_zero() && !number.to_float().is_normal() {
+        Some("it is above 0 but too small for a 64-bit float".into())
+    } else {
+        None
+    }
+}
