@@ -6,11 +6,11 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::limits;
-use crate::read::format::{Answer, Format, MatrixLayout, ProblemLayout};
+use crate::reading::{MatrixInput, ProblemInput};
 
 const EXIT_STATUS: &str = "A file named - is standard input.\n\
-    Exit status: 0 done; 1 a verification failed; 2 bad input or usage, or past a limit.";
+    Exit status: 0 done; 1 a verification failed; 2 bad input or usage, or past a limit;\n\
+    3 no allocation keeps the rules.";
 
 /// Shares items among agents for the greatest total value, and proves how close it came
 #[derive(Parser)]
@@ -98,42 +98,6 @@ pub(crate) struct Partition {
     pub(crate) output: Output,
 }
 
-#[derive(Args)]
-pub(crate) struct ProblemInput {
-    /// JSON, or a table in CSV, TSV or xlsx
-    #[arg(value_name = "PROBLEM")]
-    pub(crate) path: PathBuf,
-    /// Exact arithmetic; each value gains a twin such as "value_exact": "5/6"
-    #[arg(long)]
-    pub(crate) rational: bool,
-    #[command(flatten)]
-    pub(crate) format: Format,
-    /// The shape of the table
-    #[arg(long)]
-    pub(crate) layout: Option<ProblemLayout>,
-}
-
-#[derive(Args)]
-pub(crate) struct MatrixInput {
-    /// Matrix Market, or a table in CSV, TSV or xlsx
-    #[arg(value_name = "MATRIX")]
-    pub(crate) path: PathBuf,
-    /// A weight for each column, in order or by name [default: uniform]
-    #[arg(long, value_name = "FILE")]
-    pub(crate) weights: Option<PathBuf>,
-    /// Exact arithmetic; each value gains a twin such as "value_exact": "5/6"
-    #[arg(long)]
-    pub(crate) rational: bool,
-    #[command(flatten)]
-    pub(crate) format: Format,
-    /// The shape of the table
-    #[arg(long)]
-    pub(crate) layout: Option<MatrixLayout>,
-    /// Whether the grid's first column names the rows
-    #[arg(long, value_name = "yes|no", hide_possible_values = true)]
-    pub(crate) labels: Option<Answer>,
-}
-
 #[derive(Args, Default)]
 #[command(next_help_heading = "Search")]
 pub(crate) struct Search {
@@ -199,7 +163,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 fn threads(text: &str) -> Result<usize, String> {
-    let most = limits::THREADS.most;
-    let count = text.parse().ok().filter(|count| (1..=most).contains(count));
-    count.ok_or_else(|| format!("expected a whole number from 1 to {most}"))
+    const MOST: usize = 1024;
+    let count = text.parse().ok().filter(|count| (1..=MOST).contains(count));
+    count.ok_or_else(|| format!("expected a whole number from 1 to {MOST}"))
 }

@@ -1,29 +1,25 @@
-//! The `swm` command: it reads files, calls the libraries and prints.
+//! The `swm` command: it takes arguments, calls the libraries and prints.
 
 mod args;
 mod command;
-mod error;
-mod explain;
-mod limits;
-mod names;
-mod read;
-mod text;
-mod write;
+mod flags;
+mod progress;
+mod reading;
+mod terminal;
 
 use std::process::ExitCode;
 
 use clap::Parser;
+use swm_files::ErrorKind;
 
 fn main() -> ExitCode {
-    match command::run(&args::Command::parse()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) if error.refutes() => {
-            write::tell("verification failed", &error);
-            ExitCode::from(1)
-        }
-        Err(error) => {
-            write::tell("error", &error);
-            ExitCode::from(2)
-        }
-    }
+    let Err(error) = command::run(&args::Command::parse()) else { return ExitCode::SUCCESS };
+    let (kind, status) = match error.kind() {
+        ErrorKind::Refuted => ("verification failed", 1),
+        ErrorKind::Infeasible => ("error: infeasible", 3),
+        ErrorKind::NoneFound => ("error: none found", 3),
+        _ => ("error", 2),
+    };
+    terminal::tell(kind, &error);
+    ExitCode::from(status)
 }

@@ -1,18 +1,11 @@
 //! `swm demo`: both kinds of problem, through the readers and solvers that files go through.
 
-use std::io::Write;
-
 use swm_core::BigRational;
+use swm_files::{NamedMatrix, NamedProblem, Options, Result, Target};
 
-use super::input::noted;
 use super::outputs::Outputs;
 use super::solve::Job;
 use crate::args::{Output, Search};
-use crate::error::Result;
-use crate::read::format::Format;
-use crate::read::source::Source;
-use crate::read::{Matrix, NamedProblem};
-use crate::write::file::Target;
 
 const WELFARE: &str = "\
 1. A welfare problem. Three teams share six pieces of equipment. The studio wants to cover its
@@ -29,21 +22,18 @@ Now try your own files: `swm solve PROBLEM` and `swm abmp solve MATRIX`; add --r
 ";
 
 pub(super) fn run() -> Result<()> {
-    let (search, format) = (Search::default(), Format::default());
+    let (search, options) = (Search::default(), Options::new());
     let outputs = Outputs::of_answer(&Output::default(), &[])?;
     let say = |text: &str| Target::standard_output().write(|out| writeln!(out, "{text}"));
 
     say(WELFARE)?;
-    let source = Source::new(include_bytes!("demo/teams.json").into(), "json", None)?;
-    let (problem, reading) =
-        noted("teams.json".into(), |notes| NamedProblem::read(&source, None, &format, notes))?;
-    Job::<f64>::new(&search)?.problem(&problem, reading, &outputs)?;
+    let problem =
+        NamedProblem::from_bytes("teams.json", include_str!("demo/teams.json"), &options)?;
+    Job::<f64>::new(&search)?.problem(&problem, &outputs)?;
 
     say(MATRIX)?;
-    let source = Source::new(include_bytes!("demo/visitors.csv").into(), "csv", None)?;
-    let (matrix, reading) = noted("visitors.csv".into(), |notes| {
-        Matrix::read(&source, None, None, &format, notes)?.finish(notes)
-    })?;
-    Job::<BigRational>::new(&search)?.matrix(&matrix, reading, &outputs)?;
+    let matrix =
+        NamedMatrix::from_bytes("visitors.csv", include_str!("demo/visitors.csv"), &options)?;
+    Job::<BigRational>::new(&search)?.matrix(&matrix, &outputs)?;
     say(NEXT.trim_end())
 }

@@ -2,16 +2,15 @@
 
 mod demand;
 mod demo;
-mod input;
 mod outputs;
 mod search;
 mod solve;
 mod verify;
 
 use swm_core::BigRational;
+use swm_files::Result;
 
 use crate::args::{Abmp, Command};
-use crate::error::Result;
 
 /// Calls a function that is generic over the number type with the one that `--rational` picks.
 macro_rules! in_number_type {

@@ -1,25 +1,13 @@
 //! The outputs that were asked for: checked before the work, and written after it.
 
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use swm_core::Number;
+use swm_files::{Answer, Error, Form, Result, Solved, Target};
 
 use crate::args::Output;
-use crate::error::{Result, error};
-use crate::read::source::{extension, file_name};
-use crate::write::file::{Sink, Target};
-use crate::write::json::{self, Document};
-use crate::write::{self, Solved, csv, report, summary};
-
-#[derive(Clone, Copy, PartialEq)]
-enum Form {
-    Summary,
-    Json,
-    Csv,
-    Report,
-    Trace,
-}
+use crate::terminal;
 
 pub(super) struct Outputs(Vec<(Form, Target)>);
 
@@ -32,13 +20,12 @@ impl Outputs {
         inputs: &[&Path],
     ) -> Result<Self> {
         let result = output.file.as_ref().map(|path| form_of(path).map(|form| (form, path)));
-        let others =
-            [report.map(|path| (Form::Report, path)), trace.map(|path| (Form::Trace, path))];
+        let others = [report.map(|path| (Form::Html, path)), trace.map(|path| (Form::Trace, path))];
         let mut outputs: Vec<(Form, Target)> = Vec::new();
         for (form, path) in result.transpose()?.into_iter().chain(others.into_iter().flatten()) {
             let target = Target::new(path)?;
             if inputs.iter().any(|input| target.would_replace(input)) {
-                return Err(target.error("an output would replace this input"));
+                return Err(refusal(target.name(), "an output would replace this input"));
             }
             outputs.push((form, target));
         }
@@ -51,7 +38,7 @@ impl Outputs {
         }
         for (position, (_, target)) in outputs.iter().enumerate() {
             if outputs[..position].iter().any(|(_, earlier)| earlier.collides_with(target)) {
-                return Err(target.error("two outputs would be written here"));
+                return Err(refusal(target.name(), "two outputs would be written here"));
             }
         }
         Ok(Self(outputs))
@@ -59,49 +46,60 @@ impl Outputs {
 
     /// For a subcommand whose answer is a few fields.
     pub(super) fn of_answer(output: &Output, inputs: &[&Path]) -> Result<Self> {
-        if let Some(path) = output.file.as_ref().filter(|path| extension(path) == "csv") {
-            return Err(error!("only solve writes CSV; name a .json file").in_file(file_name(path)));
+        if let Some(path) = &output.file
+            && form_of(path)? != Form::Json
+        {
+            return Err(refusal(
+                path.display(),
+                "only solve writes CSV and xlsx; name a .json file",
+            ));
         }
         Self::of_search(output, None, None, inputs)
     }
 
     pub(super) fn write_solved<T: Number>(&self, solved: &Solved<T>) -> Result<()> {
-        self.write(|form, out| match form {
-            Form::Summary => summary::solved(solved, out),
-            Form::Json => json::solved(solved, out),
-            Form::Csv => csv::solved(solved, out),
-            Form::Report => report::solved(solved, out),
-            Form::Trace => csv::trace(&solved.run.trace, out),
-        })
+        self.write(|_| true, |form, out| solved.write(form, out))
     }
 
-    pub(super) fn write_answer(
-        &self,
-        fields: impl Fn(&mut Document) -> io::Result<()>,
-        summary: impl Fn(&mut Sink) -> io::Result<()>,
-    ) -> Result<()> {
-        self.write(|form, out| match form {
-            Form::Json => Document::write(out, |document| fields(document)),
-            _ => summary(out),
-        })
+    pub(super) fn write_answer(&self, answer: &Answer) -> Result<()> {
+        self.write(
+            |form| matches!(form, Form::Summary | Form::Json),
+            |form, out| answer.write(form, out),
+        )
+    }
+
+    /// Writes a failure that is a result to the outputs in JSON, and hands it on.
+    pub(super) fn write_failure(&self, error: Error) -> Error {
+        if let Some(Err(unwritten)) =
+            Answer::failure(&error).map(|answer| self.write_answer(&answer))
+        {
+            terminal::tell("error", &unwritten);
+        }
+        error
     }
 
     /// One output that fails does not cost the others.
-    fn write(&self, fill: impl Fn(Form, &mut Sink) -> io::Result<()>) -> Result<()> {
-        let written = self.0.iter().map(|(form, target)| target.write(|out| fill(*form, out)));
+    fn write(
+        &self,
+        is_wanted: impl Fn(Form) -> bool,
+        fill: impl Fn(Form, &mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let wanted = self.0.iter().filter(|(form, _)| is_wanted(*form));
+        let written = wanted.map(|(form, target)| target.write(|out| fill(*form, out)));
         let mut failures: Vec<_> = written.filter_map(Result::err).collect();
         let last = failures.pop();
-        failures.iter().for_each(|failure| write::tell("error", failure));
+        failures.iter().for_each(|failure| terminal::tell("error", failure));
         last.map_or(Ok(()), Err)
     }
 }
 
 fn form_of(path: &Path) -> Result<Form> {
-    match &*extension(path) {
-        "csv" => Ok(Form::Csv),
-        "html" | "ods" | "tsv" | "xls" | "xlsx" => {
-            Err(error!("--output writes .json or .csv").in_file(file_name(path)))
-        }
-        _ => Ok(Form::Json),
+    match Form::of_path(path)? {
+        Form::Html => Err(refusal(path.display(), "a page is written by --report")),
+        form => Ok(form),
     }
+}
+
+fn refusal(file: impl std::fmt::Display, cause: &str) -> Error {
+    Error::new(format_args!("{file}: {cause}"))
 }

@@ -5,13 +5,12 @@ use std::time::{Duration, Instant};
 
 use swm_core::{
     Allocation, Auto, Cancellation, ConfigLp, ContinuousGreedy, Exact, Greedy, LazyGreedy,
-    LocalSearch, Number, Settings, SmoothGreedy, Solver,
+    LocalSearch, Number, Progress, Settings, SmoothGreedy, Solver,
 };
+use swm_files::{Error, Result};
 
 use crate::args::{Search, SolverName};
-use crate::error::{Error, Result};
-use crate::read::format::refuse;
-use crate::write::{Moment, progress};
+use crate::progress;
 
 impl Search {
     pub(super) fn solver<T: Number>(&self) -> Result<Box<dyn Solver<T>>> {
@@ -37,10 +36,13 @@ impl Search {
             SolverName::LocalSearch => Box::new(LocalSearch::new()),
             SolverName::Exact => Box::new(Exact::new()),
         };
-        let name = format!("--solver {}", self.solver);
-        refuse("--steps", &self.steps, &name)?;
-        refuse("--samples", &self.samples, &name)?;
-        Ok(solver)
+        let flags = [("--steps", self.steps), ("--samples", self.samples)];
+        match flags.into_iter().find(|(_, count)| count.is_some()) {
+            Some((flag, _)) => {
+                Err(Error::new(format_args!("{flag} does not apply to --solver {}", self.solver)))
+            }
+            None => Ok(solver),
+        }
     }
 
     /// Checks the settings and starts the threads, before any file is read.
@@ -72,23 +74,21 @@ impl Prepared {
     }
 
     /// Runs `search`, and returns its result with all that its observer was told.
-    pub(super) fn run<R>(self, search: impl FnOnce(&Settings) -> R) -> (R, Vec<Moment>) {
+    pub(super) fn run<R>(self, search: impl FnOnce(&Settings) -> R) -> (R, Vec<Progress>) {
         let trace = Trace::default();
         let observed = trace.clone();
-        let settings = self.settings.with_cancellation(on_interrupt()).with_observer(move |at| {
-            let seconds = at.elapsed.as_secs_f64();
-            observed.moments().push(Moment { seconds, value: at.value, bound: at.bound });
-        });
+        let settings = self.settings.with_cancellation(on_interrupt());
+        let settings = settings.with_observer(move |at| observed.moments().push(*at));
         let result = progress::during(|| trace.moments().last().copied(), || search(&settings));
         (result, std::mem::take(&mut trace.moments()))
     }
 }
 
 #[derive(Clone, Default)]
-struct Trace(Arc<Mutex<Vec<Moment>>>);
+struct Trace(Arc<Mutex<Vec<Progress>>>);
 
 impl Trace {
-    fn moments(&self) -> MutexGuard<'_, Vec<Moment>> {
+    fn moments(&self) -> MutexGuard<'_, Vec<Progress>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -101,7 +101,7 @@ fn a_bad_output_is_refused_before_the_input_is_read() {
     for (options, message) in [
         ("--output absent/result.json", "absent/result.json: cannot be written"),
         ("--report .", "cannot be written"),
-        ("--output result.xlsx", "writes .json or .csv"),
+        ("--output result.xls", "written as .json, .csv or .xlsx"),
         ("--output same --trace ./same", "two outputs"),
         ("--json --report -", "two outputs"),
     ] {

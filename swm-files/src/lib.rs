@@ -1,0 +1,42 @@
+//! Problems from people's files, and results into files.
+//!
+//! ```
+//! use swm_core::{Auto, Settings, Solver};
+//! use swm_files::{Form, NamedProblem, Options, Solved};
+//!
+//! let table = "reviewer,moss,ferns\nIda,5,3\nOmar,4,6\n";
+//! let named = NamedProblem::<f64>::from_bytes("scores.csv", table, &Options::new())?;
+//! let solution = Auto::new().solve(named.problem(), &Settings::new());
+//! let solution = solution.map_err(|error| named.explain(&error))?;
+//!
+//! let mut csv = Vec::new();
+//! Solved::allocation(&named, &solution).write(Form::Csv, &mut csv)?;
+//! assert_eq!(csv, b"agent,item,agent_value\nIda,moss,5\nOmar,ferns,6\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Read | [`NamedProblem`] or [`NamedMatrix`], with [`Options`] |
+//! | Check an earlier result, or start from it | [`SavedResult`] |
+//! | Write | [`Solved`] or [`Answer`], in a [`Form`], to a [`Target`] |
+
+mod error;
+mod explain;
+mod input;
+mod limits;
+mod named;
+mod names;
+mod notes;
+mod options;
+mod read;
+mod text;
+mod verify;
+mod write;
+
+pub use error::{Error, ErrorKind, Result};
+pub use named::{NamedMatrix, NamedProblem};
+pub use options::Options;
+pub use read::number::whole_numbers;
+pub use verify::SavedResult;
+pub use write::{Answer, Form, Solved, Target};

@@ -1,0 +1,168 @@
+//! The names of agents, items, rows and columns, and the nearest one to a typo.
+
+use std::borrow::Cow;
+
+use indexmap::IndexSet;
+
+use crate::error::{Error, Result, error};
+use crate::limits;
+use crate::text::{counted, grouped, quoted};
+
+/// Distinct names in order.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Names {
+    noun: &'static str,
+    /// How many things go by their position alone. With any, `given` is empty.
+    numbered: usize,
+    given: IndexSet<Box<str>, foldhash::fast::RandomState>,
+}
+
+impl Names {
+    pub(crate) fn new(noun: &'static str) -> Self {
+        Self::numbered(noun, 0)
+    }
+
+    /// The names `0`, `1`, …, which take no memory.
+    pub(crate) fn numbered(noun: &'static str, count: usize) -> Self {
+        Self { noun, numbered: count, given: IndexSet::default() }
+    }
+
+    /// The `given` names of `count` things, or else their positions.
+    pub(crate) fn of(noun: &'static str, count: usize, given: Option<Vec<String>>) -> Result<Self> {
+        let Some(given) = given else { return Ok(Self::numbered(noun, count)) };
+        if given.len() != count {
+            return Err(error!("{} for {}", counted(given.len(), "name"), counted(count, noun)));
+        }
+        let mut names = Self::new(noun);
+        given.iter().try_for_each(|name| names.add(name).map(drop))?;
+        Ok(names)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.numbered + self.given.len()
+    }
+
+    /// `3 items`.
+    pub(crate) fn counted(&self) -> String {
+        counted(self.len(), self.noun)
+    }
+
+    pub(crate) fn are_given(&self) -> bool {
+        !self.given.is_empty()
+    }
+
+    pub(crate) fn get(&self, position: usize) -> Cow<'_, str> {
+        self.given.get_index(position).map_or_else(|| position.to_string().into(), |n| (**n).into())
+    }
+
+    pub(crate) fn given(&self) -> impl Iterator<Item = &str> {
+        self.given.iter().map(|name| &**name)
+    }
+
+    /// `item "lamp"` or `item 3`, for a message.
+    pub(crate) fn mention(&self, position: usize) -> String {
+        match self.given.get_index(position) {
+            Some(name) => format!("{} {}", self.noun, quoted(name)),
+            None => format!("{} {position}", self.noun),
+        }
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Option<usize> {
+        if self.are_given() {
+            return self.given.get_index_of(name);
+        }
+        let canonical = name == "0" || !name.starts_with(['0', '+']);
+        name.parse().ok().filter(|&position| canonical && position < self.numbered)
+    }
+
+    /// The position of a name that must exist.
+    pub(crate) fn require(&self, name: &str) -> Result<usize> {
+        self.find(name).ok_or_else(|| match self.numbered {
+            0 => unknown(self.noun, name, self.given()),
+            _ => self.out_of_range(&quoted(name)),
+        })
+    }
+
+    /// Checks a position.
+    pub(crate) fn require_position(&self, position: usize) -> Result<usize> {
+        if position < self.len() { Ok(position) } else { Err(self.out_of_range(&position)) }
+    }
+
+    fn out_of_range(&self, what: &dyn std::fmt::Display) -> Error {
+        error!("there is no {} {what}: there are {}, from 0", self.noun, grouped(self.len()))
+    }
+
+    /// The position of a name, which is added if it is new.
+    pub(crate) fn intern(&mut self, name: &str) -> Result<usize> {
+        if let Some(position) = self.find(name) {
+            return Ok(position);
+        }
+        limits::COUNT.of("names").check(self.len() + 1)?;
+        Ok(self.given.insert_full(name.into()).0)
+    }
+
+    /// Adds a name that must be new.
+    pub(crate) fn add(&mut self, name: &str) -> Result<usize> {
+        let next = self.len();
+        if name.is_empty() {
+            Err(error!("the {} has no name", self.noun))
+        } else if self.intern(name)? < next {
+            Err(error!("duplicate {} {}", self.noun, quoted(name)))
+        } else {
+            Ok(next)
+        }
+    }
+}
+
+/// The error for a name that is none of the `known` ones.
+pub(crate) fn unknown<'a>(
+    noun: &str,
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Error {
+    let error = error!("unknown {noun} {}", quoted(name));
+    match nearest(name, known) {
+        Some(near) => error.hint(format_args!("Did you mean {}?", quoted(near))),
+        None => error,
+    }
+}
+
+/// The known name that `name` is most likely a misspelling of.
+pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    // A comparison costs the product of two lengths, so the whole search has a budget.
+    const BUDGET: usize = 50_000_000;
+    let name = name.trim().to_lowercase();
+    let allowed = name.chars().count().div_ceil(3);
+    let mut spent = 0;
+    known
+        .into_iter()
+        .filter(|other| other.len().abs_diff(name.len()) <= 2 * allowed)
+        .take_while(|other| {
+            spent += (other.len() + 4) * (name.len() + 4);
+            spent <= BUDGET
+        })
+        .map(|other| (strsim::osa_distance(&name, &other.to_lowercase()), other))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, other)| other)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_typo_gets_the_nearest_name_and_a_stranger_none() {
+        let known = ["lamp", "desk", "chair"];
+        assert_eq!(nearest("lmap", known), Some("lamp"));
+        assert_eq!(nearest("CHAIRS ", known), Some("chair"));
+        assert_eq!(nearest("window", known), None);
+    }
+
+    #[test]
+    fn a_numbered_name_has_one_spelling() {
+        let names = Names::numbered("item", 11);
+        assert_eq!(["0", "10"].map(|name| names.find(name)), [Some(0), Some(10)]);
+        assert_eq!(["11", "01", "+1", "1.0"].map(|name| names.find(name)), [None; 4]);
+    }
+}

@@ -1,0 +1,58 @@
+//! What a reader found, for the user to check.
+
+use std::fmt::Display;
+use std::time::Instant;
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::error::{Error, Result};
+use crate::names::Names;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Notes {
+    pub(crate) file: Option<String>,
+    pub(crate) seconds: f64,
+    pub(crate) facts: Vec<String>,
+    /// What was left out, or looks like a slip.
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Notes {
+    /// Takes the notes of `read`, which reads the file called `file` and perhaps others.
+    pub(crate) fn take<R>(
+        file: String,
+        read: impl FnOnce(&mut Self) -> Result<R>,
+    ) -> Result<(R, Self)> {
+        let (started, mut notes) = (Instant::now(), Self { file: Some(file), ..Self::default() });
+        let found = read(&mut notes).map_err(|error| notes.blame(error))?;
+        Ok((found, Self { seconds: started.elapsed().as_secs_f64(), ..notes }))
+    }
+
+    pub(crate) fn fact(&mut self, fact: impl Display) {
+        self.facts.push(fact.to_string());
+    }
+
+    pub(crate) fn warn(&mut self, warning: impl Display) {
+        self.warnings.push(self.blame(Error::new(warning)).to_string());
+    }
+
+    /// Places `error` in the file that was read, unless it is in another.
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        self.file.iter().fold(error, Error::in_file)
+    }
+
+    /// Where names are made by being mentioned, a slip of the keyboard makes a second one.
+    pub(crate) fn look_alikes(&mut self, names: &Names) {
+        let mut first_with_key = foldhash::HashMap::default();
+        let twins = names.given().enumerate().find_map(|(position, name)| {
+            let key = match name.trim_end_matches('.') {
+                ascii if ascii.is_ascii() => ascii.to_ascii_lowercase(),
+                other => other.nfkc().flat_map(char::to_lowercase).collect(),
+            };
+            first_with_key.insert(key, position).map(|earlier| [earlier, position])
+        });
+        if let Some([one, other]) = twins.map(|twins| twins.map(|twin| names.mention(twin))) {
+            self.warn(format_args!("{one} and {other} look alike, and are read as two"));
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! The options that say what a file does not.
+
+mod values;
+
+use std::path::Path;
+
+use encoding_rs::Encoding;
+
+pub(crate) use self::values::{Delimiter, Layout, Mark, Word};
+use crate::error::{Result, error};
+use crate::input::Input;
+use crate::names::unknown;
+
+/// How to read a file.
+///
+/// An option has the name and the values of the `swm` command's flag, as errors suggest it in
+/// those words. One that does not apply to the file is an error when the file is read.
+///
+/// ```
+/// let mut options = swm_files::Options::new();
+/// options.set("delimiter", ";")?.set("header", "no")?;
+/// # Ok::<(), swm_files::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    given: Vec<&'static str>,
+    pub(crate) header: Option<bool>,
+    pub(crate) labels: Option<bool>,
+    pub(crate) delimiter: Option<Delimiter>,
+    pub(crate) decimal: Option<Mark>,
+    pub(crate) encoding: Option<&'static Encoding>,
+    pub(crate) sheet: Option<String>,
+    pub(crate) layout: Option<Layout>,
+    pub(crate) weights: Option<Input>,
+}
+
+type Setter = fn(&mut Options, &str) -> Result<()>;
+type SideFile = fn(&mut Options) -> &mut Option<Input>;
+
+const SETTERS: &[(&str, Setter)] = &[
+    ("header", |to, text| put(&mut to.header, Word::parse(text))),
+    ("labels", |to, text| put(&mut to.labels, Word::parse(text))),
+    ("delimiter", |to, text| put(&mut to.delimiter, Word::parse(text))),
+    ("decimal", |to, text| put(&mut to.decimal, Word::parse(text))),
+    ("encoding", |to, text| put(&mut to.encoding, encoding(text))),
+    ("sheet", |to, text| put(&mut to.sheet, Ok(text.into()))),
+    ("layout", |to, text| put(&mut to.layout, Word::parse(text))),
+];
+
+const SIDE_FILES: &[(&str, SideFile)] = &[("weights", |of| &mut of.weights)];
+
+impl Options {
+    /// No options: all is found from the file.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the option `name`, which is a flag without its dashes.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such option, or it cannot have this value.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<&mut Self> {
+        self.set_path(name, value)
+    }
+
+    /// As [`set`](Self::set), for an option that names a file.
+    ///
+    /// # Errors
+    ///
+    /// As [`set`](Self::set).
+    pub fn set_path(&mut self, name: &str, value: impl AsRef<Path>) -> Result<&mut Self> {
+        let value = value.as_ref();
+        if let Some((name, set)) = SETTERS.iter().find(|setter| setter.0 == name) {
+            set(self, &value.to_string_lossy()).map_err(|error| error.at(format!("--{name}")))?;
+            self.given.push(name);
+            return Ok(self);
+        }
+        self.set_input(name, Input::file(value))
+    }
+
+    pub(crate) fn set_input(&mut self, name: &str, input: Input) -> Result<&mut Self> {
+        let Some((name, file)) = SIDE_FILES.iter().find(|file| file.0 == name) else {
+            let known = SETTERS.iter().map(|s| s.0).chain(SIDE_FILES.iter().map(|file| file.0));
+            return Err(unknown("option", name, known));
+        };
+        *file(self) = Some(input);
+        self.given.push(name);
+        Ok(self)
+    }
+
+    /// The options that also hold for side files.
+    pub(crate) fn shared(&self) -> Self {
+        Self { decimal: self.decimal, encoding: self.encoding, ..Self::default() }
+    }
+
+    /// Refuses every option but those `allowed`, for a file that is `kind`.
+    pub(crate) fn allow(&self, allowed: &[&str], kind: &str) -> Result<()> {
+        self.refuse_if(|name| !allowed.contains(&name), kind)
+    }
+
+    pub(crate) fn refuse(&self, refused: &[&str], kind: &str) -> Result<()> {
+        self.refuse_if(|name| refused.contains(&name), kind)
+    }
+
+    fn refuse_if(&self, is_refused: impl Fn(&str) -> bool, kind: &str) -> Result<()> {
+        match self.given.iter().find(|name| is_refused(name)) {
+            Some(name) => Err(error!("--{name} does not apply to {kind}")),
+            None => Ok(()),
+        }
+    }
+}
+
+fn put<T>(option: &mut Option<T>, value: Result<T>) -> Result<()> {
+    value.map(|value| *option = Some(value))
+}
+
+fn encoding(label: &str) -> Result<&'static Encoding> {
+    Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+        error!("not an encoding; try utf-8, windows-1250, windows-1251, gbk or shift_jis")
+    })
+}

@@ -1,0 +1,106 @@
+//! Splits text into cells.
+//!
+//! The `csv` crate reads an unclosed quote as one cell up to the end of the file, and a quote after
+//! a stray space as text. Both lose data in silence, and it cannot split on runs of spaces.
+
+use std::borrow::Cow;
+
+use super::table::{Origin, Table};
+use crate::error::{Result, error};
+use crate::options::Delimiter;
+
+/// From the least likely to be part of a name or a number to the most likely.
+const CANDIDATES: [Delimiter; 4] =
+    [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Comma, Delimiter::Pipe];
+
+pub(crate) fn read(text: &str, given: Option<Delimiter>, extension: &str) -> Result<Table> {
+    let (declared, mut rest, mut line) = match declared(text) {
+        Some((delimiter, rest)) => (Some(delimiter), rest, 2),
+        None => (None, text, 1),
+    };
+    let delimiter = given.or(declared).unwrap_or_else(|| sniff(rest, extension));
+    let mut table = Table::new(Origin::Text(delimiter));
+    let (mut row_line, mut column) = (line, 0);
+    loop {
+        let place = |error: crate::error::Error| error.at(format_args!("line {row_line}"));
+        let (cell, after) = next_cell(rest, delimiter).map_err(place)?;
+        if rest.len() - after.len() > cell.len() {
+            line += cell.matches('\n').count();
+        }
+        table.push(column, &cell, false).map_err(place)?;
+        column += 1;
+        let after =
+            if delimiter == Delimiter::Space { skip_blanks(after, delimiter) } else { after };
+        if after.is_empty() || after.starts_with('\n') {
+            table.end_row(row_line, column).map_err(place)?;
+            line += 1;
+            (row_line, column) = (line, 0);
+            match after.get(1..) {
+                Some(next_line) => rest = next_line,
+                None => return Ok(table),
+            }
+        } else {
+            rest = after.strip_prefix(delimiter as u8 as char).unwrap_or(after);
+        }
+    }
+}
+
+/// The delimiter that a first line such as `sep=;` declares for Excel, and the text after it.
+fn declared(text: &str) -> Option<(Delimiter, &str)> {
+    let (first, rest) = text.split_once('\n')?;
+    let sign = first.trim_matches('"').strip_prefix("sep=")?;
+    let delimiter =
+        CANDIDATES.into_iter().find(|&candidate| sign.as_bytes() == [candidate as u8])?;
+    Some((delimiter, rest))
+}
+
+/// The first candidate that is on most of the lines that have any.
+fn sniff(text: &str, extension: &str) -> Delimiter {
+    const SAMPLE_LINES: usize = 1000;
+    let mut counts = [0; CANDIDATES.len()];
+    for line in text.lines().filter(|line| !line.starts_with("# ")).take(SAMPLE_LINES) {
+        for (count, candidate) in counts.iter_mut().zip(CANDIDATES) {
+            let mut unquoted = line.trim_end().split('"').step_by(2);
+            *count += usize::from(unquoted.any(|part| part.contains(candidate as u8 as char)));
+        }
+    }
+    let most = counts.into_iter().max().unwrap_or(0);
+    let found = CANDIDATES.into_iter().zip(counts).find(|&(_, count)| 2 * count > most);
+    match (found, extension) {
+        (Some((delimiter, _)), _) => delimiter,
+        (None, "csv") => Delimiter::Comma,
+        (None, "tsv") => Delimiter::Tab,
+        (None, _) => Delimiter::Space,
+    }
+}
+
+fn skip_blanks(text: &str, delimiter: Delimiter) -> &str {
+    let blank = |byte: &u8| *byte == b' ' || *byte == b'\t' && delimiter != Delimiter::Tab;
+    &text[text.bytes().take_while(blank).count()..]
+}
+
+/// The first cell of `text`, and the text from the delimiter or line end that closes it.
+fn next_cell(text: &str, delimiter: Delimiter) -> Result<(Cow<'_, str>, &str)> {
+    let spaced = delimiter == Delimiter::Space;
+    let closes = |byte| byte == delimiter as u8 || byte == b'\n' || spaced && byte == b'\t';
+    let text = skip_blanks(text, delimiter);
+    let Some(mut rest) = text.strip_prefix('"') else {
+        let (cell, after) = text.split_at(text.bytes().position(closes).unwrap_or(text.len()));
+        return Ok((cell.into(), after));
+    };
+    let mut cell = String::new();
+    loop {
+        let (part, after) =
+            rest.split_once('"').ok_or_else(|| error!("a quote is never closed"))?;
+        cell.push_str(part);
+        let Some(more) = after.strip_prefix('"') else {
+            let after = if spaced { after } else { skip_blanks(after, delimiter) };
+            if !after.bytes().next().is_none_or(closes) {
+                return Err(error!("text follows a closing quote; double any quote inside a cell"));
+            }
+            return Ok((cell.into(), after));
+        };
+        cell.push('"');
+        rest = more;
+    }
+}

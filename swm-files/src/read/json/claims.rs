@@ -1,0 +1,108 @@
+//! What a result file claims. Fields that are not checked are passed over, so results can grow.
+
+use swm_core::{Allocation, BigRational};
+
+use crate::error::{Error, Result, error};
+use crate::names::Names;
+use crate::read::json::node::{Kind, Node, Object};
+use crate::read::number;
+use crate::read::source::Source;
+
+pub(crate) struct Claims<'a> {
+    root: Object<'a>,
+}
+
+/// A stated number, and its exact twin if it has one.
+pub(crate) struct Claim<'a> {
+    pub(crate) float: f64,
+    pub(crate) exact: Option<BigRational>,
+    node: Node<'a>,
+}
+
+impl<'a> Claim<'a> {
+    fn find(object: &Object<'a>, field: &str) -> Result<Option<Self>> {
+        let twin = object.optional(&format!("{field}_exact"));
+        let exact = twin.map(|twin| twin.check(number::fraction(&twin.string()?))).transpose()?;
+        match (object.optional(field), twin) {
+            (Some(node), _) => Ok(Some(Self { float: node.signed()?, exact, node })),
+            (None, Some(twin)) => Err(twin.error(format_args!("\"{field}\" is missing"))),
+            (None, None) => Ok(None),
+        }
+    }
+
+    /// The error that shows this claim to be false.
+    pub(crate) fn refute(&self, cause: impl std::fmt::Display) -> Error {
+        self.node.error(cause).refuting()
+    }
+}
+
+impl<'a> Claims<'a> {
+    pub(crate) fn read(source: &'a Source) -> Result<Self> {
+        let text = source.json().ok_or_else(|| error!("a result must be JSON"))?;
+        let root = Node::parse(text)?.object()?;
+        root.check_version()?;
+        Ok(Self { root })
+    }
+
+    pub(crate) fn are_exact(&self) -> bool {
+        ["welfare_exact", "value_exact"].iter().any(|twin| self.root.optional(twin).is_some())
+    }
+
+    pub(crate) fn optional(&self, field: &str) -> Result<Option<Claim<'a>>> {
+        Claim::find(&self.root, field)
+    }
+
+    pub(crate) fn required(&self, field: &str) -> Result<Claim<'a>> {
+        let node = self.root.required(field)?;
+        self.optional(field)?.ok_or_else(|| node.expected("a number"))
+    }
+
+    pub(crate) fn is_optimal(&self) -> Result<bool> {
+        self.root.optional("optimal").map_or(Ok(false), Node::boolean)
+    }
+
+    /// The allocation, and the value claimed for each agent.
+    pub(crate) fn allocation(
+        &self,
+        agents: &Names,
+        items: &Names,
+    ) -> Result<(Allocation, Vec<Option<Claim<'a>>>)> {
+        let (mut bundles, mut values) = (Vec::new(), Vec::new());
+        for entry in self.entries("allocation", "agent", agents)? {
+            let bundle = entry.required("items")?.list()?.map(|item| refer(item, items));
+            bundles.push(bundle.collect::<Result<_>>()?);
+            values.push(Claim::find(&entry, "value")?);
+        }
+        Ok((Allocation::new(bundles), values))
+    }
+
+    /// For each row, its bundles of columns.
+    pub(crate) fn scheme(&self, rows: &Names, columns: &Names) -> Result<Vec<Vec<Vec<usize>>>> {
+        let bundle = |bundle: Node| bundle.list()?.map(|column| refer(column, columns)).collect();
+        let row = |entry: Object| entry.required("bundles")?.list()?.map(bundle).collect();
+        self.entries("scheme", "row", rows)?.into_iter().map(row).collect()
+    }
+
+    /// The list `field`, with an entry for each of `names`, in order, that names it under `key`.
+    fn entries(&self, field: &str, key: &str, names: &Names) -> Result<Vec<Object<'a>>> {
+        let list = self.root.required(field)?;
+        let entries: Vec<Object> = list.list()?.map(Node::object).collect::<Result<_>>()?;
+        for (position, entry) in entries.iter().enumerate().take(names.len()) {
+            let name = entry.required(key)?;
+            if refer(name, names)? != position {
+                return Err(name.expected(&names.mention(position)).refuting());
+            }
+        }
+        if entries.len() != names.len() {
+            let cause = format!("the list has length {}, for {}", entries.len(), names.counted());
+            return Err(list.error(cause).refuting());
+        }
+        Ok(entries)
+    }
+}
+
+/// A name or a position that does not exist makes a result wrong, where another type is malformed.
+fn refer(node: Node, names: &Names) -> Result<usize> {
+    let is_well_formed = matches!(node.kind(), Kind::Text | Kind::Number);
+    node.position(names).map_err(|error| if is_well_formed { error.refuting() } else { error })
+}

@@ -1,0 +1,6 @@
+//! Problems and results in JSON.
+
+pub(crate) mod claims;
+pub(super) mod families;
+pub(super) mod node;
+pub(super) mod problem;

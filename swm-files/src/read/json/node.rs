@@ -1,0 +1,297 @@
+//! JSON, taken apart a level at a time.
+//!
+//! A node is a slice of the document. So numbers keep their digits, no tree is built, and a node's
+//! line and path can be found from its address when an error needs them.
+
+use std::borrow::Cow;
+use std::fmt::{self, Display, Write};
+
+use serde::Deserialize;
+use serde::de::{Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+use swm_core::Number;
+
+use crate::error::{Error, Result, error};
+use crate::limits;
+use crate::names::{Names, unknown};
+use crate::read::number;
+use crate::read::source::{at_end_of, line_after};
+use crate::text::{clipped, grouped, quoted};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Node<'a> {
+    text: &'a str,
+    document: &'a str,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    Object,
+    List,
+    Text,
+    Number,
+    Boolean,
+    Null,
+}
+
+pub(crate) type Entry<'a> = (Cow<'a, str>, Node<'a>);
+
+impl<'a> Node<'a> {
+    pub(crate) fn parse(document: &'a str) -> Result<Self> {
+        check_nesting(document)?;
+        match serde_json::from_str::<&RawValue>(document) {
+            Ok(root) => Ok(Self { text: root.get(), document }),
+            Err(fault) => Err(invalid(&fault).at(format_args!(
+                "line {}, column {}",
+                fault.line(),
+                fault.column()
+            ))),
+        }
+    }
+
+    /// The node as it is written.
+    pub(crate) fn source(self) -> &'a str {
+        self.text
+    }
+
+    pub(crate) fn kind(self) -> Kind {
+        match self.text.as_bytes().first() {
+            Some(b'{') => Kind::Object,
+            Some(b'[') => Kind::List,
+            Some(b'"') => Kind::Text,
+            Some(b't' | b'f') => Kind::Boolean,
+            Some(b'n') => Kind::Null,
+            _ => Kind::Number,
+        }
+    }
+
+    fn decode<R: Deserialize<'a>>(self, kind: Kind, what: &str) -> Result<R> {
+        if self.kind() != kind {
+            return Err(self.expected(what));
+        }
+        serde_json::from_str(self.text).map_err(|fault| self.blame(invalid(&fault)))
+    }
+
+    fn child(self, raw: &'a RawValue) -> Self {
+        Self { text: raw.get(), ..self }
+    }
+
+    pub(crate) fn list(self) -> Result<impl ExactSizeIterator<Item = Self>> {
+        let entries: Vec<&RawValue> = self.decode(Kind::List, "a list")?;
+        Ok(entries.into_iter().map(move |raw| self.child(raw)))
+    }
+
+    /// The entries of an object in order. A repeated key is an error.
+    pub(crate) fn entries(self) -> Result<Vec<Entry<'a>>> {
+        let Members(members) = self.decode(Kind::Object, "an object")?;
+        let mut seen = foldhash::HashSet::with_capacity_and_hasher(members.len(), <_>::default());
+        if let Some((key, raw)) = members.iter().find(|(key, _)| !seen.insert(&*key.0)) {
+            return Err(self.child(raw).error(format_args!("duplicate key {}", quoted(&key.0))));
+        }
+        Ok(members.into_iter().map(|(key, raw)| (key.0, self.child(raw))).collect())
+    }
+
+    pub(crate) fn object(self) -> Result<Object<'a>> {
+        Ok(Object { node: self, entries: self.entries()? })
+    }
+
+    pub(crate) fn string(self) -> Result<Cow<'a, str>> {
+        self.decode(Kind::Text, "a string").map(|Text(text)| text)
+    }
+
+    pub(crate) fn boolean(self) -> Result<bool> {
+        self.decode(Kind::Boolean, "true or false")
+    }
+
+    /// A number, or a string that holds one.
+    fn numeric<R>(self, parse: fn(&str) -> Result<R>) -> Result<R> {
+        let number = match self.kind() {
+            Kind::Number => parse(self.text),
+            Kind::Text => parse(self.string()?.trim()),
+            _ => return Err(self.expected("a number")),
+        };
+        self.check(number)
+    }
+
+    pub(crate) fn amount<T: Number>(self) -> Result<T> {
+        self.numeric(number::amount)
+    }
+
+    pub(crate) fn signed<T: Number>(self) -> Result<T> {
+        self.numeric(number::signed)
+    }
+
+    pub(crate) fn whole(self) -> Result<usize> {
+        self.numeric(number::whole)
+    }
+
+    /// One of `names`, by its name or its position.
+    pub(crate) fn position(self, names: &Names) -> Result<usize> {
+        self.check(match self.kind() {
+            Kind::Text => names.require(&self.string()?),
+            Kind::Number => names.require_position(self.whole()?),
+            _ => return Err(self.expected("a name or a position")),
+        })
+    }
+
+    pub(crate) fn positions(self, names: &Names) -> Result<Vec<usize>> {
+        self.list()?.map(|node| node.position(names)).collect()
+    }
+
+    /// A list with an entry for each of `names`, or an object keyed by some of them.
+    pub(crate) fn per(self, names: &Names) -> Result<Vec<(usize, Self)>> {
+        if self.kind() == Kind::Object {
+            let find = |(name, node): Entry<'a>| Ok((node.check(names.require(&name))?, node));
+            return self.entries()?.into_iter().map(find).collect();
+        }
+        let list = self.decode::<Vec<&RawValue>>(Kind::List, "a list or an object")?;
+        if list.len() != names.len() {
+            let (found, wanted) = (grouped(list.len()), names.counted());
+            return Err(self.error(format_args!("the list has length {found}, for {wanted}")));
+        }
+        Ok(list.into_iter().map(|raw| self.child(raw)).enumerate().collect())
+    }
+
+    /// Places the error of `result`, if it has one, at this node.
+    pub(crate) fn check<R>(self, result: Result<R>) -> Result<R> {
+        result.map_err(|error| self.blame(error))
+    }
+
+    pub(crate) fn error(self, cause: impl Display) -> Error {
+        self.blame(Error::new(cause))
+    }
+
+    pub(crate) fn expected(self, what: &str) -> Error {
+        let found = match self.kind() {
+            Kind::Object => "an object".into(),
+            Kind::List => "a list".into(),
+            _ => clipped(self.text, 60),
+        };
+        self.error(format_args!("expected {what}, found {found}"))
+    }
+
+    pub(crate) fn blame(self, error: Error) -> Error {
+        let offset = self.text.as_ptr().addr() - self.document.as_ptr().addr();
+        error.at(format_args!("line {}, at {}", line_after(&self.document[..offset]), self.path()))
+    }
+
+    /// `$.agents[2].capacity`, by a descent from the root to this node's address.
+    fn path(self) -> String {
+        let target = self.text.as_ptr();
+        let holds = |raw: &RawValue| raw.get().as_bytes().as_ptr_range().contains(&target);
+        let (mut path, mut text) = (String::from("$"), self.document.trim_start());
+        while text.as_ptr() != target {
+            if let Ok(list) = serde_json::from_str::<Vec<&RawValue>>(text)
+                && let Some(index) = list.iter().position(|raw| holds(raw))
+            {
+                let _ = write!(path, "[{index}]");
+                text = list[index].get();
+            } else if let Ok(Members(members)) = serde_json::from_str(text)
+                && let Some((Text(key), raw)) = members.into_iter().find(|(_, raw)| holds(raw))
+            {
+                let is_word = !key.is_empty() && key.chars().all(|c| c.is_alphabetic() || c == '_');
+                let _ = match is_word {
+                    true => write!(path, ".{}", clipped(&key, 60)),
+                    false => write!(path, "[{}]", quoted(&key)),
+                };
+                text = raw.get();
+            } else {
+                break;
+            }
+        }
+        path
+    }
+}
+
+/// An object whose keys are field names.
+pub(crate) struct Object<'a> {
+    pub(crate) node: Node<'a>,
+    entries: Vec<Entry<'a>>,
+}
+
+impl<'a> Object<'a> {
+    /// Refuses any field but these.
+    pub(crate) fn allow(self, fields: &[&str]) -> Result<Self> {
+        match self.entries.iter().find(|(key, _)| !fields.contains(&&**key)) {
+            None => Ok(self),
+            Some((key, node)) => Err(node
+                .blame(unknown("field", key, fields.iter().copied()))
+                .hint(format_args!("The fields here are {}", fields.join(", ")))),
+        }
+    }
+
+    /// A field, unless it is absent or `null`.
+    pub(crate) fn optional(&self, field: &str) -> Option<Node<'a>> {
+        self.find(field).filter(|node| node.kind() != Kind::Null)
+    }
+
+    pub(crate) fn required(&self, field: &str) -> Result<Node<'a>> {
+        self.find(field).ok_or_else(|| self.node.error(format_args!("\"{field}\" is missing")))
+    }
+
+    fn find(&self, field: &str) -> Option<Node<'a>> {
+        self.entries.iter().find(|(key, _)| key == field).map(|&(_, node)| node)
+    }
+
+    /// Refuses a document of any version but 1.
+    pub(crate) fn check_version(&self) -> Result<()> {
+        match self.optional("version") {
+            Some(node) if node.whole()? != 1 => Err(node.expected("version 1")),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn invalid(fault: &serde_json::Error) -> Error {
+    let message = fault.to_string();
+    error!("invalid JSON: {}", message.split(" at line ").next().unwrap_or_default())
+}
+
+/// Each level is scanned once for each level above it, so this limit also keeps reading linear.
+fn check_nesting(document: &str) -> Result<()> {
+    let (mut depth, mut in_string, mut escaped) = (0usize, false, false);
+    for (offset, byte) in document.bytes().enumerate() {
+        match byte {
+            _ if escaped => escaped = false,
+            b'\\' => escaped = in_string,
+            b'"' => in_string = !in_string,
+            _ if in_string => {}
+            b'[' | b'{' => {
+                let deeper = limits::NESTING.check(depth + 1);
+                depth = deeper.map_err(|error| at_end_of(&document[..offset], error))?;
+            }
+            b']' | b'}' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// A string, borrowed unless it has escapes.
+#[derive(Deserialize)]
+struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
+
+/// The entries of an object, repeated keys included.
+#[derive(Default)]
+struct Members<'a>(Vec<(Text<'a>, &'a RawValue)>);
+
+impl<'a> Deserialize<'a> for Members<'a> {
+    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self::default())
+    }
+}
+
+impl<'a> Visitor<'a> for Members<'a> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<M: MapAccess<'a>>(mut self, mut map: M) -> Result<Self, M::Error> {
+        while let Some(entry) = map.next_entry()? {
+            self.0.push(entry);
+        }
+        Ok(self)
+    }
+}

@@ -1,0 +1,23 @@
+//! From files to named problems and matrices.
+//!
+//! | Step | Gives |
+//! |---|---|
+//! | [`source`] | Text in one encoding, or a workbook |
+//! | [`cells`] | A table of cells, from CSV, TSV or xlsx |
+//! | [`frame`] | Its headings and its body, without title and margins |
+//! | [`roles`] | What each column and row stands for |
+//! | [`problem`], [`matrix`] | The named problem or matrix |
+//!
+//! [`json`] goes straight from the text to the problem.
+
+mod cells;
+mod frame;
+pub(crate) mod json;
+mod matrix;
+pub(crate) mod number;
+mod problem;
+mod roles;
+pub(crate) mod source;
+
+#[cfg(test)]
+mod tests;

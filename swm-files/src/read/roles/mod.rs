@@ -1,0 +1,3 @@
+//! What each column stands for.
+
+pub(super) mod columns;

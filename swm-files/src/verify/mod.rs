@@ -1,0 +1,120 @@
+//! A result's claims against the definitions.
+
+mod totals;
+
+use std::path::Path;
+
+use abmp::Scheme;
+use swm_core::{Allocation, Number};
+
+use self::totals::{check_equal, check_totals};
+use crate::error::{Error, Result};
+use crate::explain::{explain, explain_matrix};
+use crate::input::Input;
+use crate::named::{NamedMatrix, NamedProblem};
+use crate::read::json::claims::Claims;
+use crate::read::source::Source;
+use crate::write::Answer;
+
+/// A result in JSON, to verify or to start a search from.
+///
+/// One that is well formed but wrong gives an error of the kind
+/// [`Refuted`](crate::ErrorKind::Refuted).
+pub struct SavedResult {
+    name: String,
+    source: Source,
+    is_exact: bool,
+}
+
+impl SavedResult {
+    /// Reads the file at `path`, or standard input for `-`.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, or is not a JSON object of version 1.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_input(&Input::file(path.as_ref()))
+    }
+
+    pub(crate) fn from_input(input: &Input) -> Result<Self> {
+        let source = Source::open(input, None).map_err(|error| error.in_file(input.name()))?;
+        let saved = Self { name: input.name(), source, is_exact: false };
+        Ok(Self { is_exact: saved.with_claims(|claims| Ok(claims.are_exact()))?, ..saved })
+    }
+
+    /// Whether its values have exact twins, which only exact numbers can check in full.
+    pub fn is_exact(&self) -> bool {
+        self.is_exact
+    }
+
+    /// Its allocation.
+    ///
+    /// # Errors
+    ///
+    /// If that is not a feasible allocation of `input`.
+    pub fn allocation<T: Number>(&self, input: &NamedProblem<T>) -> Result<Allocation> {
+        self.with_claims(|claims| {
+            let (allocation, _) = claims.allocation(&input.agents, &input.items)?;
+            values(input, &allocation).map(|_| allocation)
+        })
+    }
+
+    /// Its scheme.
+    ///
+    /// # Errors
+    ///
+    /// If that is not a scheme for `input`.
+    pub fn scheme<T: Number>(&self, input: &NamedMatrix<T>) -> Result<Scheme> {
+        self.with_claims(|claims| scheme(claims, input))
+    }
+
+    /// Recomputes the allocation's feasibility and values.
+    ///
+    /// # Errors
+    ///
+    /// At the first claim that is false.
+    pub fn verify_allocation<'a, T: Number>(
+        &self,
+        input: &'a NamedProblem<T>,
+    ) -> Result<Answer<'a>> {
+        let welfare = self.with_claims(|claims| {
+            let (allocation, stated) = claims.allocation(&input.agents, &input.items)?;
+            for (agent, (claim, value)) in
+                stated.iter().zip(values(input, &allocation)?).enumerate()
+            {
+                let what = || format!("the value of {}", input.agents.mention(agent));
+                claim.iter().try_for_each(|claim| check_equal(claim, &value, what))?;
+            }
+            let welfare = input.problem.welfare(&allocation).map_err(Error::new)?;
+            check_totals(claims, "welfare", &welfare)
+        })?;
+        Ok(Answer::verified(&input.notes, self.name.clone(), "welfare", welfare))
+    }
+
+    /// Recomputes the scheme's validity and value.
+    ///
+    /// # Errors
+    ///
+    /// At the first claim that is false.
+    pub fn verify_scheme<'a, T: Number>(&self, input: &'a NamedMatrix<T>) -> Result<Answer<'a>> {
+        let value = self.with_claims(|claims| {
+            let value = input.instance.partition_value(&scheme(claims, input)?);
+            check_totals(claims, "value", &value.map_err(Error::new)?)
+        })?;
+        Ok(Answer::verified(&input.notes, self.name.clone(), "value", value))
+    }
+
+    fn with_claims<R>(&self, check: impl FnOnce(&Claims) -> Result<R>) -> Result<R> {
+        let checked = Claims::read(&self.source).and_then(|claims| check(&claims));
+        checked.map_err(|error| error.in_file(&self.name))
+    }
+}
+
+fn values<T: Number>(input: &NamedProblem<T>, allocation: &Allocation) -> Result<Vec<T>> {
+    input.problem.values(allocation).map_err(|fault| explain(&fault, &input.agents, &input.items))
+}
+
+fn scheme<T: Number>(claims: &Claims, input: &NamedMatrix<T>) -> Result<Scheme> {
+    Scheme::new(&input.instance, claims.scheme(&input.rows, &input.columns)?)
+        .map_err(|fault| explain_matrix(&fault, &input.rows, &input.columns).refuting())
+}

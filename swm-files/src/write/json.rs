@@ -1,0 +1,121 @@
+//! Results as JSON, with a line for each field and for each agent or row.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+use swm_core::{Number, Termination};
+
+use super::amount::Amount;
+use super::partitions::Partitions;
+use super::run::Run;
+use super::shares::Shares;
+use super::target::Sink;
+
+/// An object that is being written.
+pub(super) struct Document<'a, 's> {
+    out: &'a mut Sink<'s>,
+}
+
+impl<'a, 's> Document<'a, 's> {
+    pub(super) fn write(
+        out: &'a mut Sink<'s>,
+        fill: impl FnOnce(&mut Self) -> io::Result<()>,
+    ) -> io::Result<()> {
+        out.write_all(b"{\n  \"version\": 1")?;
+        let mut document = Self { out };
+        fill(&mut document)?;
+        document.out.write_all(b"\n}\n")
+    }
+
+    pub(super) fn field(&mut self, name: &str, value: impl Serialize) -> io::Result<()> {
+        write!(self.out, ",\n  \"{name}\": ")?;
+        Ok(serde_json::to_writer(&mut *self.out, &value)?)
+    }
+
+    /// A number, and its twin if it has one.
+    pub(super) fn amount(&mut self, name: &str, amount: &Amount) -> io::Result<()> {
+        self.optional(name, Some(amount), amount.exact.is_some())
+    }
+
+    /// A number or `null`, and its twin if the result is exact.
+    fn optional(&mut self, name: &str, amount: Option<&Amount>, exact: bool) -> io::Result<()> {
+        self.field(name, amount.map(|amount| amount.float))?;
+        if exact {
+            self.field(&format!("{name}_exact"), amount.map(|amount| &amount.exact))?;
+        }
+        Ok(())
+    }
+
+    fn run(&mut self, run: &Run) -> io::Result<()> {
+        let is_exact = run.value.exact.is_some();
+        self.field("solver", &run.solver)?;
+        self.field("seed", run.seed)?;
+        self.field("termination", run.termination.to_string())?;
+        self.field("seconds", run.seconds)?;
+        self.field("read", &run.notes.facts)?;
+        self.amount(run.noun, &run.value)?;
+        self.optional("upper_bound", run.bound.as_ref(), is_exact)?;
+        self.optional("gap", run.gap.as_ref(), is_exact)?;
+        self.field("optimal", run.termination == Termination::Optimal)?;
+        run.prices.map_or(Ok(()), |prices| self.field("prices", prices))
+    }
+
+    fn lines(&mut self, name: &str, lines: impl Iterator<Item: Serialize>) -> io::Result<()> {
+        write!(self.out, ",\n  \"{name}\": [")?;
+        for (position, line) in lines.enumerate() {
+            self.out.write_all(if position == 0 { b"\n    " } else { b",\n    " })?;
+            serde_json::to_writer(&mut *self.out, &line)?;
+        }
+        self.out.write_all(b"\n  ]")
+    }
+}
+
+pub(super) fn allocation<T: Number>(
+    run: &Run,
+    shares: &Shares<T>,
+    out: &mut Sink,
+) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Line<Name> {
+        agent: Name,
+        items: Vec<Name>,
+        value: f64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        value_exact: Option<String>,
+    }
+    let lines = shares.allocation.bundles().iter().enumerate().map(|(agent, bundle)| {
+        let Amount { float: value, exact: value_exact } = Amount::of(&shares.values[agent]);
+        let items = bundle.iter().map(|&item| shares.input.items.get(item)).collect();
+        Line { agent: shares.input.agents.get(agent), items, value, value_exact }
+    });
+    Document::write(out, |document| {
+        document.run(run)?;
+        document.lines("allocation", lines)
+    })
+}
+
+pub(super) fn scheme<T: Number>(
+    run: &Run,
+    partitions: &Partitions<T>,
+    out: &mut Sink,
+) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Line<'a, Name> {
+        row: usize,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        name: Option<Name>,
+        bundles: Vec<&'a [usize]>,
+    }
+    let (rows, columns) = (&partitions.input.rows, &partitions.input.columns);
+    let lines = (0..rows.len()).map(|row| {
+        let name = rows.are_given().then(|| rows.get(row));
+        Line { row, name, bundles: partitions.scheme.bundles(row).collect() }
+    });
+    Document::write(out, |document| {
+        document.run(run)?;
+        if columns.are_given() {
+            document.field("column_names", columns.given().collect::<Vec<_>>())?;
+        }
+        document.lines("scheme", lines)
+    })
+}

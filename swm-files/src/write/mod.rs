@@ -1,0 +1,19 @@
+//! From results to text and files.
+
+pub(crate) mod amount;
+mod answer;
+mod csv;
+mod form;
+mod json;
+mod page;
+mod partitions;
+mod run;
+mod shares;
+mod solved;
+mod summary;
+mod target;
+
+pub use self::answer::Answer;
+pub use self::form::Form;
+pub use self::solved::Solved;
+pub use self::target::Target;

@@ -1,0 +1,113 @@
+//! The result of a search, in any form.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use abmp::Outcome;
+use swm_core::{Number, Progress, Solution, Termination};
+
+use super::form::Form;
+use super::partitions::Partitions;
+use super::run::{Moment, Run};
+use super::shares::Shares;
+use super::target::{Target, buffered};
+use super::{csv, json, page, summary};
+use crate::error::Result;
+use crate::named::{NamedMatrix, NamedProblem};
+
+/// The result of a search, with the names of its problem, ready to be written.
+pub struct Solved<'a, T: Number = f64> {
+    run: Run<'a>,
+    value: &'a T,
+    found: Found<'a, T>,
+}
+
+enum Found<'a, T: Number> {
+    Allocation(Shares<'a, T>),
+    Scheme(Partitions<'a, T>),
+}
+
+impl<'a, T: Number> Solved<'a, T> {
+    /// A `solution` of the problem `input`.
+    pub fn allocation(input: &'a NamedProblem<T>, solution: &'a Solution<T>) -> Self {
+        let totals = (solution.welfare(), solution.upper_bound());
+        let run =
+            Run::new(&input.notes, "welfare", totals, solution.termination(), solution.elapsed());
+        let shares = Shares { input, allocation: solution.allocation(), values: solution.values() };
+        Self {
+            run: Run { prices: solution.prices(), ..run },
+            value: totals.0,
+            found: Found::Allocation(shares),
+        }
+    }
+
+    /// An `outcome` for the matrix `input`.
+    pub fn scheme(input: &'a NamedMatrix<T>, outcome: &'a Outcome<T>) -> Self {
+        let totals = (outcome.value(), Some(outcome.upper_bound()));
+        let run = Run::new(&input.notes, "value", totals, outcome.termination(), outcome.elapsed());
+        let partitions = Partitions { input, scheme: outcome.scheme() };
+        Self {
+            run: Run { prices: outcome.prices(), ..run },
+            value: totals.0,
+            found: Found::Scheme(partitions),
+        }
+    }
+
+    /// Names the solver and its seed, which are otherwise `auto` and 0.
+    #[must_use]
+    pub fn by(mut self, solver: &str, seed: u64) -> Self {
+        (self.run.solver, self.run.seed) = (solver.into(), seed);
+        self
+    }
+
+    /// Replaces the bound, the ending and the time, for a search that went on outside the solver.
+    #[must_use]
+    pub fn with_ending(mut self, bound: Option<&T>, ending: Termination, time: Duration) -> Self {
+        let run = Run::new(self.run.notes, self.run.noun, (self.value, bound), ending, time);
+        self.run = Run { solver: self.run.solver, seed: self.run.seed, ..run };
+        self
+    }
+
+    /// Adds what the search's observer was told, for the page and the trace.
+    #[must_use]
+    pub fn with_trace(mut self, trace: impl IntoIterator<Item = Progress>) -> Self {
+        let moment = |at: Progress| Moment {
+            seconds: at.elapsed.as_secs_f64(),
+            value: at.value,
+            bound: at.bound,
+        };
+        self.run.trace.splice(..0, trace.into_iter().map(moment));
+        self
+    }
+
+    /// Writes the result in one form.
+    ///
+    /// # Errors
+    ///
+    /// Those of `out`.
+    pub fn write(&self, form: Form, out: &mut dyn Write) -> io::Result<()> {
+        let run = &self.run;
+        buffered(out, |out| match (form, &self.found) {
+            (Form::Summary, Found::Allocation(shares)) => summary::allocation(run, shares, out),
+            (Form::Summary, Found::Scheme(partitions)) => summary::scheme(run, partitions, out),
+            (Form::Json, Found::Allocation(shares)) => json::allocation(run, shares, out),
+            (Form::Json, Found::Scheme(partitions)) => json::scheme(run, partitions, out),
+            (Form::Html, Found::Allocation(shares)) => page::allocation(run, shares, out),
+            (Form::Html, Found::Scheme(partitions)) => page::scheme(run, partitions, out),
+            (Form::Csv, Found::Allocation(shares)) => csv::allocation(shares, out),
+            (Form::Csv, Found::Scheme(partitions)) => csv::sales(partitions, out),
+            (Form::Trace, _) => csv::trace(&run.trace, out),
+        })
+    }
+
+    /// Writes the result to a file, whole or not at all, in the [form](Form::of_path) of its name.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let form = Form::of_path(path.as_ref())?;
+        Target::new(path)?.write(|out| self.write(form, out))
+    }
+}
