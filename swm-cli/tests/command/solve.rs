@@ -148,7 +148,7 @@ fn what_is_left_out_or_looks_like_a_slip_gets_a_warning() {
         ("solve --solver greedy --gap 0.1", "agent,p\na,1", "--gap had no effect"),
         ("solve", &problem, "Did you mean \"hall\"?"),
         ("abmp solve", "1,0\n1,", "empty cells count as 0; the first is on line 2"),
-        ("abmp solve --layout pairs", "wide, long or choices", "\"item\" is read as the rows"),
+        ("abmp solve --layout pairs", "item,user\ntea,ann", "\"item\" is read as the rows"),
         ("abmp solve --layout baskets", "tea,jam,tea", "1 repeat of a column"),
         ("abmp solve --layout baskets", "May\n\ntea,jam\ntea", "line 1 is left out as a title"),
     ] {
