@@ -33,8 +33,17 @@ pub(crate) struct Weights<T> {
     total: T,
     probabilities: Vec<f64>,
     heaviest_first: OnceLock<Vec<u32>>,
+    classes: OnceLock<Classes>,
     /// The weight of the lightest 0, 1, 2, … columns.
     lightest_totals: OnceLock<Vec<T>>,
+}
+
+/// The columns, by their distinct probabilities.
+#[derive(Debug)]
+pub(crate) struct Classes {
+    pub(crate) probabilities: Vec<f64>,
+    /// Each column's position in `probabilities`.
+    pub(crate) of: Vec<u32>,
 }
 
 impl<T: Number> Weights<T> {
@@ -55,6 +64,7 @@ impl<T: Number> Weights<T> {
             total,
             probabilities,
             heaviest_first: OnceLock::new(),
+            classes: OnceLock::new(),
             lightest_totals: OnceLock::new(),
         })
     }
@@ -193,6 +203,18 @@ impl<T: Number> Instance<T> {
             let mut keyed: Vec<_> = keys.zip(0_u32..).collect();
             keyed.sort_by_key(|&(key, _)| key);
             keyed.into_iter().map(|(_, column)| column).collect()
+        })
+    }
+
+    pub(crate) fn classes(&self) -> &Classes {
+        self.weights.classes.get_or_init(|| {
+            let (p, mut probabilities) = (self.probabilities(), Vec::new());
+            let mut of = vec![0; p.len()];
+            for alike in self.heaviest_first().chunk_by(|&a, &b| p[a as usize] == p[b as usize]) {
+                alike.iter().for_each(|&column| of[column as usize] = probabilities.len() as u32);
+                probabilities.push(p[alike[0] as usize]);
+            }
+            Classes { probabilities, of }
         })
     }
 

@@ -136,6 +136,37 @@ fn the_climbs_average_their_ratio() {
 }
 
 #[test]
+fn the_quadrature_is_right_to_ten_digits() {
+    let mut rng = Pcg64::seed_from_u64(1);
+    for case in 0..200 {
+        let weights = (0..8).map(|_| [1.0, 1.0, 7.0, 1e-5, 1e6][rng.random_range(0..2 + case % 4)]);
+        let instance = Instance::new(8, [0..1 + case % 5]).unwrap().with_weights(weights).unwrap();
+        let (row, mut gradient) = (instance.row(0).unwrap(), [0.0; 8]);
+        let point = [(); 8].map(|()| *[0.0, 0.25, 0.25, 0.9, 1.0].choose(&mut rng).unwrap());
+        let expected = |point: [f64; 8]| -> f64 {
+            let term = |mask: usize| {
+                let has = |column: &usize| mask >> column & 1 == 1;
+                let chance =
+                    |column| if has(&column) { point[column] } else { 1.0 - point[column] };
+                let bundle: Vec<_> = (0..8).filter(has).collect();
+                (0..8).map(chance).product::<f64>() * row.value(&bundle)
+            };
+            (0..256).map(term).sum()
+        };
+        let tolerance = 1e-10 * row.value(&Vec::from_iter(0..8));
+        assert!(
+            (row.multilinear(&point, &mut gradient).unwrap() - expected(point)).abs() < tolerance
+        );
+        for (column, slope) in gradient.into_iter().enumerate() {
+            let at = |share| {
+                expected(std::array::from_fn(|j| if j == column { share } else { point[j] }))
+            };
+            assert!((slope - (at(1.0) - at(0.0))).abs() < tolerance, "case {case}");
+        }
+    }
+}
+
+#[test]
 fn pipage_never_falls_below_the_fractional_point() {
     for seed in 0..60 {
         let instance = Dense::random(seed, 5, 9).instance::<f64>();
