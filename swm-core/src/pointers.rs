@@ -44,6 +44,10 @@ macro_rules! forward_valuation {
                 (**self).additive_values()
             }
 
+            fn budgeted_values(&self) -> Option<(&[f64], f64)> {
+                (**self).budgeted_values()
+            }
+
             fn tolerance(&self) -> Tolerance {
                 (**self).tolerance()
             }

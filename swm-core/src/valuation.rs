@@ -166,6 +166,12 @@ pub trait Valuation<T: Number = f64>: ValueOracle<T> + DynClone + Send + Sync {
         None
     }
 
+    /// Each slot's value and a budget, if every bundle is worth the sum of its slots' values up to
+    /// that budget. Solvers then answer demand queries by a knapsack. `None` is always safe.
+    fn budgeted_values(&self) -> Option<(&[f64], f64)> {
+        self.additive_values().map(|values| (values, f64::INFINITY))
+    }
+
     /// An oracle for demand queries, which are priced by item, not by slot.
     ///
     /// With `None`, the default, solvers search through the cursor.
