@@ -83,7 +83,7 @@ fn integrate(ones: &mut [One], zeros: &Zeros, low: f64) -> (f64, Vec<f64>) {
         waste += term;
         for ((slope, decay), factor) in slopes.iter_mut().zip(decays).zip(&factors) {
             *slope += term * *decay / factor;
-            *decay *= 2.0 - *decay;
+            *decay = doubled(*decay);
         }
         ones.iter_mut().for_each(|one| one.advance(product, mean, variance));
         s *= SQRT_2;
@@ -94,9 +94,14 @@ fn integrate(ones: &mut [One], zeros: &Zeros, low: f64) -> (f64, Vec<f64>) {
     (waste, slopes)
 }
 
-/// 1 − e^(−x). As s doubles every two nodes, a decay u becomes u(2 − u).
+/// 1 − e^(−x).
 fn decay(x: f64) -> f64 {
     if x < 2.0 * LINEAR { x * (1.0 - x / 2.0 * (1.0 - x / 3.0)) } else { -(-x).exp_m1() }
+}
+
+/// The decay at twice the s, which is two nodes on. Written as u(2 − u) it would stick just below 1.
+fn doubled(decay: f64) -> f64 {
+    decay + decay * (1.0 - decay)
 }
 
 /// The node's weight in the rule. The first two also stand for all below them, by the line
@@ -199,6 +204,6 @@ impl One {
         let (mean, variance) = (mean - own.mean, variance - own.variance);
         let if_kept = own.mixed * ((mean + self.weight).powi(2) + variance);
         self.slope += product / own.factor * (if_kept - (mean * mean + variance));
-        self.decays = [self.decays[1], self.decays[0] * (2.0 - self.decays[0])];
+        self.decays = [self.decays[1], doubled(self.decays[0])];
     }
 }

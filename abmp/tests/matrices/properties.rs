@@ -140,7 +140,10 @@ fn the_quadrature_is_right_to_ten_digits() {
     let mut rng = Pcg64::seed_from_u64(1);
     for case in 0..200 {
         let weights = (0..8).map(|_| [1.0, 1.0, 7.0, 1e-5, 1e6][rng.random_range(0..2 + case % 4)]);
-        let instance = Instance::new(8, [0..1 + case % 5]).unwrap().with_weights(weights).unwrap();
+        let instance = Instance::new(8, [Vec::from_iter(0..=case % 5)])
+            .unwrap()
+            .with_weights(weights)
+            .unwrap();
         let (row, mut gradient) = (instance.row(0).unwrap(), [0.0; 8]);
         let point = [(); 8].map(|()| *[0.0, 0.25, 0.25, 0.9, 1.0].choose(&mut rng).unwrap());
         let expected = |point: [f64; 8]| -> f64 {
