@@ -4,48 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use crate::engine::{Key, Meter, Offer, Offers};
-
-/// The best allocation for a weight in each agent's slots, and item prices that prove it best.
-pub(crate) fn best_linear(
-    offers: &Offers,
-    weights: &[&[f64]],
-    meter: &mut Meter,
-) -> Option<(Vec<Offer>, Vec<f64>)> {
-    let items = 0..offers.item_count();
-    if !offers.any_capped() && items.clone().all(|item| offers.supply(item) <= 1) {
-        return highest_bidders(offers, weights, meter);
-    }
-    let mut transport = Transport::new(offers.agents().map(|agent| offers.capacity(agent)));
-    for item in items {
-        let edges = offers.takers(item).map(|offer| (offer, weights[offer.agent()][offer.slot()]));
-        transport.add_item(offers.supply(item), edges, meter)?;
-    }
-    Some((transport.matched().collect(), transport.items.iter().map(|item| item.price).collect()))
-}
-
-/// Where items do not compete for room, one pass in memory order is the whole problem.
-fn highest_bidders(
-    offers: &Offers,
-    weights: &[&[f64]],
-    meter: &mut Meter,
-) -> Option<(Vec<Offer>, Vec<f64>)> {
-    let mut prices = vec![0.0; offers.item_count()];
-    let mut winners = vec![None; offers.item_count()];
-    for agent in offers.agents() {
-        let (items, bids) = (offers.items(agent), weights[agent]);
-        meter.spend(items.len() as f64)?;
-        for (&item, &bid) in items.iter().zip(bids) {
-            let item = item as usize;
-            if bid > prices[item]
-                && let Some(offer) = offers.find(agent, item)
-            {
-                (prices[item], winners[item]) = (bid, Some(offer));
-            }
-        }
-    }
-    Some((winners.into_iter().flatten().collect(), prices))
-}
+use crate::engine::{Key, Meter, Offer};
 
 struct Edge {
     offer: Offer,
@@ -252,51 +211,5 @@ impl Transport {
             }
         }
         Some(best)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::Rng;
-
-    use super::*;
-    use crate::engine::{Budget, Market, stream};
-    use crate::{Agent, Problem, Settings, from_fn};
-
-    /// A feasible matching whose weight equals a dual bound is optimal.
-    #[test]
-    fn the_prices_prove_the_matching_best() {
-        for seed in 0..500 {
-            let mut rng = stream(seed, 0);
-            let (agents, items) = (rng.random_range(1..9), rng.random_range(1..12));
-            let most = if seed % 5 == 0 { 1 } else { 4 };
-            let supplies: Vec<_> = (0..items).map(|_| rng.random_range(0..=most)).collect();
-            let mut agent = || {
-                let capacity = if most == 1 { items } else { rng.random_range(0..5) };
-                let blank = Agent::new(from_fn(items, |_| 0.0)).with_capacity(capacity);
-                blank.with_forbidden((0..items).filter(|_| rng.random_bool(0.2)))
-            };
-            let problem = Problem::with_supplies(supplies, (0..agents).map(|_| agent())).unwrap();
-            let mut row = || (0..items).map(|_| f64::from(rng.random_range(0..9))).collect();
-            let weights: Vec<Vec<_>> = (0..agents).map(|_| row()).collect();
-            let rows: Vec<_> = weights.iter().map(Vec::as_slice).collect();
-
-            let (market, offers) =
-                (Market::new(&problem, &Settings::new()), &problem.layout.offers);
-            let (matched, prices) =
-                best_linear(offers, &rows, &mut market.meter(Budget::UNLIMITED)).unwrap();
-            assert_eq!(problem.check(&offers.allocation(matched.iter().copied())), Ok(()));
-            let mut dual: f64 = (0..items).map(|j| offers.supply(j) as f64 * prices[j]).sum();
-            for (agent, row) in rows.iter().enumerate() {
-                let surplus = |offer: Offer| (row[offer.slot()] - prices[offer.slot()]).max(0.0);
-                let mut surpluses: Vec<_> = offers.open(agent).map(surplus).collect();
-                dual += crate::engine::sum_of_largest(&mut surpluses, offers.capacity(agent));
-            }
-            assert_eq!(
-                matched.iter().map(|o| rows[o.agent()][o.slot()]).sum::<f64>(),
-                dual,
-                "seed {seed}"
-            );
-        }
     }
 }

@@ -103,6 +103,12 @@ impl Offers {
         offers
     }
 
+    /// Gives slots to these `items` alone, as a problem too large to complete would.
+    #[cfg(test)]
+    pub(crate) fn incomplete(statement: &Statement<f64>, items: Vec<Arc<[u32]>>) -> Self {
+        Self::new(statement, items, (0..statement.agents.len()).collect(), false)
+    }
+
     /// Closes what cannot be taken, and counts what is left.
     fn close<T: Number>(&mut self, statement: &Statement<T>, supplies: &[usize]) {
         let (any_missing, mut universal) = (supplies.contains(&0), 0);
@@ -212,6 +218,13 @@ impl Offers {
     /// Whether every pair that an allocation could need is an offer.
     pub(crate) fn is_complete(&self) -> bool {
         self.forbidden.is_none()
+    }
+
+    /// Whether the agent may have [unlisted](Self::is_unlisted) pairs.
+    pub(crate) fn has_unlisted(&self, agent: usize) -> bool {
+        self.forbidden.as_ref().is_some_and(|lists| lists[agent].is_some())
+            && self.capacities[agent] > 0
+            && self.items[agent].len() < self.item_count()
     }
 
     /// Whether the pair is no offer and yet may be taken, for no value and at no cost.
