@@ -4,7 +4,7 @@ use swm_core::{Demand, DemandOracle, Number};
 
 use crate::Result;
 use crate::concave::capped;
-use crate::entries::{Entries, listed};
+use crate::entries::Entries;
 use crate::loads::{Loads, Shape};
 
 /// The sum of the items' values.
@@ -28,8 +28,7 @@ impl<T: Number> Additive<T> {
     ///
     /// If a value is negative or not finite, or their sum overflows.
     pub fn new(values: impl IntoIterator<Item = T>) -> Result<Self> {
-        let (item_count, values) = listed(values);
-        Self::sparse(item_count, values)
+        Ok(Self(Loads::new(Entries::of_values(values)?, Shape::Linear)))
     }
 
     /// Takes (item, value) pairs. Other items are worth nothing.
@@ -38,7 +37,7 @@ impl<T: Number> Additive<T> {
     ///
     /// As [`new`](Self::new), or if an item does not exist or comes twice.
     pub fn sparse(item_count: usize, values: impl IntoIterator<Item = (usize, T)>) -> Result<Self> {
-        Ok(Self(Loads::new(Entries::single(item_count, values)?, Shape::Linear)))
+        Ok(Self(Loads::new(Entries::of_pairs(item_count, values)?, Shape::Linear)))
     }
 }
 
@@ -72,8 +71,7 @@ impl<T: Number> BudgetAdditive<T> {
     ///
     /// If a value or the budget is negative or not finite, or the values' sum overflows.
     pub fn new(values: impl IntoIterator<Item = T>, budget: T) -> Result<Self> {
-        let (item_count, values) = listed(values);
-        Self::sparse(item_count, values, budget)
+        Ok(Self(Loads::new(Entries::of_values(values)?, capped("budget", budget)?)))
     }
 
     /// Takes (item, value) pairs. Other items are worth nothing.
@@ -86,7 +84,7 @@ impl<T: Number> BudgetAdditive<T> {
         values: impl IntoIterator<Item = (usize, T)>,
         budget: T,
     ) -> Result<Self> {
-        Ok(Self(Loads::new(Entries::single(item_count, values)?, capped("budget", budget)?)))
+        Ok(Self(Loads::new(Entries::of_pairs(item_count, values)?, capped("budget", budget)?)))
     }
 }
 

@@ -2,7 +2,8 @@
 
 use swm_core::Number;
 
-use crate::entries::{Entries, is_usable, listed, not_an_amount, tabulated};
+use crate::amounts::check_amount;
+use crate::entries::Entries;
 use crate::loads::{Loads, Shape};
 use crate::{Error, Result};
 
@@ -37,11 +38,7 @@ impl<T: Number> Curve<T> {
 }
 
 pub(crate) fn capped<T: Number>(name: &'static str, cap: T) -> Result<Shape<T>> {
-    if is_usable(&cap) {
-        Ok(Shape::Cap(cap))
-    } else {
-        Err(Error::InvalidArgument { name, cause: not_an_amount(&cap) })
-    }
+    check_amount(name, &cap).map(|()| Shape::Cap(cap))
 }
 
 /// A concave curve of the sum of the items' values.
@@ -65,8 +62,7 @@ impl<T: Number> Concave<T> {
     /// If a value is negative or not finite, their sum overflows, or the curve is out of range or
     /// not exact in `T`.
     pub fn new(values: impl IntoIterator<Item = T>, curve: Curve<T>) -> Result<Self> {
-        let (item_count, values) = listed(values);
-        Self::sparse(item_count, values, curve)
+        Ok(Self(Loads::new(Entries::of_values(values)?, curve.shape()?)))
     }
 
     /// Takes (item, value) pairs. Other items are worth nothing.
@@ -79,7 +75,7 @@ impl<T: Number> Concave<T> {
         values: impl IntoIterator<Item = (usize, T)>,
         curve: Curve<T>,
     ) -> Result<Self> {
-        Ok(Self(Loads::new(Entries::single(item_count, values)?, curve.shape()?)))
+        Ok(Self(Loads::new(Entries::of_pairs(item_count, values)?, curve.shape()?)))
     }
 }
 
@@ -108,8 +104,7 @@ impl<T: Number> Features<T> {
         amounts: impl IntoIterator<Item = impl IntoIterator<Item = T>>,
         curve: Curve<T>,
     ) -> Result<Self> {
-        let (item_count, amounts) = tabulated(amounts)?;
-        Self::sparse(item_count, amounts, curve)
+        Ok(Self(Loads::new(Entries::of_rows(amounts)?, curve.shape()?)))
     }
 
     /// Takes (item, feature, amount) triples. Other amounts are 0.
@@ -122,7 +117,7 @@ impl<T: Number> Features<T> {
         amounts: impl IntoIterator<Item = (usize, usize, T)>,
         curve: Curve<T>,
     ) -> Result<Self> {
-        Ok(Self(Loads::new(Entries::new(item_count, amounts)?, curve.shape()?)))
+        Ok(Self(Loads::new(Entries::of_triples(item_count, amounts)?, curve.shape()?)))
     }
 
     /// Sets each feature's weight.

@@ -2,7 +2,7 @@
 
 use swm_core::Number;
 
-use crate::entries::{Entries, listed, tabulated};
+use crate::entries::Entries;
 use crate::loads::{Loads, Shape};
 use crate::{Error, Result};
 
@@ -27,9 +27,11 @@ impl<T: Number> Coverage<T> {
     ///
     /// Never, today: every list of elements is valid.
     pub fn new(covers: impl IntoIterator<Item = impl IntoIterator<Item = usize>>) -> Result<Self> {
-        let (item_count, covers) = listed(covers);
-        let pairs =
-            covers.into_iter().flat_map(|(item, set)| set.into_iter().map(move |e| (item, e)));
+        let (mut item_count, mut pairs) = (0, Vec::new());
+        for set in covers {
+            pairs.extend(set.into_iter().map(|element| (item_count, element)));
+            item_count += 1;
+        }
         Self::sparse(item_count, pairs)
     }
 
@@ -46,7 +48,7 @@ impl<T: Number> Coverage<T> {
         pairs.sort_unstable();
         pairs.dedup();
         let triples = pairs.into_iter().map(|(item, element)| (item, element, T::one()));
-        Ok(Self(Loads::new(Entries::new(item_count, triples)?, Shape::Cap(T::one()))))
+        Ok(Self(Loads::new(Entries::of_triples(item_count, triples)?, Shape::Cap(T::one()))))
     }
 
     /// Sets each element's weight.
@@ -82,8 +84,7 @@ impl<T: Number> ProbabilisticCoverage<T> {
     ///
     /// If a probability is not between 0 and 1, or the rows differ in length.
     pub fn new(chances: impl IntoIterator<Item = impl IntoIterator<Item = T>>) -> Result<Self> {
-        let (item_count, chances) = tabulated(chances)?;
-        Self::sparse(item_count, chances)
+        Self::checked(Entries::of_rows(chances)?)
     }
 
     /// Takes (item, element, probability) triples. Other probabilities are 0.
@@ -95,12 +96,15 @@ impl<T: Number> ProbabilisticCoverage<T> {
         item_count: usize,
         chances: impl IntoIterator<Item = (usize, usize, T)>,
     ) -> Result<Self> {
-        let chances: Vec<_> = chances.into_iter().collect();
-        if let Some(&(item, element, ref chance)) = chances.iter().find(|(_, _, p)| *p > T::one()) {
+        Self::checked(Entries::of_triples(item_count, chances)?)
+    }
+
+    fn checked(chances: Entries<T>) -> Result<Self> {
+        if let Some((item, element, chance)) = chances.find(|chance| *chance > T::one()) {
             let cause = format!("the probability {chance} is above 1");
             return Err(Error::InvalidEntry { item, element: Some(element), cause });
         }
-        Ok(Self(Loads::new(Entries::new(item_count, chances)?, Shape::Chance)))
+        Ok(Self(Loads::new(chances, Shape::Chance)))
     }
 
     /// Sets each element's weight.

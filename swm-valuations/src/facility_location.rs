@@ -3,7 +3,7 @@
 use swm_core::Number;
 
 use crate::Result;
-use crate::entries::{Entries, listed, tabulated};
+use crate::entries::Entries;
 use crate::nearest::Nearest;
 
 /// The sum, over elements, of a weight times the element's largest similarity to an item of the
@@ -30,8 +30,7 @@ impl<T: Number> FacilityLocation<T> {
     pub fn new(
         similarities: impl IntoIterator<Item = impl IntoIterator<Item = T>>,
     ) -> Result<Self> {
-        let (item_count, similarities) = tabulated(similarities)?;
-        Self::sparse(item_count, similarities)
+        Ok(Self(Nearest::new(Entries::of_rows(similarities)?)))
     }
 
     /// Takes (item, element, similarity) triples. Other similarities are 0.
@@ -43,7 +42,7 @@ impl<T: Number> FacilityLocation<T> {
         item_count: usize,
         similarities: impl IntoIterator<Item = (usize, usize, T)>,
     ) -> Result<Self> {
-        Ok(Self(Nearest::new(Entries::new(item_count, similarities)?)))
+        Ok(Self(Nearest::new(Entries::of_triples(item_count, similarities)?)))
     }
 
     /// Sets each element's weight.
@@ -78,8 +77,7 @@ impl<T: Number> UnitDemand<T> {
     ///
     /// If a value is negative or not finite, or their sum overflows.
     pub fn new(values: impl IntoIterator<Item = T>) -> Result<Self> {
-        let (item_count, values) = listed(values);
-        Self::sparse(item_count, values)
+        Ok(Self(Nearest::new(Entries::of_values(values)?)))
     }
 
     /// Takes (item, value) pairs. Other items are worth nothing.
@@ -88,7 +86,7 @@ impl<T: Number> UnitDemand<T> {
     ///
     /// As [`new`](Self::new), or if an item does not exist or comes twice.
     pub fn sparse(item_count: usize, values: impl IntoIterator<Item = (usize, T)>) -> Result<Self> {
-        Ok(Self(Nearest::new(Entries::single(item_count, values)?)))
+        Ok(Self(Nearest::new(Entries::of_pairs(item_count, values)?)))
     }
 }
 

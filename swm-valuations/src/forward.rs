@@ -25,6 +25,12 @@ macro_rules! forward_valuation {
             fn ceiling(&self, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
                 self.0.ceiling(point, slopes)
             }
+            fn additive_values(&self) -> Option<&[f64]> {
+                self.0.additive_values()
+            }
+            fn tolerance(&self) -> swm_core::Tolerance {
+                self.0.tolerance()
+            }
             fn demand_oracle(&self) -> Option<&dyn swm_core::DemandOracle> {
                 self.0.demand_oracle()
             }

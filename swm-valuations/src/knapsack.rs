@@ -5,33 +5,49 @@ use std::cmp::Ordering;
 use swm_core::{Demand, Number, Result};
 
 use crate::entries::Pattern;
+use crate::sums::{Total, total};
 
 /// The most states that a query looks at when a user asks, and when a solver does.
 pub(crate) const PATIENT: usize = 5_000_000;
 pub(crate) const HASTY: usize = 20_000;
 
+/// How many roundings a solver's answer may be off by: a few for each offer that it gets to.
+pub(crate) fn roundings(offers: usize) -> usize {
+    4 * offers.min(HASTY)
+}
+
 /// The best bundle, by a dynamic program over undominated states that drops those which cannot beat
 /// the best so far. Past `limit` states, the ceiling is the best that any live state could reach.
 pub(crate) fn demand<T: Number>(
     pattern: &Pattern,
-    values: impl Iterator<Item = T>,
+    values: &[T],
     cap: Option<&T>,
     prices: &[T],
     limit: usize,
 ) -> Result<Demand<T>> {
     Demand::check_prices(prices, pattern.item_count)?;
     let offers = pattern.support.iter().zip(values).map(|(&item, value)| {
-        let value = cap.filter(|&cap| value > *cap).cloned().unwrap_or(value);
+        let value = cap.filter(|&cap| value > cap).unwrap_or(value).clone();
         Offer { item, value, price: prices[item].clone() }
     });
-    let knapsack = Knapsack::new(offers.filter(|offer| offer.value > offer.price).collect(), cap);
-    Ok(knapsack.solve(limit))
+    let offers: Vec<_> = offers.filter(|offer| offer.value > offer.price).collect();
+    let Some(cap) = cap else {
+        let bundle = offers.iter().map(|offer| offer.item).collect();
+        return Ok(Demand::exact(bundle, total(offers.iter().map(Offer::surplus))));
+    };
+    Ok(Knapsack::new(offers, cap.clone()).solve(limit))
 }
 
 struct Offer<T> {
     item: usize,
     value: T,
     price: T,
+}
+
+impl<T: Number> Offer<T> {
+    fn surplus(&self) -> T {
+        self.value.clone() - &self.price
+    }
 }
 
 #[derive(Clone)]
@@ -45,36 +61,38 @@ struct State<T> {
 struct Knapsack<T> {
     /// The cheapest for their value first.
     offers: Vec<Offer<T>>,
-    /// The value and price of the first 0, 1, 2, … offers.
+    /// The value and surplus of the first 0, 1, 2, … offers. Sums of prices would lose a small
+    /// surplus beside a large offer that barely pays.
     prefixes: Vec<(T, T)>,
     cap: T,
 }
 
 impl<T: Number> Knapsack<T> {
-    fn new(mut offers: Vec<Offer<T>>, cap: Option<&T>) -> Self {
-        let rate = |offer: &Offer<T>| offer.price.clone() / &offer.value;
-        offers.sort_by(|a, b| rate(a).partial_cmp(&rate(b)).unwrap_or(Ordering::Equal));
+    fn new(mut offers: Vec<Offer<T>>, cap: T) -> Self {
+        let rate = |offer: &Offer<T>| offer.surplus() / &offer.value;
+        offers.sort_by(|a, b| rate(b).partial_cmp(&rate(a)).unwrap_or(Ordering::Equal));
+        let (mut value, mut surplus) = (Total::default(), Total::default());
         let mut prefixes = vec![(T::zero(), T::zero())];
-        for (position, offer) in offers.iter().enumerate() {
-            let (value, price) = prefixes[position].clone();
-            prefixes.push((value + &offer.value, price + &offer.price));
+        for offer in &offers {
+            value.add(&offer.value);
+            surplus.add(&offer.surplus());
+            prefixes.push((value.get(), surplus.get()));
         }
-        let cap = cap.unwrap_or(&prefixes[offers.len()].0).clone();
         Self { offers, prefixes, cap }
     }
 
     /// Fills the state's room with the offers from `next` on. Returns where the whole ones end, the
     /// utility with those, and the utility with a fraction of one more.
     fn fill(&self, state: &State<T>, next: usize) -> (usize, T, T) {
-        let (value_before, price_before) = &self.prefixes[next];
+        let (value_before, surplus_before) = &self.prefixes[next];
         let reach = self.cap.clone() - &state.value + value_before;
         let end = next + self.prefixes[next + 1..].partition_point(|(value, _)| *value <= reach);
-        let (value, price) = &self.prefixes[end];
-        let added = (value.clone() - value_before) - (price.clone() - price_before);
-        let whole = state.value.clone() - &state.price + added;
-        let part = self.offers.get(end).map_or(T::zero(), |offer| {
-            (reach - value) / &offer.value * (offer.value.clone() - &offer.price)
-        });
+        let (value, surplus) = &self.prefixes[end];
+        let whole = state.value.clone() - &state.price + (surplus.clone() - surplus_before);
+        let part = self
+            .offers
+            .get(end)
+            .map_or(T::zero(), |offer| (reach - value) / &offer.value * offer.surplus());
         (end, whole.clone(), whole + part)
     }
 

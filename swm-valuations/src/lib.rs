@@ -1,7 +1,7 @@
 //! Ready valuations for the solvers of [`swm_core`].
 //!
 //! Each constructor checks its input. `new` takes an entry for every item, and `sparse` takes the
-//! item count and the entries that are not 0; either way only the non-zeros cost memory and time.
+//! item count and the entries that are not 0; either way memory and time follow the non-zeros.
 //! Clones share their data.
 //!
 //! ```
@@ -21,6 +21,7 @@
 mod forward;
 
 mod additive;
+mod amounts;
 mod assignment;
 mod combinators;
 mod concave;
@@ -34,6 +35,7 @@ mod loads;
 mod log_determinant;
 mod nearest;
 mod reach;
+mod sums;
 mod table;
 
 pub use additive::{Additive, BudgetAdditive};

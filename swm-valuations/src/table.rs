@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use swm_core::{Cursor, Demand, DemandOracle, Number, Valuation, ValueOracle};
 
-use crate::entries::{common_denominator, floats, not_an_amount};
+use crate::amounts::{common_denominator, floats, not_an_amount};
 use crate::{Error, Result};
 
 const MOST_ITEMS: usize = 16;
@@ -30,13 +30,13 @@ const ROUNDING: f64 = 1e-12;
 #[derive(Clone, Debug)]
 pub struct Table<T = f64> {
     /// By bit mask.
-    values: Arc<[T]>,
+    values: Arc<Vec<T>>,
     floats: Arc<FloatValues>,
     denominator: Option<u32>,
 }
 
 #[derive(Debug)]
-struct FloatValues(Vec<f64>);
+struct FloatValues(Arc<Vec<f64>>);
 
 fn members(mask: usize) -> Vec<usize> {
     (0..MOST_ITEMS).filter(|item| mask >> item & 1 == 1).collect()
@@ -76,9 +76,10 @@ impl<T: Number> Table<T> {
         listed[0] = Some(T::zero());
         let given =
             |(mask, value): (usize, Option<T>)| value.ok_or_else(|| invalid(mask, "it is missing"));
-        let values: Arc<[T]> = listed.into_iter().enumerate().map(given).collect::<Result<_>>()?;
+        let values =
+            Arc::new(listed.into_iter().enumerate().map(given).collect::<Result<Vec<_>>>()?);
         check_laws(&values, item_count)?;
-        let denominator = common_denominator(&*values);
+        let denominator = common_denominator(&values);
         Ok(Self { floats: Arc::new(FloatValues(floats(&values))), values, denominator })
     }
 }
@@ -145,7 +146,7 @@ impl<T: Number> Valuation<T> for Table<T> {
     /// Averages out the last item, then the one before, and so on. The derivative for an item is
     /// the mean difference between the halves that it splits, over the items before it.
     fn multilinear(&self, point: &[f64], gradient: &mut [f64]) -> Option<f64> {
-        let mut means = self.floats.0.clone();
+        let mut means = self.floats.0.to_vec();
         let mut differences = Vec::with_capacity(means.len() / 2);
         for item in (0..point.len()).rev() {
             let (without, with) = means.split_at(1 << item);

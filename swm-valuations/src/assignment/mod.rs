@@ -85,7 +85,7 @@ impl<T: Number> Assignment<T> {
         item_count: usize,
         weights: impl IntoIterator<Item = (usize, usize, T)>,
     ) -> Result<Self> {
-        let entries = Entries::new(item_count, weights)?;
+        let entries = Entries::of_triples(item_count, weights)?;
         let pattern = entries.pattern.clone();
         let rows = pattern.slots().map(|slot| entries.row(slot).map(|(c, w)| (c, w.to_float())));
         let neighbours = bipartite(rows, pattern.column_count());

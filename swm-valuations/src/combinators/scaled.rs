@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use swm_core::{Cursor, Demand, DemandOracle, Number, Valuation, ValueOracle};
 
-use super::{check_amount, top};
+use super::top;
+use crate::amounts::check_amount;
 use crate::{Error, Result};
 
 /// A valuation times a factor. It keeps every fast path.

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use swm_core::{Cursor, Number, Valuation, ValueOracle, kit};
 
-use super::{lcm, slot_items, top};
+use super::{slot_items, top};
+use crate::amounts::lcm;
 use crate::{Error, Result};
 
 /// The sum of valuations of any families, over the same items.

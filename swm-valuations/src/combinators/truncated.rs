@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use swm_core::{Cursor, DemandOracle, Number, Valuation, ValueOracle, kit};
 
-use super::{check_amount, lcm, slot_items, top};
+use super::{slot_items, top};
 use crate::Result;
+use crate::amounts::{check_amount, lcm};
 
 /// A valuation up to a cap.
 ///

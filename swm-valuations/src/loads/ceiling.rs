@@ -5,60 +5,104 @@
 //! f(Σ amounts) ≤ c + Σ g(amount). This is the plain tangent for small amounts, and far tighter
 //! where one item nearly saturates an element.
 
-use super::{FloatLoads, Shape};
+use super::shape::{Shape, for_known};
+use super::table::LoadTable;
+use crate::sums::{larger, sum_beside, total};
 
 /// Newton steps towards the best z*. The ceiling holds after any number of them.
 const STEPS: usize = 4;
 
-impl FloatLoads {
+impl LoadTable {
     pub(super) fn ceiling(&self, point: &[f64], slopes: &mut [f64]) -> f64 {
-        let tangent = |(&load, weight): (&f64, &f64)| {
-            let slope = if load > 0.0 { self.shape.slope(load) } else { f64::INFINITY };
+        let mut touches = self.touching_loads(point);
+        let (mut rates, mut intercepts) = (vec![0.0; touches.len()], vec![0.0; touches.len()]);
+        for (column, (load, weight)) in touches.iter_mut().zip(self.weights.iter()).enumerate() {
+            let slope = if *load > 0.0 { self.shape.slope(*load) } else { f64::INFINITY };
             // Where `f64` cannot hold the tangent, each item's value alone is still a ceiling.
-            if slope == 0.0 || (weight * slope).is_normal() {
-                (load, weight * slope, weight * (self.shape.at(load) - slope * load).max(0.0))
+            if slope == 0.0 || (slope.is_normal() && (weight * slope).is_normal()) {
+                rates[column] = weight * slope;
+                intercepts[column] = weight * (self.shape.at(*load) - slope * *load).max(0.0);
             } else {
-                (0.0, 0.0, 0.0)
+                *load = 0.0;
             }
-        };
-        let tangents: Vec<_> =
-            self.touching_loads(point).iter().zip(&self.weights).map(tangent).collect();
-        for (slot, total) in slopes.iter_mut().enumerate() {
-            let terms = self.row(slot).map(|(column, entry)| {
-                let (load, slope, intercept) = tangents[column];
-                let lifted = self.weights[column] * entry.alone - intercept;
-                if entry.load <= load { slope * entry.load } else { lifted.max(0.0) }
-            });
-            *total = terms.sum();
         }
-        tangents.iter().map(|(_, _, intercept)| intercept).sum()
+        let by_column = [&touches[..], &rates, &intercepts, &self.weights];
+        for_known!(shape = self.shape => self.sum_rows(slopes, by_column, |load, tangent| {
+            let [touch, rate, intercept, weight] = tangent;
+            if load <= touch { rate * load } else { larger(weight * shape().at(load) - intercept, 0.0) }
+        }));
+        total(intercepts)
+    }
+
+    /// Writes Σ `term` of each row's loads.
+    #[inline]
+    fn sum_rows<const N: usize>(
+        &self,
+        sums: &mut [f64],
+        by_column: [&[f64]; N],
+        term: impl Fn(f64, [f64; N]) -> f64,
+    ) {
+        if self.weights.len() == 1 {
+            let only = by_column.map(|all| all[0]);
+            sums.iter_mut().zip(self.loads.iter()).for_each(|(sum, &x)| *sum = term(x, only));
+        } else {
+            let rows = sums.iter_mut().enumerate();
+            rows.for_each(|(slot, sum)| {
+                *sum = self.pattern.row_sum(slot, &self.loads, by_column, &term)
+            });
+        }
     }
 
     /// For each element, the z* whose ceiling is lowest at `point`: the largest solution of
     /// z = Σ share · min(amount, z).
     fn touching_loads(&self, point: &[f64]) -> Vec<f64> {
-        let mut loads = vec![f64::INFINITY; self.weights.len()];
-        let mut sums = vec![(0.0, 0.0); loads.len()];
+        let mut touches = vec![f64::INFINITY; self.weights.len()];
         // A cap's only kink is above every amount, so the plain load decides.
-        let steps = if matches!(self.shape, Shape::Linear | Shape::Cap(_)) { 1 } else { STEPS };
+        let steps = if matches!(self.shape, Shape::Cap(_)) { 1 } else { STEPS };
         for _ in 0..steps {
-            for (slot, &share) in point.iter().enumerate().filter(|&(_, &share)| share > 0.0) {
-                for (column, entry) in self.row(slot) {
-                    let (small_load, large_shares) = &mut sums[column];
-                    if entry.load <= loads[column] {
-                        *small_load += share * entry.load;
-                    } else {
-                        *large_shares += share;
-                    }
+            let (small_loads, large_shares) = self.split_at(&touches, point);
+            let mut has_moved = false;
+            for ((touch, small), large) in touches.iter_mut().zip(small_loads).zip(large_shares) {
+                if large < 1.0 {
+                    let next = (small / (1.0 - large)).min(f64::MAX);
+                    has_moved |= next != *touch;
+                    *touch = next;
                 }
             }
-            for (load, sums) in loads.iter_mut().zip(&mut sums) {
-                let (small_load, large_shares) = std::mem::take(sums);
-                if large_shares < 1.0 {
-                    *load = small_load / (1.0 - large_shares);
+            if !has_moved {
+                break;
+            }
+        }
+        touches
+    }
+
+    /// For each element, the load of the amounts up to its touch, and the shares of the others.
+    fn split_at(&self, touches: &[f64], point: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let small =
+            |load: f64, share: f64, touch: f64| if load <= touch { share * load } else { 0.0 };
+        let large = |load: f64, share: f64, touch: f64| if load <= touch { 0.0 } else { share };
+        if let &[touch] = touches {
+            let loads = sum_beside(&self.loads, [point], |load, [share]| small(load, share, touch));
+            let shares =
+                sum_beside(&self.loads, [point], |load, [share]| large(load, share, touch));
+            return (vec![loads], vec![shares]);
+        }
+        let (mut loads, mut shares) = (vec![0.0; touches.len()], vec![0.0; touches.len()]);
+        for (slot, &share) in point.iter().enumerate().filter(|&(_, &share)| share > 0.0) {
+            if self.pattern.is_dense() {
+                let row = self.loads[self.pattern.span(slot)].iter().zip(touches);
+                for ((&load, &touch), (loads, shares)) in row.zip(loads.iter_mut().zip(&mut shares))
+                {
+                    *loads += small(load, share, touch);
+                    *shares += large(load, share, touch);
+                }
+            } else {
+                for (column, &load) in self.pattern.row(slot, &self.loads) {
+                    loads[column] += small(load, share, touches[column]);
+                    shares[column] += large(load, share, touches[column]);
                 }
             }
         }
-        loads
+        (loads, shares)
     }
 }

@@ -5,29 +5,60 @@
 
 use swm_core::Cursor;
 
-use super::FloatLoads;
-use crate::entries::Pattern;
+use super::table::LoadTable;
+use crate::entries::{Lists, Pattern};
+use crate::sums::BLOCK;
+
+/// An amount in two parts, each a multiple of its own power of two. Sums of either part are exact,
+/// so marginals do not drift however often they change.
+#[derive(Clone, Copy, Debug, Default)]
+struct Worth([f64; 2]);
+
+impl Worth {
+    #[inline]
+    fn plus(self, sign: f64, other: Self) -> Self {
+        Self([0, 1].map(|part| self.0[part] + sign * other.0[part]))
+    }
+
+    #[inline]
+    fn get(self) -> f64 {
+        self.0[0] + self.0[1]
+    }
+}
+
+/// A power of two whose multiples add up exactly as far as `most`.
+fn grid(most: f64) -> f64 {
+    f64::from_bits(most.to_bits() & f64::INFINITY.to_bits()) * 4.0 * f64::EPSILON
+}
 
 #[derive(Debug)]
 pub(super) struct Covering {
     /// What each element is worth once covered.
-    worth: Vec<f64>,
+    worth: Vec<Worth>,
     /// The slots that cover each element.
-    coverers: Vec<Vec<u32>>,
+    coverers: Lists<u32>,
     /// Each slot's gain on the empty bundle.
-    alone: Vec<f64>,
+    alone: Vec<Worth>,
 }
 
 impl Covering {
-    pub(super) fn new(table: &FloatLoads) -> Option<Self> {
-        let &cap = table.shape.cap().filter(|&&cap| cap > 0.0)?;
-        if table.entries.iter().any(|entry| entry.load < cap) {
-            return None;
-        }
-        let (pattern, worth) = (&table.pattern, table.weights.iter().map(|weight| weight * cap));
-        let worth: Vec<_> = worth.collect();
-        let alone =
-            pattern.slots().map(|slot| table.row(slot).map(|(c, _)| worth[c]).sum()).collect();
+    /// Takes a table in which every entry reaches the cap. `None` if its weights lie too far apart
+    /// for the two parts of a [`Worth`], by some 10¹⁸.
+    pub(super) fn new(table: &LoadTable) -> Option<Self> {
+        let (pattern, &cap) = (&table.pattern, table.shape.cap()?);
+        let whole: Vec<_> = table.weights.iter().map(|weight| weight * cap).collect();
+        let sum = |slot| pattern.row_sum(slot, &table.loads, [&whole], |_, [worth]| worth);
+        let coarse = grid(pattern.slots().map(sum).fold(0.0, f64::max));
+        let fine = grid(coarse * pattern.longest_row_len() as f64);
+        let split = |&whole: &f64| {
+            let first = (whole / coarse).floor() * coarse;
+            let worth = Worth([first, ((whole - first) / fine).round() * fine]);
+            ((worth.get() - whole).abs() <= BLOCK as f64 * f64::EPSILON * whole).then_some(worth)
+        };
+        let worth: Vec<_> = whole.iter().map(split).collect::<Option<_>>()?;
+        let add = |sum: Worth, &column: &u32| sum.plus(1.0, worth[column as usize]);
+        let rows = pattern.slots().map(|slot| pattern.columns(slot).iter());
+        let alone = rows.map(|row| row.fold(Worth::default(), add)).collect();
         Some(Self { worth, coverers: pattern.transpose(|slot, _| slot), alone })
     }
 
@@ -43,7 +74,7 @@ pub(super) struct CountingCursor<'a> {
     /// For each element, the sum of the [`mark`]s of the held slots that cover it.
     covers: Vec<u64>,
     /// The loss of each held slot, and the gain of each other one.
-    marginals: Vec<f64>,
+    marginals: Vec<Worth>,
 }
 
 /// One count in the low half and the slot in the high half, so that a sum of marks with a count of
@@ -58,12 +89,12 @@ impl CountingCursor<'_> {
     /// The element's cover does not include `slot`.
     #[inline]
     fn adjust(&mut self, column: usize, sign: f64) {
-        let (cover, change) = (self.covers[column], sign * self.covering.worth[column]);
+        let (cover, worth) = (self.covers[column], self.covering.worth[column]);
+        let marginals = &mut self.marginals[..];
+        let mut change = |slot: usize| marginals[slot] = marginals[slot].plus(sign, worth);
         match cover as u32 {
-            0 => self.covering.coverers[column]
-                .iter()
-                .for_each(|&s| self.marginals[s as usize] += change),
-            1 => self.marginals[(cover >> 32) as usize] += change,
+            0 => self.covering.coverers.get(column).iter().for_each(|&slot| change(slot as usize)),
+            1 => change((cover >> 32) as usize),
             _ => {}
         }
     }
@@ -71,7 +102,7 @@ impl CountingCursor<'_> {
 
 impl Cursor for CountingCursor<'_> {
     fn gain(&mut self, slot: usize) -> f64 {
-        self.marginals[slot]
+        self.marginals[slot].get()
     }
 
     fn insert(&mut self, slot: usize) {
@@ -93,13 +124,14 @@ impl Cursor for CountingCursor<'_> {
     }
 
     fn loss(&mut self, slot: usize) -> f64 {
-        self.marginals[slot]
+        self.marginals[slot].get()
     }
 
     fn gain_without(&mut self, slot: usize, without: usize) -> f64 {
         let columns = self.pattern.columns(slot).iter().map(|&column| column as usize);
         let freed = columns.filter(|&column| self.covers[column] == mark(without));
-        self.marginals[slot] + freed.map(|column| self.covering.worth[column]).sum::<f64>()
+        let worths = freed.map(|column| self.covering.worth[column]);
+        worths.fold(self.marginals[slot], |sum, worth| sum.plus(1.0, worth)).get()
     }
 
     fn cost(&self) -> usize {

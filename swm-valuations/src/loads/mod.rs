@@ -5,58 +5,42 @@ mod ceiling;
 mod counting;
 mod cursor;
 mod shape;
+mod table;
 
 use std::sync::Arc;
 
 pub(crate) use shape::Shape;
-use swm_core::{Cursor, Demand, DemandOracle, Number, Valuation, ValueOracle};
+use swm_core::{Cursor, Demand, DemandOracle, Number, Tolerance, Valuation, ValueOracle};
 
-use crate::entries::{Entries, Pattern, floats};
+use crate::amounts::rounding;
+use crate::entries::Entries;
 use crate::knapsack;
+use crate::sums::Total;
+use counting::Covering;
+use cursor::{LoadCursor, OneLoadCursor};
+use table::LoadTable;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Loads<T> {
     entries: Entries<T>,
     shape: Shape<T>,
-    floats: Arc<FloatLoads>,
+    table: Arc<LoadTable>,
+    /// Whether every entry takes its element to the cap, as in coverage.
+    covers: bool,
+    counts: Option<Arc<Covering>>,
     denominator: Option<u32>,
-}
-
-/// What the fast paths read.
-#[derive(Debug)]
-struct FloatLoads {
-    pattern: Arc<Pattern>,
-    shape: Shape<f64>,
-    entries: Vec<Entry>,
-    weights: Vec<f64>,
-    /// Present if every entry takes its element to the cap, as in coverage.
-    covering: Option<counting::Covering>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Entry {
-    load: f64,
-    /// The curve at `load`.
-    alone: f64,
 }
 
 impl<T: Number> Loads<T> {
     pub(crate) fn new(entries: Entries<T>, shape: Shape<T>) -> Self {
-        let float_shape = shape.to_float();
-        let mut floats = FloatLoads {
-            pattern: entries.pattern.clone(),
-            shape: float_shape,
-            entries: entries.amounts.iter().map(|x| float_shape.entry(x.to_float())).collect(),
-            weights: floats(&entries.weights),
-            covering: None,
-        };
-        floats.covering = counting::Covering::new(&floats);
-        let denominator = match &shape {
-            Shape::Linear => entries.denominator(None),
-            Shape::Cap(cap) => entries.denominator(Some(cap)),
-            _ => None,
-        };
-        Self { entries, shape, floats: Arc::new(floats), denominator }
+        let fills = |cap: f64| cap > 0.0 && entries.floats.iter().all(|&x| x == 0.0 || x >= cap);
+        let covers = shape.cap().is_some_and(|cap| fills(cap.to_float()));
+        let entries = if covers { entries.without_zeros() } else { entries };
+        let table = Arc::new(LoadTable::new(&entries, shape.to_float()));
+        let counts = covers.then(|| Covering::new(&table)).flatten().map(Arc::new);
+        let is_piecewise_linear = matches!(shape, Shape::Linear | Shape::Cap(_));
+        let denominator = is_piecewise_linear.then(|| entries.denominator(shape.cap())).flatten();
+        Self { entries, shape, table, covers, counts, denominator }
     }
 
     pub(crate) fn with_weights(self, weights: impl IntoIterator<Item = T>) -> crate::Result<Self> {
@@ -65,8 +49,12 @@ impl<T: Number> Loads<T> {
 
     /// The best bundle, for a table of one element of weight 1 with a linear or capped shape.
     pub(crate) fn demand(&self, prices: &[T]) -> swm_core::Result<Demand<T>> {
-        let values = self.entries.amounts.iter().cloned();
-        knapsack::demand(&self.entries.pattern, values, self.shape.cap(), prices, knapsack::PATIENT)
+        let Entries { pattern, amounts, .. } = &self.entries;
+        knapsack::demand(pattern, amounts, self.shape.cap(), prices, knapsack::PATIENT)
+    }
+
+    fn is_knapsack(&self) -> bool {
+        matches!(self.shape, Shape::Linear | Shape::Cap(_)) && *self.table.weights == [1.0]
     }
 }
 
@@ -76,11 +64,11 @@ impl<T: Number> ValueOracle<T> for Loads<T> {
     }
 
     fn value(&self, bundle: &[usize]) -> T {
-        let shape = &self.shape;
         self.entries.weighted_sum(
             bundle,
-            |total, x| shape.add(total, x),
-            |total| shape.finish(total),
+            Total::default(),
+            |total, amount| self.shape.add(total, amount),
+            |total| self.shape.finish(total.get()),
         )
     }
 }
@@ -91,31 +79,39 @@ impl<T: Number> Valuation<T> for Loads<T> {
     }
 
     fn cursor(&self) -> Box<dyn Cursor + '_> {
-        match (&self.floats.covering, &self.floats.weights[..]) {
-            (Some(covering), _) => Box::new(covering.cursor(&self.floats.pattern)),
-            (None, &[weight]) => Box::new(cursor::OneLoadCursor::new(&self.floats, weight)),
-            (None, _) => Box::new(cursor::LoadCursor::new(&self.floats)),
+        match (&self.counts, &self.table.weights[..]) {
+            (Some(covering), _) => Box::new(covering.cursor(&self.table.pattern)),
+            (None, &[weight]) => Box::new(OneLoadCursor::new(&self.table, weight)),
+            (None, _) => Box::new(LoadCursor::new(&self.table)),
         }
     }
 
     fn multilinear(&self, point: &[f64], gradient: &mut [f64]) -> Option<f64> {
-        match self.floats.shape {
-            Shape::Linear => Some(self.floats.linear(point, gradient)),
-            Shape::Chance => Some(self.floats.hits(1.0, point, gradient)),
-            Shape::Cap(cap) if self.floats.covering.is_some() => {
-                Some(self.floats.hits(cap, point, gradient))
+        let table = &self.table;
+        match table.shape {
+            Shape::Linear => Some(table.linear(point, gradient)),
+            Shape::Chance => Some(table.hits((&table.amounts, 1.0), point, gradient)),
+            Shape::Cap(cap) if self.covers => {
+                Some(table.hits((&table.loads, cap), point, gradient))
             }
             _ => None,
         }
     }
 
     fn ceiling(&self, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
-        Some(self.floats.ceiling(point, slopes))
+        if let Shape::Linear = self.shape {
+            slopes.copy_from_slice(&self.table.amounts);
+            return Some(0.0);
+        }
+        Some(self.table.ceiling(point, slopes))
+    }
+
+    fn additive_values(&self) -> Option<&[f64]> {
+        matches!(self.shape, Shape::Linear).then_some(&self.table.amounts)
     }
 
     fn demand_oracle(&self) -> Option<&dyn DemandOracle> {
-        let is_knapsack = matches!(self.shape, Shape::Linear | Shape::Cap(_));
-        (is_knapsack && self.floats.weights == [1.0]).then_some(&*self.floats)
+        self.is_knapsack().then_some(&*self.table)
     }
 
     fn interchangeable(&self, first: usize, second: usize) -> bool {
@@ -125,62 +121,10 @@ impl<T: Number> Valuation<T> for Loads<T> {
     fn denominator(&self) -> Option<u32> {
         self.denominator
     }
-}
 
-impl DemandOracle for FloatLoads {
-    fn demand(&self, prices: &[f64]) -> swm_core::Result<Demand> {
-        let values = self.entries.iter().map(|entry| entry.load);
-        knapsack::demand(&self.pattern, values, self.shape.cap(), prices, knapsack::HASTY)
-    }
-
-    fn cost(&self) -> usize {
-        400 * self.entries.len()
-    }
-}
-
-impl FloatLoads {
-    #[inline]
-    fn row(&self, slot: usize) -> impl Iterator<Item = (usize, &Entry)> {
-        self.pattern.row(slot, &self.entries)
-    }
-
-    fn linear(&self, point: &[f64], gradient: &mut [f64]) -> f64 {
-        for (slot, slope) in gradient.iter_mut().enumerate() {
-            *slope = self.row(slot).map(|(column, entry)| self.weights[column] * entry.load).sum();
-        }
-        point.iter().zip(gradient).map(|(share, slope)| share * *slope).sum()
-    }
-
-    /// The multilinear extension where an element is worth `top` once any item hits it, and an item
-    /// hits it with probability `alone / top`.
-    fn hits(&self, top: f64, point: &[f64], gradient: &mut [f64]) -> f64 {
-        // Sure hits are counted apart, so that a factor can be divided out again.
-        let mut misses = vec![(1.0, 0_u32); self.weights.len()];
-        let miss = |share: f64, entry: &Entry| 1.0 - share * entry.alone / top;
-        let mut value = 0.0;
-        for (slot, &share) in point.iter().enumerate().filter(|&(_, &share)| share > 0.0) {
-            for (column, entry) in self.row(slot) {
-                let (product, sure) = &mut misses[column];
-                if *sure == 0 {
-                    value += self.weights[column] * *product * share * entry.alone;
-                }
-                match miss(share, entry) {
-                    miss if miss > 0.0 => *product *= miss,
-                    _ => *sure += 1,
-                }
-            }
-        }
-        for (slot, (slope, &share)) in gradient.iter_mut().zip(point).enumerate() {
-            let terms = self.row(slot).map(|(column, entry)| {
-                let others_miss = match (misses[column], miss(share, entry)) {
-                    ((product, 0), own) => product / own,
-                    ((product, 1), own) if own <= 0.0 => product,
-                    _ => 0.0,
-                };
-                self.weights[column] * entry.alone * others_miss
-            });
-            *slope = terms.sum();
-        }
-        value
+    fn tolerance(&self) -> Tolerance {
+        let terms = self.table.amounts.len();
+        let is_searched = self.is_knapsack() && self.shape.cap().is_some();
+        rounding(terms, if is_searched { knapsack::roundings(terms) } else { 0 })
     }
 }

@@ -2,7 +2,7 @@
 
 use swm_core::Number;
 
-use super::Entry;
+use crate::sums::{Total, larger, smaller};
 
 /// A load at which a miss, e⁻⁴⁰, is too unlikely for an `f64` to add to 1.
 const SURE_HIT: f64 = 40.0;
@@ -20,6 +20,22 @@ pub(crate) enum Shape<T> {
     Chance,
 }
 
+/// Evaluates `$body` with `$shape` known to the compiler, so that a loop in it has no branch on it.
+macro_rules! for_known {
+    ($shape:ident = $value:expr => $body:expr) => {
+        for_known!(@ $shape, $value, $body, Linear, Cap(cap), Sqrt, Log1p, Power(power), Chance)
+    };
+    (@ $shape:ident, $value:expr, $body:expr, $($name:ident $(($field:ident))?),*) => {
+        match $value {
+            $(Shape::$name $(($field))? => {
+                let $shape = move || Shape::<f64>::$name $(($field))?;
+                $body
+            })*
+        }
+    };
+}
+pub(super) use for_known;
+
 impl<T: Number> Shape<T> {
     pub(super) fn to_float(&self) -> Shape<f64> {
         match self {
@@ -36,16 +52,18 @@ impl<T: Number> Shape<T> {
         if let Self::Cap(cap) = self { Some(cap) } else { None }
     }
 
-    pub(super) fn add(&self, total: &mut T, amount: &T) {
+    #[inline]
+    pub(super) fn add(&self, total: &mut Total<T>, amount: &T) {
         match self {
-            Self::Chance => *total += (T::one() - &*total) * amount,
-            _ => *total += amount,
+            Self::Chance => total.add(&((T::one() - total.get()) * amount)),
+            _ => total.add(amount),
         }
     }
 
     /// The value of a total made by [`add`](Self::add).
     pub(super) fn finish(&self, total: T) -> T {
         match self {
+            _ if total.is_zero() => total,
             Self::Cap(cap) if total > *cap => cap.clone(),
             Self::Linear | Self::Cap(_) | Self::Chance => total,
             _ => T::from_finite(self.to_float().at(total.to_float())),
@@ -54,18 +72,20 @@ impl<T: Number> Shape<T> {
 }
 
 impl Shape<f64> {
-    pub(super) fn entry(self, amount: f64) -> Entry {
+    /// What an amount adds to the load.
+    pub(super) fn load(self, amount: f64) -> f64 {
         match self {
-            Self::Chance => Entry { load: SURE_HIT.min(-(-amount).ln_1p()), alone: amount },
-            Self::Cap(cap) => Entry { load: amount.min(cap), alone: amount.min(cap) },
-            _ => Entry { load: amount, alone: self.at(amount) },
+            Self::Chance => SURE_HIT.min(-(-amount).ln_1p()),
+            Self::Cap(cap) => amount.min(cap),
+            _ => amount,
         }
     }
 
+    #[inline(always)]
     pub(super) fn at(self, load: f64) -> f64 {
         match self {
             Self::Linear => load,
-            Self::Cap(cap) => load.min(cap),
+            Self::Cap(cap) => smaller(load, cap),
             Self::Sqrt => load.sqrt(),
             Self::Log1p => load.ln_1p(),
             Self::Power(exponent) => load.powf(exponent),
@@ -80,22 +100,46 @@ impl Shape<f64> {
             Self::Cap(cap) => f64::from(u8::from(load < cap)),
             Self::Sqrt => 0.5 / load.sqrt(),
             Self::Log1p => 1.0 / (1.0 + load),
-            Self::Power(exponent) => exponent * load.powf(exponent) / load,
+            Self::Power(exponent) => exponent * (load.powf(exponent) / load),
             Self::Chance => (-load).exp(),
         }
     }
 
-    /// How much the curve rises from `load` with `entry`.
-    #[inline]
-    pub(super) fn rise(self, load: f64, entry: &Entry) -> f64 {
+    /// The part of [`rise`](Self::rise) that depends on the load alone.
+    #[inline(always)]
+    pub(super) fn memo(self, load: f64) -> f64 {
         match self {
-            Self::Linear => entry.alone,
-            Self::Cap(cap) => (cap - load).clamp(0.0, entry.alone),
-            _ if load <= 0.0 => entry.alone,
-            Self::Sqrt => (load + entry.load).sqrt() - load.sqrt(),
-            Self::Log1p => (entry.load / (1.0 + load)).ln_1p(),
-            Self::Power(_) => self.at(load + entry.load) - self.at(load),
-            Self::Chance => entry.alone * (-load).exp(),
+            Self::Linear => 0.0,
+            Self::Cap(cap) => larger(cap - load, 0.0),
+            // A padding zero on no load must not rise by 0/0.
+            Self::Sqrt => load.sqrt() + f64::MIN_POSITIVE,
+            Self::Log1p => 1.0 + load,
+            Self::Power(exponent) => load.powf(exponent),
+            Self::Chance => (-load).exp(),
+        }
+    }
+
+    /// How much the curve rises from `load` with `amount`, in a form that does not cancel.
+    #[inline(always)]
+    pub(super) fn rise(self, load: f64, memo: f64, amount: f64) -> f64 {
+        match self {
+            Self::Linear => amount,
+            Self::Cap(_) => smaller(amount, memo),
+            Self::Sqrt => amount / ((load + amount).sqrt() + memo),
+            Self::Chance => amount * memo,
+            _ if amount == 0.0 => 0.0,
+            Self::Log1p => (amount / memo).ln_1p(),
+            Self::Power(exponent) => match amount / load {
+                ratio if ratio.is_finite() => {
+                    let growth = exponent * ratio.ln_1p();
+                    if growth < 1.0 {
+                        memo * growth.exp_m1()
+                    } else {
+                        self.at(load + amount) - memo
+                    }
+                }
+                _ => self.at(amount) - memo,
+            },
         }
     }
 }

@@ -1,94 +1,102 @@
 //! A cursor that keeps each element's two largest amounts.
 
+use std::sync::OnceLock;
+
 use swm_core::Cursor;
 
-use super::FloatTable;
+use super::table::{AmountTable, Rank};
+use crate::sums::larger;
 
-const NOBODY: u32 = u32::MAX;
-const LANES: usize = 8;
+const NOBODY: Rank = (u32::MAX, 0.0);
+
+/// A table, and the weights of its elements.
+#[derive(Clone, Copy)]
+pub(super) struct Weighted<'a> {
+    pub(super) table: &'a AmountTable,
+    pub(super) weights: &'a [f64],
+    pub(super) is_even: bool,
+}
+
+impl Weighted<'_> {
+    /// Σ weight · (the slot's amount − floor)⁺.
+    #[inline]
+    pub(super) fn excess(&self, slot: usize, floors: &[f64]) -> f64 {
+        let AmountTable { pattern, amounts, .. } = self.table;
+        if self.is_even {
+            return pattern.row_sum(slot, amounts, [floors], |x, [floor]| larger(x - floor, 0.0));
+        }
+        pattern.row_sum(slot, amounts, [floors, self.weights], |amount, [floor, weight]| {
+            weight * larger(amount - floor, 0.0)
+        })
+    }
+}
 
 pub(super) struct NearestCursor<'a> {
-    table: &'a FloatTable,
-    weights: &'a [f64],
-    is_unweighted: bool,
+    weighted: Weighted<'a>,
     /// Each slot's gain on the empty bundle.
-    alone: &'a [f64],
-    held_count: usize,
-    is_held: Vec<bool>,
+    alone: &'a OnceLock<Vec<f64>>,
+    held: Vec<u32>,
+    /// Each held slot's position in `held`, plus 1, and 0 for the others.
+    places: Vec<u32>,
     first: Vec<f64>,
     second: Vec<f64>,
-    /// The slot that has each element's largest amount.
-    leader: Vec<u32>,
+    /// The slot that has each element's largest amount, as a float so that it shares their loops.
+    leader: Vec<f64>,
 }
 
 impl<'a> NearestCursor<'a> {
-    pub(super) fn new(table: &'a FloatTable, weights: &'a [f64], alone: &'a [f64]) -> Self {
+    pub(super) fn new(weighted: Weighted<'a>, alone: &'a OnceLock<Vec<f64>>) -> Self {
+        let count = weighted.weights.len();
         Self {
-            table,
-            weights,
-            is_unweighted: weights.iter().all(|&weight| weight == 1.0),
+            weighted,
             alone,
-            held_count: 0,
-            is_held: vec![false; table.pattern.support.len()],
-            first: vec![0.0; weights.len()],
-            second: vec![0.0; weights.len()],
-            leader: vec![NOBODY; weights.len()],
+            held: Vec::new(),
+            places: vec![0; weighted.table.pattern.support.len()],
+            first: vec![0.0; count],
+            second: vec![0.0; count],
+            leader: vec![NOBODY.0.into(); count],
         }
     }
 
-    /// Σ weight · (the slot's amount − floor)⁺.
-    #[inline]
-    fn excess(&self, slot: usize, floors: &[f64]) -> f64 {
-        let FloatTable { pattern, amounts, .. } = self.table;
-        let term = |(column, amount): (usize, &f64)| {
-            self.weights[column] * positive(amount - floors[column])
-        };
-        if !pattern.is_dense() {
-            return pattern.row(slot, amounts).map(term).sum();
+    /// The two held slots with the largest amounts for the element.
+    fn best_held(&self, column: usize) -> [Rank; 2] {
+        let table = self.weighted.table;
+        // Two of k held slots lie about 2n/k deep in a ranking of n, which is quicker to read.
+        let are_few = 4 * self.held.len().pow(2) <= self.places.len();
+        if !(are_few && table.pattern.is_dense()) {
+            let (head, is_whole) = table.head(column);
+            let mut held = head.iter().copied().filter(|&(slot, _)| self.places[slot as usize] > 0);
+            let best = [(); 2].map(|()| held.next().unwrap_or(NOBODY));
+            if is_whole || best[1] != NOBODY {
+                return best;
+            }
         }
-        let (row, (weights, rest)) = (&amounts[pattern.span(slot)], self.weights.as_chunks());
-        let in_blocks = if self.is_unweighted {
-            dense_excess(row, floors, weights.iter().map(|_| &[1.0; LANES]))
-        } else {
-            dense_excess(row, floors, weights.iter())
-        };
-        in_blocks + row.iter().enumerate().skip(row.len() - rest.len()).map(term).sum::<f64>()
+        let ranks = self.held.iter().map(|&slot| table.dense_rank(slot, column));
+        ranks.fold([NOBODY; 2], |[first, second], rank| match rank.1 {
+            amount if amount > first.1 => [rank, first],
+            amount if amount > second.1 => [first, rank],
+            _ => [first, second],
+        })
     }
-}
-
-/// Unlike `f64::max`, this is one instruction, as it need not mind NaN.
-#[inline]
-fn positive(x: f64) -> f64 {
-    if x > 0.0 { x } else { 0.0 }
-}
-
-/// Separate sums let the compiler use vector instructions, and give the same result on any machine.
-fn dense_excess<'a>(
-    amounts: &[f64],
-    floors: &[f64],
-    weights: impl Iterator<Item = &'a [f64; LANES]>,
-) -> f64 {
-    let mut sums = [0.0; LANES];
-    let blocks = amounts.as_chunks::<LANES>().0.iter().zip(floors.as_chunks::<LANES>().0);
-    for ((amounts, floors), weights) in blocks.zip(weights) {
-        for lane in 0..LANES {
-            sums[lane] += weights[lane] * positive(amounts[lane] - floors[lane]);
-        }
-    }
-    sums.iter().sum()
 }
 
 impl Cursor for NearestCursor<'_> {
     fn gain(&mut self, slot: usize) -> f64 {
-        if self.held_count == 0 { self.alone[slot] } else { self.excess(slot, &self.first) }
+        let gain = |slot| self.weighted.excess(slot, &self.first);
+        if self.held.is_empty() {
+            return self.alone.get_or_init(|| (0..self.places.len()).map(gain).collect())[slot];
+        }
+        gain(slot)
     }
 
     fn insert(&mut self, slot: usize) {
-        (self.is_held[slot], self.held_count) = (true, self.held_count + 1);
-        for (column, &amount) in self.table.pattern.row(slot, &self.table.amounts) {
+        self.held.push(slot as u32);
+        self.places[slot] = self.held.len() as u32;
+        let AmountTable { pattern, amounts, .. } = self.weighted.table;
+        for (column, &amount) in pattern.row(slot, amounts) {
             if amount > self.first[column] {
                 self.second[column] = self.first[column];
-                (self.first[column], self.leader[column]) = (amount, slot as u32);
+                (self.first[column], self.leader[column]) = (amount, slot as f64);
             } else if amount > self.second[column] {
                 self.second[column] = amount;
             }
@@ -96,31 +104,34 @@ impl Cursor for NearestCursor<'_> {
     }
 
     fn remove(&mut self, slot: usize) {
-        (self.is_held[slot], self.held_count) = (false, self.held_count - 1);
-        for (column, &amount) in self.table.pattern.row(slot, &self.table.amounts) {
+        let Some(at) = (self.places[slot] as usize).checked_sub(1) else { return };
+        self.places[self.held[self.held.len() - 1] as usize] = self.places[slot];
+        self.places[slot] = 0;
+        self.held.swap_remove(at);
+        let AmountTable { pattern, amounts, .. } = self.weighted.table;
+        for (column, &amount) in pattern.row(slot, amounts) {
             if amount >= self.second[column] && amount > 0.0 {
-                let ranking = self.table.rankings[column].iter().copied();
-                let mut held = ranking.filter(|&(other, _)| self.is_held[other as usize]);
-                (self.leader[column], self.first[column]) = held.next().unwrap_or((NOBODY, 0.0));
-                self.second[column] = held.next().map_or(0.0, |(_, amount)| amount);
+                let [(leader, first), (_, second)] = self.best_held(column);
+                self.leader[column] = leader.into();
+                (self.first[column], self.second[column]) = (first, second);
             }
         }
     }
 
     fn loss(&mut self, slot: usize) -> f64 {
-        self.excess(slot, &self.second)
+        self.weighted.excess(slot, &self.second)
     }
 
     fn gain_without(&mut self, slot: usize, without: usize) -> f64 {
-        let terms = self.table.pattern.row(slot, &self.table.amounts).map(|(column, amount)| {
-            let floors =
-                if self.leader[column] == without as u32 { &self.second } else { &self.first };
-            self.weights[column] * positive(amount - floors[column])
-        });
-        terms.sum()
+        let (Weighted { table, weights, .. }, without) = (self.weighted, without as f64);
+        let by_column = [weights, &self.leader, &self.first, &self.second];
+        table.pattern.row_sum(slot, &table.amounts, by_column, |amount, column| {
+            let [weight, leader, first, second] = column;
+            weight * larger(amount - if leader == without { second } else { first }, 0.0)
+        })
     }
 
     fn cost(&self) -> usize {
-        2 + self.table.pattern.mean_row_len()
+        2 + self.weighted.table.pattern.mean_row_len()
     }
 }

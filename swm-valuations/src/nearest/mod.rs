@@ -1,53 +1,76 @@
 //! The engine of the families whose value is Σ weight · the bundle's largest amount for an element.
 
 mod cursor;
+mod table;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use swm_core::{Cursor, Number, Valuation, ValueOracle};
+use swm_core::{Cursor, Number, Tolerance, Valuation, ValueOracle};
 
 use crate::Result;
-use crate::entries::{Entries, Pattern, floats};
+use crate::amounts::{floats, rounding};
+use crate::entries::Entries;
+use crate::sums::Total;
+use cursor::{NearestCursor, Weighted};
+use table::{AmountTable, Rank};
+
+/// Rows up to this long gather their slopes from the rankings, in plain sums.
+const PLAIN_ROW: usize = 1 << 16;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Nearest<T> {
     entries: Entries<T>,
-    table: Arc<FloatTable>,
-    weights: Arc<[f64]>,
-    alone: Arc<[f64]>,
+    table: Arc<AmountTable>,
+    weights: Arc<Vec<f64>>,
+    is_even: bool,
+    longest_row: usize,
+    alone: Arc<OnceLock<Vec<f64>>>,
     denominator: Option<u32>,
-}
-
-/// What the fast paths read.
-#[derive(Debug)]
-struct FloatTable {
-    pattern: Arc<Pattern>,
-    amounts: Vec<f64>,
-    /// For each element, its slots and their amounts, the largest first.
-    rankings: Vec<Vec<(u32, f64)>>,
 }
 
 impl<T: Number> Nearest<T> {
     pub(crate) fn new(entries: Entries<T>) -> Self {
-        let (pattern, amounts) = (entries.pattern.clone(), floats(&entries.amounts));
-        let mut rankings = pattern.transpose(|slot, position| (slot, amounts[position]));
-        for ranking in &mut rankings {
-            ranking.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
-        }
-        Self::over(entries, Arc::new(FloatTable { pattern, amounts, rankings }))
+        let table = AmountTable::new(entries.pattern.clone(), entries.floats.clone());
+        Self::over(entries, Arc::new(table))
     }
 
     pub(crate) fn with_weights(self, weights: impl IntoIterator<Item = T>) -> Result<Self> {
         Ok(Self::over(self.entries.with_weights(weights)?, self.table))
     }
 
-    fn over(entries: Entries<T>, table: Arc<FloatTable>) -> Self {
-        let weights: Arc<[f64]> = floats(&entries.weights).into();
-        let total =
-            |slot| table.pattern.row(slot, &table.amounts).map(|(c, x)| weights[c] * x).sum();
-        let (alone, denominator) =
-            (table.pattern.slots().map(total).collect(), entries.denominator(None));
-        Self { entries, table, weights, alone, denominator }
+    fn over(entries: Entries<T>, table: Arc<AmountTable>) -> Self {
+        let weights = floats(&entries.weights);
+        Self {
+            is_even: weights.iter().all(|&weight| weight == 1.0),
+            longest_row: entries.pattern.longest_row_len(),
+            alone: Arc::default(),
+            denominator: entries.denominator(None),
+            entries,
+            table,
+            weights,
+        }
+    }
+
+    fn weighted(&self) -> Weighted<'_> {
+        Weighted { table: &self.table, weights: &self.weights, is_even: self.is_even }
+    }
+
+    /// The amount at which the element's shares, from the top down, reach 1, and the slots above it.
+    fn floor(&self, column: usize, point: &[f64]) -> (f64, &[Rank]) {
+        let reached = |ranking: &[Rank]| {
+            let mut missing = 1.0;
+            ranking.iter().position(|&(slot, _)| {
+                missing -= point[slot as usize];
+                missing <= 0.0
+            })
+        };
+        let (mut ranking, is_whole) = self.table.head(column);
+        let mut at = reached(ranking);
+        if at.is_none() && !is_whole {
+            ranking = self.table.ranking(column);
+            at = reached(ranking);
+        }
+        at.map_or((0.0, ranking), |at| (ranking[at].1, &ranking[..at]))
     }
 }
 
@@ -62,7 +85,7 @@ impl<T: Number> ValueOracle<T> for Nearest<T> {
                 largest.clone_from(amount);
             }
         };
-        self.entries.weighted_sum(bundle, keep_larger, |largest| largest)
+        self.entries.weighted_sum(bundle, T::zero(), keep_larger, |largest| largest)
     }
 }
 
@@ -72,15 +95,15 @@ impl<T: Number> Valuation<T> for Nearest<T> {
     }
 
     fn cursor(&self) -> Box<dyn Cursor + '_> {
-        Box::new(cursor::NearestCursor::new(&self.table, &self.weights, &self.alone))
+        Box::new(NearestCursor::new(self.weighted(), &self.alone))
     }
 
     /// A slot serves an element if it is drawn and none ranked above it is.
     fn multilinear(&self, point: &[f64], gradient: &mut [f64]) -> Option<f64> {
         let (mut value, mut below) = (0.0, Vec::new());
         gradient.fill(0.0);
-        for (ranking, &weight) in self.table.rankings.iter().zip(&*self.weights) {
-            let mut expected = 0.0;
+        for (column, &weight) in self.weights.iter().enumerate() {
+            let (ranking, mut expected) = (self.table.ranking(column), 0.0);
             below.clear();
             for &(slot, amount) in ranking.iter().rev() {
                 below.push(expected);
@@ -96,25 +119,26 @@ impl<T: Number> Valuation<T> for Nearest<T> {
         Some(value)
     }
 
-    /// For any floor, the largest amount is at most the floor plus what each exceeds it by. The best
-    /// floor is the amount at which the shares, from the top down, reach 1.
+    /// For any floor, the largest amount is at most the floor plus what each exceeds it by.
     fn ceiling(&self, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
-        let mut constant = 0.0;
+        let (mut constant, mut floors) = (Total::default(), Vec::new());
         slopes.fill(0.0);
-        for (ranking, &weight) in self.table.rankings.iter().zip(&*self.weights) {
-            let mut missing = 1.0;
-            let reached = ranking.iter().position(|&(slot, _)| {
-                missing -= point[slot as usize];
-                missing <= 0.0
-            });
-            let (above, floor) =
-                reached.map_or((&ranking[..], 0.0), |at| (&ranking[..at], ranking[at].1));
-            constant += weight * floor;
-            above
-                .iter()
-                .for_each(|&(slot, amount)| slopes[slot as usize] += weight * (amount - floor));
+        for (column, &weight) in self.weights.iter().enumerate() {
+            let (floor, above) = self.floor(column, point);
+            constant.add(&(weight * floor));
+            if self.longest_row > PLAIN_ROW {
+                floors.push(floor);
+                continue;
+            }
+            for &(slot, amount) in above {
+                slopes[slot as usize] += weight * (amount - floor);
+            }
         }
-        Some(constant)
+        if !floors.is_empty() {
+            let slots = slopes.iter_mut().enumerate();
+            slots.for_each(|(slot, slope)| *slope = self.weighted().excess(slot, &floors));
+        }
+        Some(constant.get())
     }
 
     fn interchangeable(&self, first: usize, second: usize) -> bool {
@@ -123,5 +147,9 @@ impl<T: Number> Valuation<T> for Nearest<T> {
 
     fn denominator(&self) -> Option<u32> {
         self.denominator
+    }
+
+    fn tolerance(&self) -> Tolerance {
+        rounding(self.table.amounts.len(), self.longest_row.min(PLAIN_ROW))
     }
 }

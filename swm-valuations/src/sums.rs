@@ -1,0 +1,100 @@
+//! Sums whose error does not grow with their length.
+
+use swm_core::Number;
+
+/// Terms are added plainly in blocks of this many, and the blocks with compensation.
+pub(crate) const BLOCK: usize = 1024;
+/// Separate sums let the compiler use vector instructions, and give the same result on any machine.
+const LANES: usize = 8;
+
+/// The rounded sum, and exactly what the rounding lost.
+#[inline]
+pub(crate) fn two_sum<T: Number>(a: T, b: &T) -> (T, T) {
+    let sum = a.clone() + b;
+    let absorbed = sum.clone() - &a;
+    let lost = (a - (sum.clone() - &absorbed)) + (b.clone() - absorbed);
+    (sum, lost)
+}
+
+/// A running sum that carries its rounding error along.
+#[derive(Clone, Debug)]
+pub(crate) struct Total<T = f64> {
+    sum: T,
+    error: T,
+}
+
+impl<T: Number> Default for Total<T> {
+    fn default() -> Self {
+        Self { sum: T::zero(), error: T::zero() }
+    }
+}
+
+impl<T: Number> Total<T> {
+    #[inline]
+    pub(crate) fn add(&mut self, term: &T) {
+        if T::EXACT {
+            self.sum += term;
+        } else {
+            let (sum, lost) = two_sum(self.sum.clone(), term);
+            self.sum = sum;
+            self.error += lost;
+        }
+    }
+
+    #[inline]
+    pub(crate) fn get(&self) -> T {
+        // An infinite term makes the error NaN, and should still be reported as infinite.
+        if T::EXACT || !self.sum.to_float().is_finite() {
+            return self.sum.clone();
+        }
+        self.sum.clone() + &self.error
+    }
+}
+
+pub(crate) fn total<T: Number>(terms: impl IntoIterator<Item = T>) -> T {
+    let mut total = Total::default();
+    terms.into_iter().for_each(|term| total.add(&term));
+    total.get()
+}
+
+/// Adds up `block` of each stretch of [`BLOCK`] positions below `len`.
+#[inline]
+pub(crate) fn by_blocks(len: usize, block: impl Fn(usize, usize) -> f64) -> f64 {
+    if len <= BLOCK {
+        return block(0, len);
+    }
+    total((0..len).step_by(BLOCK).map(|start| block(start, len.min(start + BLOCK))))
+}
+
+/// Σ `term` of each amount and of the entries that stand beside it in the `others`.
+#[inline]
+pub(crate) fn sum_beside<const N: usize>(
+    amounts: &[f64],
+    others: [&[f64]; N],
+    term: impl Fn(f64, [f64; N]) -> f64,
+) -> f64 {
+    by_blocks(amounts.len(), |start, end| {
+        let (chunks, rest) = amounts[start..end].as_chunks::<LANES>();
+        let beside = others.map(|other| &other[start..end].as_chunks::<LANES>().0[..chunks.len()]);
+        let mut sums = [0.0; LANES];
+        for (at, chunk) in chunks.iter().enumerate() {
+            let beside = beside.map(|other| &other[at]);
+            for lane in 0..LANES {
+                sums[lane] += term(chunk[lane], beside.map(|other| other[lane]));
+            }
+        }
+        let last = (end - rest.len()..end).map(|at| term(amounts[at], others.map(|o| o[at])));
+        sums.into_iter().chain(last).sum()
+    })
+}
+
+/// Unlike `f64::max`, this is one instruction, as it need not mind NaN.
+#[inline]
+pub(crate) fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+#[inline]
+pub(crate) fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
