@@ -62,6 +62,11 @@ pub(crate) fn floats<T: Number>(numbers: &Arc<Vec<T>>) -> Arc<Vec<f64>> {
     same.unwrap_or_else(|| Arc::new(numbers.iter().map(T::to_float).collect()))
 }
 
+/// The largest power of two that is at most `amount`, or 0 if that is subnormal.
+pub(crate) fn power_of_two_below(amount: f64) -> f64 {
+    f64::from_bits(amount.to_bits() & f64::INFINITY.to_bits())
+}
+
 pub(crate) fn lcm(first: u32, second: u32) -> Option<u32> {
     first.checked_mul(second.checked_div(first.gcd(&second))?)
 }

@@ -6,8 +6,10 @@ use std::sync::Arc;
 
 use petgraph::unionfind::UnionFind;
 use petgraph::visit::{EdgeIndexable, EdgeRef, IntoEdgeReferences, NodeIndexable};
-use swm_core::{Cursor, Demand, DemandOracle, Number, Valuation, ValueOracle};
+use swm_core::{Cursor, Demand, DemandOracle, Number, Tolerance, Valuation, ValueOracle};
 
+use crate::amounts::rounding;
+use crate::sums::total;
 use crate::{Error, Result};
 
 /// Items are edges, and a bundle is worth the size of its largest forest: an edge adds 1 unless it
@@ -127,6 +129,10 @@ impl<T: Number> Valuation<T> for GraphicRank<T> {
     fn denominator(&self) -> Option<u32> {
         Some(1)
     }
+
+    fn tolerance(&self) -> Tolerance {
+        rounding(0, 0)
+    }
 }
 
 /// Kruskal's algorithm on the edges that cost less than 1.
@@ -137,7 +143,7 @@ impl DemandOracle for Edges {
         let mut cheap: Vec<_> = (0..self.support.len()).filter(|&slot| price(slot) < 1.0).collect();
         cheap.sort_by(|&a, &b| price(a).total_cmp(&price(b)));
         let bundle: Vec<_> = self.forest(cheap).map(|slot| self.support[slot]).collect();
-        let utility = bundle.iter().map(|&item| 1.0 - prices[item]).sum();
+        let utility = total(bundle.iter().map(|&item| 1.0 - prices[item]));
         Ok(Demand::exact(bundle, utility))
     }
 }

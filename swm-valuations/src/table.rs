@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use swm_core::{Cursor, Demand, DemandOracle, Number, Valuation, ValueOracle};
+use swm_core::{Cursor, Demand, DemandOracle, Number, Tolerance, Valuation, ValueOracle};
 
-use crate::amounts::{common_denominator, floats, not_an_amount};
+use crate::amounts::{common_denominator, floats, not_an_amount, rounding};
 use crate::{Error, Result};
 
 const MOST_ITEMS: usize = 16;
-/// In floats, a law may be broken by this share of the largest value.
+/// In floats, a law may be broken by this share of the largest value that it compares.
 const ROUNDING: f64 = 1e-12;
 
 /// The value of every bundle of at most 16 items, checked to be monotone and submodular.
@@ -33,6 +33,8 @@ pub struct Table<T = f64> {
     values: Arc<Vec<T>>,
     floats: Arc<FloatValues>,
     denominator: Option<u32>,
+    /// The largest share of its values by which a law is broken.
+    breach: f64,
 }
 
 #[derive(Debug)]
@@ -53,7 +55,7 @@ impl<T: Number> Table<T> {
     ///
     /// [`Error::TooLarge`] past 16 items. Otherwise the first bundle that is missing or repeated,
     /// whose value is no amount, or that breaks a law: by any margin in fractions, and by 10⁻¹² of
-    /// the largest value in floats.
+    /// the values compared in floats.
     pub fn new(
         item_count: usize,
         bundles: impl IntoIterator<Item = (impl AsRef<[usize]>, T)>,
@@ -78,9 +80,9 @@ impl<T: Number> Table<T> {
             |(mask, value): (usize, Option<T>)| value.ok_or_else(|| invalid(mask, "it is missing"));
         let values =
             Arc::new(listed.into_iter().enumerate().map(given).collect::<Result<Vec<_>>>()?);
-        check_laws(&values, item_count)?;
+        let breach = check_laws(&values, item_count)?;
         let denominator = common_denominator(&values);
-        Ok(Self { floats: Arc::new(FloatValues(floats(&values))), values, denominator })
+        Ok(Self { floats: Arc::new(FloatValues(floats(&values))), values, denominator, breach })
     }
 }
 
@@ -97,25 +99,29 @@ fn mask_of(bundle: &[usize], item_count: usize) -> Result<usize> {
     })
 }
 
-/// It is enough to compare bundles that differ by one item.
-fn check_laws<T: Number>(values: &[T], item_count: usize) -> Result<()> {
-    let top = values[values.len() - 1].to_float();
-    let slack = T::from_finite(if T::EXACT { 0.0 } else { ROUNDING * top });
+/// It is enough to compare bundles that differ by one item. Returns the worst breach that it excused.
+fn check_laws<T: Number>(values: &[T], item_count: usize) -> Result<f64> {
+    let mut worst = 0.0_f64;
+    let mut is_excused = |breach: T, value: &T| {
+        let share = if T::EXACT { f64::INFINITY } else { breach.to_float() / value.to_float() };
+        worst = worst.max(share);
+        share <= ROUNDING
+    };
     let mut gains = vec![T::zero(); values.len()];
     for item in 0..item_count {
         for mask in (0..values.len()).filter(|mask| mask >> item & 1 == 0) {
             let larger = mask | 1 << item;
             let gain = values[larger].clone() - &values[mask];
-            if gain < -slack.clone() {
+            if gain < T::zero() && !is_excused(-gain.clone(), &values[mask]) {
                 let (value, part, more) = (&values[larger], members(mask), &values[mask]);
                 let cause = format!("it is worth {value}, and its part {part:?} is worth {more}");
                 return Err(invalid(larger, format!("the table is not monotone: {cause}")));
             }
-            let least = gain.clone() - &slack;
+            let is_broken = |&part: &usize| {
+                gains[part] < gain && !is_excused(gain.clone() - &gains[part], &values[larger])
+            };
             let held = (item + 1..item_count).filter(|other| mask >> other & 1 == 1);
-            if let Some(part) =
-                held.map(|other| mask ^ 1 << other).find(|&part| gains[part] < least)
-            {
+            if let Some(part) = held.map(|other| mask ^ 1 << other).find(is_broken) {
                 let (bundle, early, part) = (members(mask), &gains[part], members(part));
                 let cause =
                     format!("item {item} adds {gain} to {bundle:?}, but only {early} to {part:?}");
@@ -124,7 +130,7 @@ fn check_laws<T: Number>(values: &[T], item_count: usize) -> Result<()> {
             gains[mask] = gain;
         }
     }
-    Ok(())
+    Ok(worst)
 }
 
 impl<T: Number> ValueOracle<T> for Table<T> {
@@ -171,6 +177,13 @@ impl<T: Number> Valuation<T> for Table<T> {
 
     fn denominator(&self) -> Option<u32> {
         self.denominator
+    }
+
+    /// Each pair of items may add one breach.
+    fn tolerance(&self) -> Tolerance {
+        let pairs = self.item_count() * (self.item_count() + 1) / 2;
+        let own = rounding(pairs, 0);
+        Tolerance::new(own.relative() + pairs as f64 * self.breach, own.absolute())
     }
 }
 

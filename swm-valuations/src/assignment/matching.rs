@@ -1,6 +1,12 @@
 //! A matching of greatest weight, kept as nodes come and go.
 
-use swm_core::{Cursor, Number};
+use num_traits::{NumAssignRef, NumRef, ToPrimitive};
+use swm_core::Cursor;
+
+/// Numbers that add and subtract exactly.
+pub(super) trait Weight: NumRef + NumAssignRef + PartialOrd + Clone + Send + Sync {}
+
+impl<N: NumRef + NumAssignRef + PartialOrd + Clone + Send + Sync> Weight for N {}
 
 /// Each node's neighbours, with the weight of the edge. Slots come first, and then seats.
 pub(super) type Neighbours<N> = [Vec<(usize, N)>];
@@ -20,7 +26,7 @@ pub(super) struct Matching<'a, N> {
     settled: usize,
 }
 
-impl<'a, N: Number> Matching<'a, N> {
+impl<'a, N: Weight> Matching<'a, N> {
     /// Starts with every seat and no slot.
     pub(super) fn new(neighbours: &'a Neighbours<N>, slot_count: usize) -> Self {
         let count = neighbours.len();
@@ -41,10 +47,9 @@ impl<'a, N: Number> Matching<'a, N> {
         self.mend(slot);
     }
 
-    /// The weight of the slot's edge in the matching.
-    pub(super) fn matched_weight(&self, slot: usize) -> Option<&N> {
-        let seat = self.mates[slot]?;
-        self.neighbours[slot].iter().find(|(other, _)| *other == seat).map(|(_, weight)| weight)
+    /// The slot's seat in the matching.
+    pub(super) fn mate(&self, slot: usize) -> Option<usize> {
+        self.mates[slot]
     }
 
     fn least_dual(&self, slot: usize) -> N {
@@ -75,9 +80,7 @@ impl<'a, N: Number> Matching<'a, N> {
         for (other, weight) in
             self.neighbours[node].iter().filter(|(other, _)| self.is_active[*other])
         {
-            let slack = self.duals[node].clone() + &self.duals[*other] - weight;
-            // Rounding must not shorten the path to a settled node.
-            let length = if slack > N::zero() { slack + distance } else { distance.clone() };
+            let length = self.duals[node].clone() + &self.duals[*other] - weight + distance;
             let path = &mut self.paths[*other];
             if length < *path.as_ref().map_or(limit, |(known, _)| known)
                 && path.replace((length, node)).is_none()
@@ -121,35 +124,51 @@ impl<'a, N: Number> Matching<'a, N> {
     }
 }
 
-impl Cursor for Matching<'_, f64> {
+/// A matching as a cursor, whose weights count in multiples of `step`.
+pub(super) struct Seating<'a, N> {
+    pub(super) matching: Matching<'a, N>,
+    pub(super) step: f64,
+}
+
+impl<N: Weight + ToPrimitive> Seating<'_, N> {
+    fn float(&self, weight: N) -> f64 {
+        weight.to_f64().unwrap_or(f64::NAN) * self.step
+    }
+}
+
+impl<N: Weight + ToPrimitive> Cursor for Seating<'_, N> {
     fn gain(&mut self, slot: usize) -> f64 {
-        self.duals[slot] = self.least_dual(slot);
-        self.duals[slot] - self.search(slot).0
+        let matching = &mut self.matching;
+        matching.duals[slot] = matching.least_dual(slot);
+        let gain = matching.duals[slot].clone() - matching.search(slot).0;
+        self.float(gain)
     }
 
     fn insert(&mut self, slot: usize) {
-        self.add(slot);
+        self.matching.add(slot);
     }
 
     fn remove(&mut self, slot: usize) {
-        self.is_active[slot] = false;
-        if let Some(seat) = self.mates[slot].take() {
-            self.mates[seat] = None;
-            self.mend(seat);
+        let matching = &mut self.matching;
+        matching.is_active[slot] = false;
+        if let Some(seat) = matching.mates[slot].take() {
+            matching.mates[seat] = None;
+            matching.mend(seat);
         }
     }
 
     fn loss(&mut self, slot: usize) -> f64 {
-        let Some(seat) = self.mates[slot] else { return 0.0 };
-        self.is_active[slot] = false;
-        let (fall, _) = self.search(seat);
-        self.is_active[slot] = true;
-        (self.duals[slot] + fall).max(0.0)
+        let matching = &mut self.matching;
+        let Some(seat) = matching.mates[slot] else { return 0.0 };
+        matching.is_active[slot] = false;
+        let loss = matching.search(seat).0 + &matching.duals[slot];
+        matching.is_active[slot] = true;
+        self.float(loss)
     }
 
     /// Takes a search to visit a few nodes.
     fn cost(&self) -> usize {
-        let ends: usize = self.neighbours.iter().map(Vec::len).sum();
-        32 + 16 * ends / self.neighbours.len().max(1)
+        let neighbours = self.matching.neighbours;
+        32 + 16 * neighbours.iter().map(Vec::len).sum::<usize>() / neighbours.len().max(1)
     }
 }

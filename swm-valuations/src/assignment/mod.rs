@@ -1,15 +1,21 @@
 //! Weighted assignment of items to seats.
 
+mod grid;
 mod matching;
 
 use std::sync::Arc;
 
 use petgraph::visit::{EdgeRef, IntoEdgeReferences, NodeIndexable};
-use swm_core::{Cursor, Demand, DemandOracle, Number, Valuation, ValueOracle};
+use swm_core::{
+    BigRational, Cursor, Demand, DemandOracle, Number, Tolerance, Valuation, ValueOracle,
+};
 
+use crate::amounts::rounding;
 use crate::entries::{Entries, Pattern};
+use crate::sums::total;
 use crate::{Error, Result};
-use matching::Matching;
+use grid::Grid;
+use matching::{Matching, Seating, Weight};
 
 /// Solvers get a demand oracle only if a query takes at most about this many steps.
 const DEMAND_STEPS: usize = 1 << 24;
@@ -38,7 +44,16 @@ pub struct Assignment<T = f64> {
 #[derive(Debug)]
 struct FloatGraph {
     pattern: Arc<Pattern>,
-    neighbours: Vec<Vec<(usize, f64)>>,
+    weights: Arc<Vec<f64>>,
+    neighbours: Neighbours,
+}
+
+/// Cursors work exactly, since duals that once held a large weight would lose the small ones.
+#[derive(Debug)]
+enum Neighbours {
+    OnGrid(Vec<Vec<(usize, i128)>>, Grid),
+    /// For weights too far apart for one grid.
+    Fractions(Vec<Vec<(usize, BigRational)>>),
 }
 
 impl<T: Number> Assignment<T> {
@@ -86,42 +101,60 @@ impl<T: Number> Assignment<T> {
         weights: impl IntoIterator<Item = (usize, usize, T)>,
     ) -> Result<Self> {
         let entries = Entries::of_triples(item_count, weights)?;
-        let pattern = entries.pattern.clone();
-        let rows = pattern.slots().map(|slot| entries.row(slot).map(|(c, w)| (c, w.to_float())));
-        let neighbours = bipartite(rows, pattern.column_count());
-        let denominator = entries.denominator(None);
-        Ok(Self { entries, floats: Arc::new(FloatGraph { pattern, neighbours }), denominator })
+        let (pattern, weights) = (entries.pattern.clone(), entries.floats.clone());
+        let row =
+            |slot| pattern.row(slot, &weights).map(|(seat, &weight)| (seat, weight)).collect();
+        let (rows, seats) = (Vec::from_iter(pattern.slots().map(row)), pattern.column_count());
+        let grid = Grid::for_weights(weights.iter().copied());
+        let neighbours = if weights.iter().all(|&weight| grid.resolves(weight)) {
+            Neighbours::OnGrid(bipartite(&rows, seats, |&weight| grid.steps(weight)), grid)
+        } else {
+            Neighbours::Fractions(bipartite(&rows, seats, |&weight| Number::from_finite(weight)))
+        };
+        let floats = Arc::new(FloatGraph { pattern, weights, neighbours });
+        Ok(Self { denominator: entries.denominator(None), entries, floats })
     }
 }
 
+/// Each row's seats, with the weight of the edge.
+type Rows<T> = [Vec<(usize, T)>];
+
 /// Lists the edges of positive weight at both ends, with the seats numbered after the rows.
-fn bipartite<N: Number>(
-    rows: impl ExactSizeIterator<Item = impl Iterator<Item = (usize, N)>>,
+fn bipartite<T: Number, N: Weight>(
+    rows: &Rows<T>,
     seat_count: usize,
+    exact: impl Fn(&T) -> N,
 ) -> Vec<Vec<(usize, N)>> {
-    let row_count = rows.len();
-    let mut neighbours = vec![Vec::new(); row_count + seat_count];
-    for (row, edges) in rows.enumerate() {
-        for (seat, weight) in edges.filter(|(_, weight)| *weight > N::zero()) {
-            neighbours[row].push((row_count + seat, weight.clone()));
-            neighbours[row_count + seat].push((row, weight));
+    let mut neighbours = vec![Vec::new(); rows.len() + seat_count];
+    for (row, edges) in rows.iter().enumerate() {
+        for (seat, weight) in edges.iter().filter(|(_, weight)| *weight > T::zero()) {
+            neighbours[row].push((rows.len() + seat, exact(weight)));
+            neighbours[rows.len() + seat].push((row, exact(weight)));
         }
     }
     neighbours
 }
 
-/// The rows of a best matching, and its weight.
-fn best_matching<N: Number>(
-    rows: impl ExactSizeIterator<Item = impl Iterator<Item = (usize, N)>>,
-    seat_count: usize,
-) -> (Vec<usize>, N) {
-    let row_count = rows.len();
-    let neighbours = bipartite(rows, seat_count);
-    let mut matching = Matching::new(&neighbours, row_count);
+/// Each row's seat in a best matching.
+fn best_seats<N: Weight>(neighbours: &[Vec<(usize, N)>], row_count: usize) -> Vec<Option<usize>> {
+    let mut matching = Matching::new(neighbours, row_count);
     (0..row_count).for_each(|row| matching.add(row));
-    let weights = (0..row_count).filter_map(|row| Some((row, matching.matched_weight(row)?)));
-    let (matched, weights): (Vec<_>, Vec<_>) = weights.unzip();
-    (matched, weights.into_iter().fold(N::zero(), |sum, weight| sum + weight))
+    (0..row_count).map(|row| Some(matching.mate(row)? - row_count)).collect()
+}
+
+/// The rows of a best matching, and its weight.
+fn best_matching<T: Number>(rows: &Rows<T>, seat_count: usize) -> (Vec<usize>, T) {
+    let seats = if T::EXACT {
+        best_seats(&bipartite(rows, seat_count, T::clone), rows.len())
+    } else {
+        // What the grid cannot resolve is far below the largest weight, and so below the result.
+        let grid = Grid::for_weights(rows.iter().flatten().map(|(_, weight)| weight.to_float()));
+        best_seats(&bipartite(rows, seat_count, |w| grid.steps(w.to_float())), rows.len())
+    };
+    let edge = |row: usize| rows[row].iter().find(|(seat, _)| Some(*seat) == seats[row]);
+    let matched = (0..rows.len()).filter_map(|row| Some((row, edge(row)?.1.clone())));
+    let (matched, weights): (Vec<_>, Vec<_>) = matched.unzip();
+    (matched, total(weights))
 }
 
 impl<T: Number> ValueOracle<T> for Assignment<T> {
@@ -131,8 +164,10 @@ impl<T: Number> ValueOracle<T> for Assignment<T> {
 
     fn value(&self, bundle: &[usize]) -> T {
         let pattern = &self.entries.pattern;
-        let row = |slot| self.entries.row(slot).map(|(seat, weight)| (seat, weight.clone()));
-        best_matching(pattern.slots_of(bundle).into_iter().map(row), pattern.column_count()).1
+        let row =
+            |slot| self.entries.row(slot).map(|(seat, weight)| (seat, weight.clone())).collect();
+        let rows: Vec<_> = pattern.slots_of(bundle).into_iter().map(row).collect();
+        best_matching(&rows, pattern.column_count()).1
     }
 }
 
@@ -142,7 +177,15 @@ impl<T: Number> Valuation<T> for Assignment<T> {
     }
 
     fn cursor(&self) -> Box<dyn Cursor + '_> {
-        Box::new(Matching::new(&self.floats.neighbours, self.entries.pattern.support.len()))
+        let slots = self.entries.pattern.support.len();
+        match &self.floats.neighbours {
+            Neighbours::OnGrid(neighbours, grid) => {
+                Box::new(Seating { matching: Matching::new(neighbours, slots), step: grid.step })
+            }
+            Neighbours::Fractions(neighbours) => {
+                Box::new(Seating { matching: Matching::new(neighbours, slots), step: 1.0 })
+            }
+        }
     }
 
     fn demand_oracle(&self) -> Option<&dyn DemandOracle> {
@@ -158,6 +201,10 @@ impl<T: Number> Valuation<T> for Assignment<T> {
     fn denominator(&self) -> Option<u32> {
         self.denominator
     }
+
+    fn tolerance(&self) -> Tolerance {
+        rounding(self.entries.amounts.len(), 0)
+    }
 }
 
 /// The best matching once each item's price is taken off its edges.
@@ -165,10 +212,12 @@ impl DemandOracle for FloatGraph {
     fn demand(&self, prices: &[f64]) -> swm_core::Result<Demand> {
         Demand::check_prices(prices, self.pattern.item_count)?;
         let support = &self.pattern.support;
-        let rows = self.neighbours.iter().zip(support).map(|(edges, &item)| {
-            edges.iter().map(move |(seat, weight)| (seat - support.len(), weight - prices[item]))
-        });
-        let (slots, utility) = best_matching(rows, self.pattern.column_count());
+        let row = |(slot, &item): (usize, &usize)| {
+            let edges = self.pattern.row(slot, &self.weights);
+            edges.map(|(seat, weight)| (seat, weight - prices[item])).collect()
+        };
+        let rows: Vec<_> = support.iter().enumerate().map(row).collect();
+        let (slots, utility) = best_matching(&rows, self.pattern.column_count());
         Ok(Demand::exact(slots.into_iter().map(|slot| support[slot]).collect(), utility))
     }
 }

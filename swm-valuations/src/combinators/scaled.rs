@@ -1,12 +1,12 @@
 //! A valuation times a factor.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use swm_core::{Cursor, Demand, DemandOracle, Number, Valuation, ValueOracle};
+use swm_core::{Cursor, Demand, DemandOracle, Number, Tolerance, Valuation, ValueOracle};
 
 use super::top;
-use crate::amounts::check_amount;
+use crate::amounts::{UNDERFLOW, check_amount};
 use crate::{Error, Result};
 
 /// A valuation times a factor. It keeps every fast path.
@@ -23,6 +23,7 @@ use crate::{Error, Result};
 pub struct Scaled<T: Number = f64> {
     factor: T,
     floats: Times<Arc<dyn Valuation<T>>>,
+    additive_values: Arc<OnceLock<Vec<f64>>>,
 }
 
 /// A valuation or a cursor, and the factor on its answers.
@@ -37,20 +38,14 @@ impl<T: Number> Scaled<T> {
     ///
     /// # Errors
     ///
-    /// If the factor is negative or not finite, the value of all items overflows, or it magnifies
-    /// exact values below 10⁻²⁸⁰.
+    /// If the factor is negative or not finite, or the value of all items overflows.
     pub fn new(valuation: impl Valuation<T> + 'static, factor: T) -> Result<Self> {
         check_amount("factor", &factor)?;
-        let top = top(&valuation);
-        // Values that underflow in the fast paths must not be scaled back into view.
-        if T::EXACT && factor > T::one() && !top.is_zero() && top.to_float() < 1e-280 {
-            let cause = "it would magnify values too small for a 64-bit float".into();
-            return Err(Error::InvalidArgument { name: "factor", cause });
-        }
-        if (top * &factor).to_float().is_infinite() {
+        if (top(&valuation) * &factor).to_float().is_infinite() {
             return Err(Error::Overflow);
         }
-        Ok(Self { floats: Times { inner: Arc::new(valuation), factor: factor.to_float() }, factor })
+        let floats = Times { inner: Arc::new(valuation) as Arc<_>, factor: factor.to_float() };
+        Ok(Self { factor, floats, additive_values: Arc::default() })
     }
 
     fn scale(&self, constant: f64, slopes: &mut [f64]) -> f64 {
@@ -86,6 +81,16 @@ impl<T: Number> Valuation<T> for Scaled<T> {
         self.floats.inner.ceiling(point, slopes).map(|constant| self.scale(constant, slopes))
     }
 
+    fn ceiling_within(&self, capacity: usize, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
+        Some(self.scale(self.floats.inner.ceiling_within(capacity, point, slopes)?, slopes))
+    }
+
+    fn additive_values(&self) -> Option<&[f64]> {
+        let values = self.floats.inner.additive_values()?;
+        let scaled = || values.iter().map(|value| value * self.floats.factor).collect();
+        Some(self.additive_values.get_or_init(scaled))
+    }
+
     fn demand_oracle(&self) -> Option<&dyn DemandOracle> {
         self.floats.inner.demand_oracle().and(Some(&self.floats))
     }
@@ -96,6 +101,14 @@ impl<T: Number> Valuation<T> for Scaled<T> {
 
     fn denominator(&self) -> Option<u32> {
         self.floats.inner.denominator()?.checked_mul(self.factor.denominator()?)
+    }
+
+    /// What underflows in the inner valuation is scaled back into view.
+    fn tolerance(&self) -> Tolerance {
+        let inner = self.floats.inner.tolerance();
+        let underflow = (1.0 + self.item_count() as f64) * UNDERFLOW;
+        let absolute = (inner.absolute() + underflow) * self.floats.factor + underflow;
+        Tolerance::new(inner.relative() + 4.0 * f64::EPSILON, absolute)
     }
 }
 
@@ -116,6 +129,10 @@ impl<T: Number> DemandOracle for Times<Arc<dyn Valuation<T>>> {
         let demand = oracle.demand(&prices)?;
         let (utility, ceiling) = (demand.utility() * self.factor, demand.ceiling() * self.factor);
         Ok(Demand::bounded(demand.bundle().to_vec(), utility, ceiling))
+    }
+
+    fn cost(&self) -> usize {
+        self.inner.demand_oracle().map_or(0, DemandOracle::cost)
     }
 }
 

@@ -1,12 +1,13 @@
 //! The sum of valuations.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use swm_core::{Cursor, Number, Valuation, ValueOracle, kit};
+use swm_core::{Cursor, Number, Tolerance, Valuation, ValueOracle, kit};
 
-use super::{slot_items, top};
+use super::{ceiling_within, slot_items, top};
 use crate::amounts::lcm;
+use crate::sums::{Total, total};
 use crate::{Error, Result};
 
 /// The sum of valuations of any families, over the same items.
@@ -29,6 +30,7 @@ use crate::{Error, Result};
 pub struct Sum<T: Number = f64> {
     parts: Arc<[Box<dyn Valuation<T>>]>,
     layout: Arc<Layout>,
+    additive_values: Arc<OnceLock<Option<Vec<f64>>>>,
 }
 
 struct Layout {
@@ -83,7 +85,7 @@ impl<T: Number> Sum<T> {
             return Err(Error::Overflow);
         }
         let layout = Layout::new(parts.iter().map(|part| slot_items(&**part)).collect());
-        Ok(Self { parts: parts.into(), layout: Arc::new(layout) })
+        Ok(Self { parts: parts.into(), layout: Arc::new(layout), additive_values: Arc::default() })
     }
 
     /// Adds up a number and a vector that each part gives for its own view of `point`.
@@ -93,16 +95,16 @@ impl<T: Number> Sum<T> {
         totals: &mut [f64],
         ask: impl Fn(&dyn Valuation<T>, &[f64], &mut [f64]) -> Option<f64>,
     ) -> Option<f64> {
-        let (mut sum, mut shares, mut terms) = (0.0, Vec::new(), Vec::new());
+        let (mut sum, mut shares, mut terms) = (Total::default(), Vec::new(), Vec::new());
         totals.fill(0.0);
         for (part, slots) in self.parts.iter().zip(&self.layout.outer) {
             shares.clear();
             shares.extend(slots.iter().map(|&slot| point[slot]));
             terms.resize(slots.len(), 0.0);
-            sum += ask(&**part, &shares, &mut terms)?;
+            sum.add(&ask(&**part, &shares, &mut terms)?);
             slots.iter().zip(&terms).for_each(|(&slot, term)| totals[slot] += term);
         }
-        Some(sum)
+        Some(sum.get())
     }
 }
 
@@ -112,7 +114,7 @@ impl<T: Number> ValueOracle<T> for Sum<T> {
     }
 
     fn value(&self, bundle: &[usize]) -> T {
-        self.parts.iter().fold(T::zero(), |sum, part| sum + part.value(bundle))
+        total(self.parts.iter().map(|part| part.value(bundle)))
     }
 }
 
@@ -134,6 +136,22 @@ impl<T: Number> Valuation<T> for Sum<T> {
         self.gather(point, slopes, |part, point, slopes| kit::ceiling(part, point, slopes))
     }
 
+    fn ceiling_within(&self, capacity: usize, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
+        self.gather(point, slopes, |part, point, slopes| {
+            ceiling_within(part, capacity, point, slopes)
+        })
+    }
+
+    fn additive_values(&self) -> Option<&[f64]> {
+        let add_up = || {
+            let parts = self.parts.iter().map(|part| part.additive_values());
+            let parts = parts.collect::<Option<Vec<_>>>()?;
+            let value = |slot| self.layout.uses(slot).iter().map(|&(p, own)| parts[p][own]).sum();
+            Some((0..self.layout.support.len()).map(value).collect())
+        };
+        self.additive_values.get_or_init(add_up).as_deref()
+    }
+
     fn interchangeable(&self, first: usize, second: usize) -> bool {
         let (firsts, seconds) = (self.layout.uses(first), self.layout.uses(second));
         let alike = |(a, b): (&(usize, usize), &(usize, usize))| {
@@ -144,6 +162,19 @@ impl<T: Number> Valuation<T> for Sum<T> {
 
     fn denominator(&self) -> Option<u32> {
         self.parts.iter().try_fold(1, |common, part| lcm(common, part.denominator()?))
+    }
+
+    /// Each slot's parts are added plainly.
+    fn tolerance(&self) -> Tolerance {
+        let lens = self.layout.starts.windows(2).map(|ends| ends[1] - ends[0]);
+        let own = (2 + lens.max().unwrap_or(0)) as f64 * f64::EPSILON;
+        self.parts.iter().map(|part| part.tolerance()).fold(
+            Tolerance::new(own, 0.0),
+            |sum, part| {
+                let relative = sum.relative().max(part.relative() + own);
+                Tolerance::new(relative, sum.absolute() + part.absolute())
+            },
+        )
     }
 }
 

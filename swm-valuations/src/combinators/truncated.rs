@@ -1,13 +1,17 @@
 //! A valuation up to a cap.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use swm_core::{Cursor, DemandOracle, Number, Valuation, ValueOracle, kit};
+use swm_core::{Cursor, DemandOracle, Number, Tolerance, Valuation, ValueOracle, kit};
 
-use super::{slot_items, top};
+use super::capped::{Capped, at_most};
+use super::{ceiling_within, slot_items, top};
 use crate::Result;
-use crate::amounts::{check_amount, lcm};
+use crate::amounts::{check_amount, lcm, rounding};
+
+/// How many losses a cursor takes off its running value before it adds the gains up again.
+const LIFETIME: usize = 1024;
 
 /// A valuation up to a cap.
 ///
@@ -27,9 +31,8 @@ use crate::amounts::{check_amount, lcm};
 pub struct Truncated<T: Number = f64> {
     inner: Arc<dyn Valuation<T>>,
     cap: T,
-    binds: bool,
-    /// Whether each slot reaches the cap alone.
-    fills: Arc<[bool]>,
+    /// Whether each slot reaches the cap alone, or `None` if no bundle is above the cap.
+    fills: Arc<OnceLock<Option<Vec<bool>>>>,
 }
 
 impl<T: Number> Truncated<T> {
@@ -40,18 +43,33 @@ impl<T: Number> Truncated<T> {
     /// If the cap is negative or not finite.
     pub fn new(valuation: impl Valuation<T> + 'static, cap: T) -> Result<Self> {
         check_amount("cap", &cap)?;
-        let fills = {
-            let (mut cursor, cap) = (valuation.cursor(), cap.to_float());
-            let fills = |slot| (cap..=f64::MAX).contains(&cursor.gain(slot));
-            (0..slot_items(&valuation).len()).map(fills).collect()
-        };
-        Ok(Self { binds: top(&valuation) > cap, inner: Arc::new(valuation), cap, fills })
+        Ok(Self { inner: Arc::new(valuation), cap, fills: Arc::default() })
     }
-}
 
-/// A NaN or an infinity is a fault, so it passes through to the solver, which reports it.
-fn at_most<N: Number>(amount: N, cap: &N) -> N {
-    if amount > *cap && (N::EXACT || amount.is_amount()) { cap.clone() } else { amount }
+    fn fills(&self) -> Option<&[bool]> {
+        let find = || {
+            let (mut cursor, cap) = (self.inner.cursor(), self.cap.to_float());
+            let fills = |slot| (cap..=f64::MAX).contains(&cursor.gain(slot));
+            (0..slot_items(&*self.inner).len()).map(fills).collect()
+        };
+        self.fills.get_or_init(|| (top(&*self.inner) > self.cap).then(find)).as_deref()
+    }
+
+    fn binds(&self) -> bool {
+        self.fills().is_some()
+    }
+
+    /// An inner ceiling with no slope past the cap, or the cap itself if that is lower at `point`.
+    fn clip(&self, constant: f64, point: &[f64], slopes: &mut [f64]) -> f64 {
+        let (cap, room) = (self.cap.to_float(), self.cap.to_float() - constant);
+        slopes.iter_mut().filter(|slope| **slope > room).for_each(|slope| *slope = room);
+        let rise: f64 = point.iter().zip(&*slopes).map(|(share, slope)| share * slope).sum();
+        if constant >= cap || constant + rise >= cap {
+            slopes.fill(0.0);
+            return cap;
+        }
+        constant
+    }
 }
 
 impl<T: Number> ValueOracle<T> for Truncated<T> {
@@ -70,34 +88,31 @@ impl<T: Number> Valuation<T> for Truncated<T> {
     }
 
     fn cursor(&self) -> Box<dyn Cursor + '_> {
-        let (inner, cap) = (self.inner.cursor(), self.cap.to_float());
-        if !self.binds {
-            return inner;
-        }
-        Box::new(Capped { inner, cap, fills: &self.fills, held: Held::default() })
+        let Some(fills) = self.fills() else { return self.inner.cursor() };
+        // An inner cursor that owns to more than rounding must not pile its errors up.
+        let is_rough = self.inner.tolerance().relative() > 2.0 * Tolerance::default().relative();
+        let lifetime = if is_rough { 1 } else { LIFETIME };
+        Box::new(Capped::new(self.inner.cursor(), self.cap.to_float(), fills, lifetime))
     }
 
     fn multilinear(&self, point: &[f64], gradient: &mut [f64]) -> Option<f64> {
-        if self.binds { None } else { self.inner.multilinear(point, gradient) }
+        if self.binds() { None } else { self.inner.multilinear(point, gradient) }
     }
 
-    /// The inner ceiling with no slope past the cap, or the cap itself if that is lower at `point`.
     fn ceiling(&self, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
-        let (constant, cap) = (kit::ceiling(&*self.inner, point, slopes)?, self.cap.to_float());
-        slopes
-            .iter_mut()
-            .filter(|slope| **slope > cap - constant)
-            .for_each(|slope| *slope = cap - constant);
-        let rise: f64 = point.iter().zip(&*slopes).map(|(share, slope)| share * slope).sum();
-        if constant >= cap || constant + rise >= cap {
-            slopes.fill(0.0);
-            return Some(cap);
-        }
-        Some(constant)
+        Some(self.clip(kit::ceiling(&*self.inner, point, slopes)?, point, slopes))
+    }
+
+    fn ceiling_within(&self, capacity: usize, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
+        Some(self.clip(ceiling_within(&*self.inner, capacity, point, slopes)?, point, slopes))
+    }
+
+    fn additive_values(&self) -> Option<&[f64]> {
+        self.inner.additive_values().filter(|_| !self.binds())
     }
 
     fn demand_oracle(&self) -> Option<&dyn DemandOracle> {
-        self.inner.demand_oracle().filter(|_| !self.binds)
+        self.inner.demand_oracle().filter(|_| !self.binds())
     }
 
     fn interchangeable(&self, first: usize, second: usize) -> bool {
@@ -107,94 +122,15 @@ impl<T: Number> Valuation<T> for Truncated<T> {
     fn denominator(&self) -> Option<u32> {
         lcm(self.inner.denominator()?, self.cap.denominator()?)
     }
+
+    fn tolerance(&self) -> Tolerance {
+        let (inner, own) = (self.inner.tolerance(), rounding(0, 8 * LIFETIME));
+        Tolerance::new(inner.relative() + own.relative(), inner.absolute())
+    }
 }
 
 impl<T: Number> fmt::Debug for Truncated<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Truncated").field("cap", &self.cap).finish_non_exhaustive()
-    }
-}
-
-/// Slots that fill the cap alone are only counted. In the inner value, one that is far above the cap
-/// would wipe out the digits of the others.
-struct Capped<'a> {
-    inner: Box<dyn Cursor + 'a>,
-    cap: f64,
-    fills: &'a [bool],
-    held: Held,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Held {
-    filling: usize,
-    others: usize,
-    /// The inner value of the others.
-    value: f64,
-}
-
-impl Capped<'_> {
-    fn room(&self, held: Held) -> f64 {
-        if held.filling > 0 || held.value > self.cap { 0.0 } else { self.cap - held.value }
-    }
-
-    fn without(&mut self, slot: usize) -> Held {
-        let Held { filling, others, value } = self.held;
-        match (self.fills[slot], others) {
-            (true, _) => Held { filling: filling - 1, others, value },
-            (false, 1) => Held { filling, others: 0, value: 0.0 },
-            (false, _) => {
-                Held { filling, others: others - 1, value: value - self.inner.loss(slot) }
-            }
-        }
-    }
-
-    /// The slot's gain on `held`, which asks for its inner gain only if that matters.
-    fn rise(&mut self, held: Held, slot: usize, gain: impl FnOnce(&mut dyn Cursor) -> f64) -> f64 {
-        let room = self.room(held);
-        if room == 0.0 || self.fills[slot] {
-            return room;
-        }
-        at_most(gain(&mut *self.inner), &room)
-    }
-}
-
-impl Cursor for Capped<'_> {
-    fn gain(&mut self, slot: usize) -> f64 {
-        self.rise(self.held, slot, |inner| inner.gain(slot))
-    }
-
-    fn insert(&mut self, slot: usize) {
-        if self.fills[slot] {
-            self.held.filling += 1;
-        } else {
-            self.held.others += 1;
-            self.held.value += self.inner.gain(slot);
-            self.inner.insert(slot);
-        }
-    }
-
-    fn remove(&mut self, slot: usize) {
-        self.held = self.without(slot);
-        if !self.fills[slot] {
-            self.inner.remove(slot);
-        }
-    }
-
-    fn loss(&mut self, slot: usize) -> f64 {
-        let rest = self.without(slot);
-        self.room(rest) - self.room(self.held)
-    }
-
-    fn gain_without(&mut self, slot: usize, without: usize) -> f64 {
-        let rest = self.without(without);
-        if self.fills[without] {
-            self.rise(rest, slot, |inner| inner.gain(slot))
-        } else {
-            self.rise(rest, slot, |inner| inner.gain_without(slot, without))
-        }
-    }
-
-    fn cost(&self) -> usize {
-        self.inner.cost().saturating_add(4)
     }
 }

@@ -6,6 +6,7 @@
 use swm_core::Cursor;
 
 use super::table::LoadTable;
+use crate::amounts::power_of_two_below;
 use crate::entries::{Lists, Pattern};
 use crate::sums::BLOCK;
 
@@ -28,7 +29,7 @@ impl Worth {
 
 /// A power of two whose multiples add up exactly as far as `most`.
 fn grid(most: f64) -> f64 {
-    f64::from_bits(most.to_bits() & f64::INFINITY.to_bits()) * 4.0 * f64::EPSILON
+    power_of_two_below(most) * 4.0 * f64::EPSILON
 }
 
 #[derive(Debug)]

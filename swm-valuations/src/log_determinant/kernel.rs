@@ -1,44 +1,76 @@
-//! A symmetric positive semidefinite matrix, stored by its non-zeros.
+//! A symmetric matrix, stored by its non-zeros.
 
 use crate::{Error, Result};
 
-/// Mirrored entries may differ by this share of the geometric mean of their diagonal entries.
-const ASYMMETRY: f64 = 1e-12;
-/// The matrix must be definite once its diagonal is raised by this share.
-const INDEFINITENESS: f64 = 1e-10;
-/// The most entries of the Cholesky factor that checks a matrix.
-const MOST_ENTRIES: usize = 1 << 26;
+/// An entry may be off by this share of the geometric mean of its diagonal entries, as it is when
+/// computed in single precision.
+pub(super) const SINGLE: f64 = 4e-6;
+/// The same in double precision.
+const DOUBLE: f64 = 1e-12;
+/// Rounding is excused only while it is this small beside the I in I + K.
+pub(super) const MOST_ROUNDING: f64 = 0.25;
 
 /// Rows and columns are slots: the items whose diagonal entry is not 0.
 #[derive(Debug)]
 pub(super) struct Kernel {
     pub(super) item_count: usize,
     pub(super) support: Vec<usize>,
+    pub(super) diagonal: Vec<f64>,
     /// Each row's columns and entries, in order.
-    rows: Vec<Vec<(usize, f64)>>,
+    pub(super) rows: Vec<Vec<(usize, f64)>>,
     /// Each slot's place in a breadth-first order, which keeps the non-zeros near the diagonal.
-    place: Vec<usize>,
+    pub(super) place: Vec<usize>,
     /// The first place at which each row has an entry.
-    reach: Vec<usize>,
+    pub(super) reach: Vec<usize>,
 }
+
+/// A row and a column, the entry there, and its mirror's.
+type Pair = (usize, usize, f64, f64);
 
 fn invalid<T>(row: usize, column: usize, cause: String) -> Result<T> {
     Err(Error::InvalidEntry { item: row, element: Some(column), cause })
 }
 
 impl Kernel {
+    pub(super) fn of_rows(rows: &[Vec<f64>]) -> Result<Self> {
+        let count = rows.len();
+        if let Some(item) = rows.iter().position(|row| row.len() != count) {
+            let cause = format!("it has {} entries in a kernel of {count} rows", rows[item].len());
+            return Err(Error::InvalidEntry { item, element: None, cause });
+        }
+        let column = |j: usize| (0..=j).map(move |i| (i, j, rows[i][j], rows[j][i]));
+        Self::new(count, (0..count).flat_map(column))
+    }
+
     /// An entry whose mirror is not given stands for both.
-    pub(super) fn new(item_count: usize, mut entries: Vec<(usize, usize, f64)>) -> Result<Self> {
+    pub(super) fn of_triples(
+        item_count: usize,
+        mut entries: Vec<(usize, usize, f64)>,
+    ) -> Result<Self> {
         let unordered = |&(i, j, _): &(usize, usize, f64)| (i.max(j), i.min(j));
         entries.sort_unstable_by_key(|entry| (unordered(entry), entry.0));
-        let (mut support, mut diagonal, mut previous) = (Vec::new(), Vec::new(), None);
-        for &(i, j, entry) in &entries {
+        let mut previous = None;
+        for &(i, j, _) in &entries {
             if i.max(j) >= item_count {
                 return Err(Error::NoSuchItem { item: i.max(j), item_count });
             } else if previous.replace((i, j)) == Some((i, j)) {
                 return invalid(i, j, "it is given twice".into());
-            } else if !entry.is_finite() {
+            }
+        }
+        let mirrored = || entries.chunk_by(|a, b| unordered(a) == unordered(b));
+        let pairs =
+            mirrored().map(|both| (both[0].0, both[0].1, both[0].2, both[both.len() - 1].2));
+        Self::new(item_count, pairs.collect::<Vec<_>>().into_iter())
+    }
+
+    /// Takes the pairs in order of their larger item, and then of the smaller.
+    fn new(item_count: usize, pairs: impl Iterator<Item = Pair> + Clone) -> Result<Self> {
+        let (mut support, mut diagonal) = (Vec::new(), Vec::new());
+        for (i, j, entry, mirror) in pairs.clone() {
+            if !entry.is_finite() {
                 return invalid(i, j, format!("{entry} is not finite"));
+            } else if !mirror.is_finite() {
+                return invalid(j, i, format!("{mirror} is not finite"));
             } else if i == j && entry < 0.0 {
                 return invalid(i, j, format!("{entry} is negative, and on the diagonal"));
             } else if i == j && entry > 0.0 {
@@ -50,53 +82,35 @@ impl Kernel {
             return Err(Error::Overflow);
         }
 
+        let roots: Vec<_> = diagonal.iter().map(|entry| entry.sqrt()).collect();
+        let is_whole = support.len() == item_count;
+        let slot_of = |item| if is_whole { Some(item) } else { support.binary_search(&item).ok() };
         let mut rows = vec![Vec::new(); support.len()];
-        for mirrored in entries.chunk_by(|a, b| unordered(a) == unordered(b)) {
-            let ((i, j, entry), (_, _, mirror)) = (mirrored[0], mirrored[mirrored.len() - 1]);
-            let slots = support.binary_search(&i).ok().zip(support.binary_search(&j).ok());
-            let most = slots.map_or(0.0, |(a, b)| diagonal[a].sqrt() * diagonal[b].sqrt());
-            if (entry - mirror).abs() > ASYMMETRY * most {
-                return invalid(
-                    i,
-                    j,
-                    format!("the kernel is not symmetric: {entry} against {mirror}"),
-                );
-            } else if entry.abs() > most * (1.0 + INDEFINITENESS) {
+        for (i, j, entry, mirror) in pairs.filter(|pair| pair.2 != 0.0 || pair.3 != 0.0) {
+            let slots = slot_of(i).zip(slot_of(j));
+            let most = slots.map_or(0.0, |(a, b)| roots[a] * roots[b]);
+            if (entry - mirror).abs() > (SINGLE * most).min(MOST_ROUNDING).max(DOUBLE * most) {
+                let cause = format!("the kernel is not symmetric: {entry} against {mirror}");
+                return invalid(i, j, cause);
+            } else if entry.abs() > most * (1.0 + SINGLE) {
                 let cause =
                     format!("the diagonal of a semidefinite kernel allows {most}, not {entry}");
                 return invalid(i, j, cause);
-            } else if let Some((a, b)) = slots.filter(|_| entry != 0.0) {
-                rows[a].push((b, entry));
-                rows[b].extend((a != b).then_some((a, entry)));
+            } else if let Some((a, b)) = slots {
+                let mean = entry + (mirror - entry) / 2.0;
+                rows[a].push((b, mean));
+                rows[b].extend((a != b).then_some((a, mean)));
             }
         }
+        rows.iter_mut().for_each(Vec::shrink_to_fit);
         let place = breadth_first_places(&rows);
         let first = |row: &Vec<(usize, f64)>| row.iter().map(|&(slot, _)| place[slot]).min();
         let reach = rows.iter().filter_map(first).collect();
-        Self { item_count, support, rows, place, reach }.checked()
+        Ok(Self { item_count, support, diagonal, rows, place, reach })
     }
 
-    fn checked(self) -> Result<Self> {
-        let slots = 0..self.support.len();
-        let total = |slot: usize| self.rows[slot].iter().map(|(_, entry)| entry.abs()).sum::<f64>();
-        // Gershgorin's test passes graph Laplacians and the like, at any size.
-        if slots.clone().all(|slot| total(slot) <= (2.0 + INDEFINITENESS) * self.entry(slot, slot))
-        {
-            return Ok(self);
-        }
-        let needed = slots.clone().map(|slot| self.place[slot] - self.reach[slot] + 1).sum();
-        if needed > MOST_ENTRIES {
-            let unit = "entries in the kernel's Cholesky factor";
-            return Err(Error::too_large(needed, MOST_ENTRIES, unit));
-        }
-        let margin = |slot| INDEFINITENESS * self.entry(slot, slot) + f64::MIN_POSITIVE;
-        let pivots = self.residuals(slots.collect(), margin);
-        if let Some(&(slot, _)) = pivots.iter().find(|&&(slot, rest)| rest <= -margin(slot)) {
-            let item = self.support[slot];
-            let cause = format!("it is not positive semidefinite: the factor fails at item {item}");
-            return Err(Error::InvalidArgument { name: "kernel", cause });
-        }
-        Ok(self)
+    pub(super) fn slots(&self) -> std::ops::Range<usize> {
+        0..self.support.len()
     }
 
     #[inline]
@@ -108,51 +122,12 @@ impl Kernel {
         row.binary_search_by_key(&second, |&(slot, _)| slot).map_or(0.0, |at| row[at].1)
     }
 
-    /// Factors the part of the matrix on `slots`, with `shift` added to its diagonal. Returns each
-    /// slot with its pivot less its shift. A row of the factor starts at the row's first non-zero.
-    pub(super) fn residuals(
-        &self,
-        mut slots: Vec<usize>,
-        shift: impl Fn(usize) -> f64,
-    ) -> Vec<(usize, f64)> {
-        slots.sort_unstable_by_key(|&slot| self.place[slot]);
-        slots.dedup();
-        // Each row of the factor, up to the diagonal, and the root of its pivot.
-        let mut factor: Vec<(Vec<f64>, f64)> = Vec::with_capacity(slots.len());
-        let mut residuals = Vec::with_capacity(slots.len());
-        for (at, &slot) in slots.iter().enumerate() {
-            let start = slots.partition_point(|&other| self.place[other] < self.reach[slot]);
-            let mut row = Vec::with_capacity(at - start);
-            for (&other, (above, root)) in slots[start..at].iter().zip(&factor[start..]) {
-                let shared = row.len().min(above.len());
-                let known = dot(&row[row.len() - shared..], &above[above.len() - shared..]);
-                row.push((self.entry(slot, other) - known) / root);
-            }
-            let residual = self.entry(slot, slot) - dot(&row, &row);
-            // A semidefinite matrix has no residual below 0, but for rounding.
-            factor.push((row, (residual.max(0.0) + shift(slot)).sqrt()));
-            residuals.push((slot, residual));
-        }
-        residuals
-    }
-
     /// Whether exchanging two slots leaves the matrix as it is.
     pub(super) fn are_twins(&self, first: usize, second: usize) -> bool {
         let rest =
             |slot: usize| self.rows[slot].iter().filter(|&&(k, _)| k != first && k != second);
-        self.entry(first, first) == self.entry(second, second) && rest(first).eq(rest(second))
+        self.diagonal[first] == self.diagonal[second] && rest(first).eq(rest(second))
     }
-}
-
-/// Separate sums let the compiler use vector instructions.
-#[inline]
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, last_a), (b, last_b)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a.iter().zip(b) {
-        sums = [0, 1, 2, 3].map(|lane| sums[lane] + a[lane] * b[lane]);
-    }
-    sums.into_iter().chain(last_a.iter().zip(last_b).map(|(a, b)| a * b)).sum()
 }
 
 fn breadth_first_places(rows: &[Vec<(usize, f64)>]) -> Vec<usize> {

@@ -1,18 +1,27 @@
 //! Diversity, as the logarithm of a determinant.
 
+mod ceiling;
+mod cholesky;
 mod cursor;
 mod kernel;
+mod real;
+mod soundness;
 
 use std::sync::Arc;
 
-use swm_core::{Cursor, Valuation, ValueOracle};
+use swm_core::{Cursor, Tolerance, Valuation, ValueOracle};
 
-use crate::{Error, Result};
+use crate::Result;
+use crate::sums::total;
+use ceiling::Spans;
+use cholesky::Cholesky;
 use cursor::Factor;
 use kernel::Kernel;
+use real::Wide;
+use soundness::Soundness;
 
-/// The most arithmetic for a tangent. Past it, solvers make a ceiling that they can interrupt.
-const TANGENT_STEPS: usize = 1 << 24;
+/// A value loses about one rounding of its kernel's trace, so past this trace it takes wide numbers.
+const PLAIN_TRACE: f64 = 1e5;
 
 /// ln det(I + K), where K is the part of a kernel on the bundle's items. Items that are alike add
 /// little to each other. It works in `f64` only.
@@ -27,26 +36,24 @@ const TANGENT_STEPS: usize = 1 << 24;
 /// # Ok::<(), swm_valuations::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct LogDeterminant(Arc<Kernel>);
+pub struct LogDeterminant {
+    kernel: Arc<Kernel>,
+    soundness: Soundness,
+    spans: Arc<Spans>,
+}
 
 impl LogDeterminant {
     /// Takes the rows of the kernel, and checks it in `O(n³)` time.
     ///
     /// # Errors
     ///
-    /// Unless the kernel is square, finite, symmetric to 10⁻¹² and positive semidefinite to 10⁻¹⁰,
-    /// both relative to its diagonal. [`Error::TooLarge`] if the diagonal does not dominate and the
-    /// Cholesky factor for the check has more than 2²⁶ entries.
+    /// Unless the kernel is square and finite, and symmetric and positive semidefinite up to the
+    /// rounding of single precision, which must also be small beside I.
+    /// [`Error::TooLarge`](crate::Error::TooLarge) if the diagonal does not dominate and the Cholesky
+    /// factor for the check has more than 2²⁶ entries.
     pub fn new(kernel: impl IntoIterator<Item = impl IntoIterator<Item = f64>>) -> Result<Self> {
-        let rows: Vec<Vec<f64>> = kernel.into_iter().map(Vec::from_iter).collect();
-        let count = rows.len();
-        if let Some(item) = rows.iter().position(|row| row.len() != count) {
-            let cause = format!("it has {} entries in a kernel of {count} rows", rows[item].len());
-            return Err(Error::InvalidEntry { item, element: None, cause });
-        }
-        let pairs = (0..count).flat_map(|i| (0..count).map(move |j| (i, j)));
-        let pairs = pairs.filter(|&(i, j)| rows[i][j] != 0.0 || rows[j][i] != 0.0);
-        Self::sparse(count, pairs.map(|(i, j)| (i, j, rows[i][j])))
+        let kernel = Kernel::of_rows(&Vec::from_iter(kernel.into_iter().map(Vec::from_iter)))?;
+        Self::checked(kernel)
     }
 
     /// Takes (item, item, entry) triples, from one triangle or from both. Other entries are 0.
@@ -58,50 +65,60 @@ impl LogDeterminant {
         item_count: usize,
         entries: impl IntoIterator<Item = (usize, usize, f64)>,
     ) -> Result<Self> {
-        Ok(Self(Arc::new(Kernel::new(item_count, entries.into_iter().collect())?)))
+        Self::checked(Kernel::of_triples(item_count, entries.into_iter().collect())?)
+    }
+
+    fn checked(kernel: Kernel) -> Result<Self> {
+        let soundness = Soundness::of(&kernel)?;
+        Ok(Self { kernel: Arc::new(kernel), soundness, spans: Arc::default() })
     }
 }
 
 impl ValueOracle for LogDeterminant {
     fn item_count(&self) -> usize {
-        self.0.item_count
+        self.kernel.item_count
     }
 
     fn value(&self, bundle: &[usize]) -> f64 {
-        let slots = bundle.iter().filter_map(|item| self.0.support.binary_search(item).ok());
-        let residuals = self.0.residuals(slots.collect(), |_| 1.0);
-        residuals.into_iter().fold(0.0, |sum, (_, residual)| sum + residual.max(0.0).ln_1p())
+        let kernel = &self.kernel;
+        let found = bundle.iter().filter_map(|item| kernel.support.binary_search(item).ok());
+        let slots: Vec<_> = found.collect();
+        let trace: f64 = slots.iter().map(|&slot| kernel.diagonal[slot]).sum();
+        let residuals = if self.soundness.is_wide || trace > PLAIN_TRACE {
+            Cholesky::<Wide>::new(kernel, slots, |_| 1.0).map(|factor| factor.residuals)
+        } else {
+            Cholesky::<f64>::new(kernel, slots, |_| 1.0).map(|factor| factor.residuals)
+        };
+        residuals.map_or(f64::NAN, |residuals| total(residuals.into_iter().map(f64::ln_1p)))
     }
 }
 
 impl Valuation for LogDeterminant {
     fn support(&self) -> Option<&[usize]> {
-        Some(&self.0.support)
+        Some(&self.kernel.support)
     }
 
     fn cursor(&self) -> Box<dyn Cursor + '_> {
-        Box::new(Factor::new(&self.0))
+        if self.soundness.is_wide {
+            Box::new(Factor::<Wide>::new(&self.kernel))
+        } else {
+            Box::new(Factor::<f64>::new(&self.kernel))
+        }
     }
 
-    /// With K = VᵀV, the value extends to the concave ln det(I + Σ share·vvᵀ). Its tangent is a
-    /// ceiling. So are the items' values alone, which are lower where large entries have small shares.
     fn ceiling(&self, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
-        let shared = || point.iter().copied().enumerate().filter(|&(_, share)| share > 0.0);
-        if shared().count().pow(2).saturating_mul(point.len()) > 2 * TANGENT_STEPS {
-            return None;
-        }
-        let mut factor = Factor::new(&self.0);
-        let height: f64 = shared().map(|(slot, share)| factor.push(slot, share)).sum();
-        let alone = |slot: usize| self.0.entry(slot, slot).ln_1p();
-        let is_tangent = height < shared().map(|(slot, share)| share * alone(slot)).sum();
-        for (slot, slope) in slopes.iter_mut().enumerate() {
-            *slope = if is_tangent { factor.residual(slot) } else { alone(slot) };
-        }
-        let rise: f64 = shared().map(|(slot, share)| share * slopes[slot]).sum();
-        Some(if is_tangent { (height - rise).max(0.0) } else { 0.0 })
+        self.ceiling_within(usize::MAX, point, slopes)
+    }
+
+    fn ceiling_within(&self, capacity: usize, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
+        self.spans.ceiling((&self.kernel, self.soundness.indefiniteness), capacity, point, slopes)
     }
 
     fn interchangeable(&self, first: usize, second: usize) -> bool {
-        self.0.are_twins(first, second)
+        self.kernel.are_twins(first, second)
+    }
+
+    fn tolerance(&self) -> Tolerance {
+        self.soundness.tolerance
     }
 }
