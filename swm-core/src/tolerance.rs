@@ -4,7 +4,8 @@
 ///
 /// Whatever the fast paths say of a bundle is below its value by at most `relative` times that value
 /// plus `absolute`. That goes for a sum of gains in any order, a gain taken as a ceiling on a later
-/// one, a linear ceiling and a demand ceiling.
+/// one, a linear ceiling and a demand ceiling. A sum of gains is above the value by no more than that
+/// either. [`check_laws`](crate::kit::check_laws) tests it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tolerance {
     relative: f64,

@@ -28,6 +28,9 @@ macro_rules! forward_valuation {
             fn additive_values(&self) -> Option<&[f64]> {
                 self.0.additive_values()
             }
+            fn budgeted_values(&self) -> Option<(&[f64], f64)> {
+                self.0.budgeted_values()
+            }
             fn tolerance(&self) -> swm_core::Tolerance {
                 self.0.tolerance()
             }

@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::{DemandOracle, Number, Valuation, ValueOracle};
+use crate::{DemandOracle, Number, Tolerance, Valuation, ValueOracle};
 
 /// Forwards every fast path but the cursor, whose value queries would go around the wrapper.
 macro_rules! forward_all_but_the_cursor {
@@ -23,6 +23,18 @@ macro_rules! forward_all_but_the_cursor {
             self.inner.ceiling(point, slopes)
         }
 
+        fn ceiling_within(&self, most: usize, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
+            self.inner.ceiling_within(most, point, slopes)
+        }
+
+        fn additive_values(&self) -> Option<&[f64]> {
+            self.inner.additive_values()
+        }
+
+        fn budgeted_values(&self) -> Option<(&[f64], f64)> {
+            self.inner.budgeted_values()
+        }
+
         fn demand_oracle(&self) -> Option<&dyn DemandOracle> {
             self.inner.demand_oracle()
         }
@@ -33,6 +45,12 @@ macro_rules! forward_all_but_the_cursor {
 
         fn denominator(&self) -> Option<u32> {
             self.inner.denominator()
+        }
+
+        /// Gains are differences of values here, as they are by default.
+        fn tolerance(&self) -> Tolerance {
+            let inner = self.inner.tolerance();
+            Tolerance::new(inner.relative().max(Tolerance::default().relative()), inner.absolute())
         }
     };
 }

@@ -23,7 +23,8 @@ use crate::{Error, Result};
 pub struct Scaled<T: Number = f64> {
     factor: T,
     floats: Times<Arc<dyn Valuation<T>>>,
-    additive_values: Arc<OnceLock<Vec<f64>>>,
+    /// The inner values times the factor, if the valuation is a sum up to a budget.
+    values: Arc<OnceLock<Vec<f64>>>,
 }
 
 /// A valuation or a cursor, and the factor on its answers.
@@ -45,7 +46,7 @@ impl<T: Number> Scaled<T> {
             return Err(Error::Overflow);
         }
         let floats = Times { inner: Arc::new(valuation) as Arc<_>, factor: factor.to_float() };
-        Ok(Self { factor, floats, additive_values: Arc::default() })
+        Ok(Self { factor, floats, values: Arc::default() })
     }
 
     fn scale(&self, constant: f64, slopes: &mut [f64]) -> f64 {
@@ -86,9 +87,15 @@ impl<T: Number> Valuation<T> for Scaled<T> {
     }
 
     fn additive_values(&self) -> Option<&[f64]> {
-        let values = self.floats.inner.additive_values()?;
-        let scaled = || values.iter().map(|value| value * self.floats.factor).collect();
-        Some(self.additive_values.get_or_init(scaled))
+        self.floats.inner.additive_values().and_then(|_| Some(self.budgeted_values()?.0))
+    }
+
+    fn budgeted_values(&self) -> Option<(&[f64], f64)> {
+        let ((values, budget), factor) = (self.floats.inner.budgeted_values()?, self.floats.factor);
+        // Values above the budget could overflow, where the valuation does not.
+        let scaled = || values.iter().map(|value| value.min(budget) * factor).collect();
+        let budget = if budget.is_finite() { budget * factor } else { budget };
+        Some((self.values.get_or_init(scaled), budget))
     }
 
     fn demand_oracle(&self) -> Option<&dyn DemandOracle> {

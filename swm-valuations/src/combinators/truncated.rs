@@ -111,6 +111,11 @@ impl<T: Number> Valuation<T> for Truncated<T> {
         self.inner.additive_values().filter(|_| !self.binds())
     }
 
+    fn budgeted_values(&self) -> Option<(&[f64], f64)> {
+        let (values, budget) = self.inner.budgeted_values()?;
+        Some((values, budget.min(self.cap.to_float())))
+    }
+
     fn demand_oracle(&self) -> Option<&dyn DemandOracle> {
         self.inner.demand_oracle().filter(|_| !self.binds())
     }

@@ -110,6 +110,11 @@ impl<T: Number> Valuation<T> for Loads<T> {
         matches!(self.shape, Shape::Linear).then_some(&self.table.amounts)
     }
 
+    fn budgeted_values(&self) -> Option<(&[f64], f64)> {
+        let budget = self.table.shape.cap().copied().unwrap_or(f64::INFINITY);
+        self.is_knapsack().then_some((&self.table.loads, budget))
+    }
+
     fn demand_oracle(&self) -> Option<&dyn DemandOracle> {
         self.is_knapsack().then_some(&*self.table)
     }
@@ -124,7 +129,10 @@ impl<T: Number> Valuation<T> for Loads<T> {
 
     fn tolerance(&self) -> Tolerance {
         let terms = self.table.amounts.len();
-        let is_searched = self.is_knapsack() && self.shape.cap().is_some();
-        rounding(terms, if is_searched { knapsack::roundings(terms) } else { 0 })
+        match self.shape {
+            Shape::Linear => Tolerance::new(4.0 * f64::EPSILON, 0.0),
+            Shape::Cap(_) if self.is_knapsack() => rounding(terms, knapsack::roundings(terms)),
+            _ => rounding(terms, 0),
+        }
     }
 }

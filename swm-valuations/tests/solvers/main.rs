@@ -251,5 +251,7 @@ fn fractions_that_floats_would_lose_are_refused() {
     let power = |exponent| BigRational::from_integer(10.into()).pow(exponent);
     assert!(Additive::new([power(-400)]).is_err());
     let tiny = Scaled::new(Additive::new([power(-200)]).unwrap(), power(-200)).unwrap();
-    assert!(Scaled::new(tiny, power(300)).is_err());
+    assert!(
+        swm_core::Valuation::tolerance(&Scaled::new(tiny, power(300)).unwrap()).absolute() > 1e-100
+    );
 }

@@ -9,8 +9,9 @@ use crate::{Number, Valuation};
 
 /// How many points, or lists of prices, a fast path is asked about.
 const TRIALS: usize = 32;
-/// How much looser the tolerance is for the multilinear extension, which may use quadrature.
-const QUADRATURE: f64 = 1e4;
+/// The error allowed to the multilinear extension, which may use quadrature, as a share of the value
+/// of all items.
+const QUADRATURE: f64 = 1e-6;
 
 impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
     /// Walks one cursor through all the bundles, so that stale state shows.
@@ -30,9 +31,13 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
             held = bundle;
 
             let (inside, outside) = (self.picks(&held), self.picks_outside(&held));
-            let compare = |query: &dyn Fn() -> String, found: f64, truth: T| {
+            let own = self.allowance(&self.value(&held)?);
+            let compare = |query: &dyn Fn() -> String, found: f64, base: &[usize], slot| {
+                let larger = self.value(&with(base, slot))?;
+                let allowance = own.max(self.allowance(&larger));
+                let truth = larger - self.value(&without(base, slot))?;
                 require!(
-                    (found - truth.to_float()).abs() <= self.tolerance,
+                    (found - truth.to_float()).abs() <= allowance,
                     Cursor,
                     "holding {:?} {history}, it gives {found} for {}, but the values give {truth}",
                     self.named(&held),
@@ -42,16 +47,16 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
             };
             for &slot in &outside {
                 let query = || format!("the gain of item {}", self.items[slot]);
-                compare(&query, cursor.gain(slot), self.margin(&held, slot)?)?;
+                compare(&query, cursor.gain(slot), &held, slot)?;
             }
             for &out in &inside {
                 let query = || format!("the loss of item {}", self.items[out]);
-                compare(&query, cursor.loss(out), self.margin(&held, out)?)?;
+                compare(&query, cursor.loss(out), &held, out)?;
                 let rest = without(&held, out);
                 for &slot in &outside {
                     let (item, other) = (self.items[slot], self.items[out]);
                     let query = || format!("the gain of item {item} without item {other}");
-                    compare(&query, cursor.gain_without(slot, out), self.margin(&rest, slot)?)?;
+                    compare(&query, cursor.gain_without(slot, out), &rest, slot)?;
                 }
             }
             history = "after inserts and removes";
@@ -59,9 +64,52 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
         Ok(())
     }
 
+    /// Errors that are each within the tolerance must not add up to more.
+    pub(super) fn check_sums_of_gains(&mut self) -> Verdict {
+        for _ in 0..TRIALS {
+            let mut order = self.any_bundle();
+            let value = self.value(&order)?;
+            order.shuffle(&mut self.rng);
+            let (mut cursor, mut sum) = (self.valuation.cursor(), 0.0);
+            for &slot in &order {
+                sum += cursor.gain(slot);
+                cursor.insert(slot);
+            }
+            require!(
+                (sum - value.to_float()).abs() <= self.allowance(&value),
+                Cursor,
+                "the gains of {:?}, in that order, add up to {sum}, but they are worth {value}",
+                self.named(&order)
+            );
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_listed_values(&self) -> Verdict {
+        let additive = self.valuation.additive_values().map(|values| (values, f64::INFINITY));
+        for (values, budget) in additive.into_iter().chain(self.valuation.budgeted_values()) {
+            let (listed, slots) = (values.len(), self.items.len());
+            require!(listed == slots, ListedValues, "there are {listed} for {slots} slots");
+            require!(budget >= 0.0, ListedValues, "their budget is {budget}");
+            for (value, item) in values.iter().zip(&self.items) {
+                require!(value.is_amount(), ListedValues, "item {item} has the value {value}");
+            }
+            for (bundle, value) in &self.bundles {
+                let sum = bundle.iter().fold(0.0, |sum, &slot| sum + values[slot]).min(budget);
+                require!(
+                    (sum - value.to_float()).abs() <= self.allowance(value),
+                    ListedValues,
+                    "they give {sum} for {:?}, which is worth {value}",
+                    self.named(bundle)
+                );
+            }
+        }
+        Ok(())
+    }
+
     /// Tries points with so few fractional shares that the expectation can be enumerated.
     pub(super) fn check_multilinear(&mut self) -> Verdict {
-        let tolerance = QUADRATURE * self.tolerance;
+        let tolerance = QUADRATURE * self.top + self.allowance(&T::zero());
         let slots: Vec<_> = (0..self.items.len()).collect();
         for trial in 0..TRIALS {
             let mut certain = self.any_bundle();
@@ -110,7 +158,7 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
     }
 
     /// Tries corners, where a ceiling tends to touch the values, and points inside.
-    pub(super) fn check_ceiling(&mut self) -> Verdict {
+    pub(super) fn check_ceiling(&mut self, has_capacity: bool) -> Verdict {
         let slots: Vec<_> = (0..self.items.len()).collect();
         for trial in 0..TRIALS {
             let near = match trial {
@@ -124,9 +172,18 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
                 *share = (*share - blur * self.rng.random::<f64>()).abs();
             }
             let mut slopes = vec![f64::NAN; slots.len()];
-            let Some(constant) = self.valuation.ceiling(&point, &mut slopes) else { continue };
+            let capacity = has_capacity.then(|| match trial % 3 {
+                0 => self.any_bundle().len(),
+                _ => near.len(),
+            });
+            let ceiling = match capacity {
+                Some(capacity) => self.valuation.ceiling_within(capacity, &point, &mut slopes),
+                None => self.valuation.ceiling(&point, &mut slopes),
+            };
+            let Some(constant) = ceiling else { continue };
             let near = self.neighbourhood(&near)?;
-            let place = || self.shares(&point);
+            let within = capacity.map(|capacity| format!(" with a capacity of {capacity}"));
+            let place = || self.shares(&point) + within.as_deref().unwrap_or_default();
             require!(constant.is_finite(), Ceiling, "at {} its constant is {constant}", place());
             for (slope, item) in slopes.iter().zip(&self.items) {
                 require!(
@@ -136,10 +193,11 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
                     place()
                 );
             }
-            for (bundle, value) in self.bundles.iter().chain(&near) {
+            let fits = |bundle: &[usize]| capacity.is_none_or(|capacity| bundle.len() <= capacity);
+            for (bundle, value) in self.bundles.iter().chain(&near).filter(|(b, _)| fits(b)) {
                 let allowed = constant + bundle.iter().map(|&slot| slopes[slot]).sum::<f64>();
                 require!(
-                    value.to_float() <= allowed + self.tolerance,
+                    value.to_float() <= allowed + self.allowance(value),
                     Ceiling,
                     "taken at {} it allows {allowed} for {:?}, which is worth {value}",
                     place(),
@@ -176,9 +234,10 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
             let utility = |items: &[usize], value: &T| {
                 value.to_float() - items.iter().map(|&item| prices[item]).sum::<f64>()
             };
-            let truth = utility(chosen, &self.value(&slots)?);
+            let worth = self.value(&slots)?;
+            let truth = utility(chosen, &worth);
             require!(
-                (claimed - truth).abs() <= self.tolerance,
+                (claimed - truth).abs() <= self.allowance(&worth),
                 Demand,
                 "at the prices {prices:?} it gives {claimed} for {chosen:?}, whose utility is {truth}"
             );
@@ -186,7 +245,7 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
                 let items = self.named(bundle);
                 let other = utility(&items, value);
                 require!(
-                    other <= ceiling + self.tolerance,
+                    other <= ceiling + self.allowance(value),
                     Demand,
                     "at the prices {prices:?} its ceiling is {ceiling}, but {items:?} has utility {other}"
                 );

@@ -16,8 +16,9 @@ use subject::Subject;
 /// bundles of all sizes, for some tens of thousands of value queries, and a pass is evidence
 /// rather than proof. Fractional points and prices are always drawn.
 ///
-/// Rational values are compared exactly. Floats may be off by 10⁻¹⁰ of the value of all items, and
-/// the multilinear extension, on which no bound rests, by 10⁻⁶.
+/// Rational values are compared exactly. Floats may be off by the valuation's
+/// [`tolerance`](Valuation::tolerance), taken of the values that are compared. The multilinear
+/// extension, on which no bound rests, may be off by 10⁻⁶ of the value of all items.
 ///
 /// # Errors
 ///
@@ -48,8 +49,11 @@ pub fn check_laws<T: Number>(
     subject.check_denominator()?;
     subject.check_interchangeable()?;
     subject.check_cursor()?;
+    subject.check_sums_of_gains()?;
+    subject.check_listed_values()?;
     subject.check_multilinear()?;
-    subject.check_ceiling()?;
+    subject.check_ceiling(false)?;
+    subject.check_ceiling(true)?;
     subject.check_demand()
 }
 
@@ -71,7 +75,8 @@ pub enum Law {
     Cursor,
     /// [`Valuation::multilinear`] gives the expected value and its gradient.
     Multilinear,
-    /// [`Valuation::ceiling`] is above every bundle.
+    /// [`Valuation::ceiling`] is above every bundle, and [`Valuation::ceiling_within`] above those
+    /// within the capacity.
     Ceiling,
     /// [`Valuation::demand_oracle`] gives its bundle's utility, and a ceiling on all others.
     Demand,
@@ -79,6 +84,10 @@ pub enum Law {
     Interchangeable,
     /// [`Valuation::denominator`] clears the fraction of every value.
     Denominator,
+    /// [`Valuation::additive_values`] and [`Valuation::budgeted_values`] add up to every value.
+    ListedValues,
+    /// [`Valuation::tolerance`] is in range.
+    Tolerance,
 }
 
 /// A broken [`Law`]. It displays as the counterexample, in words.
@@ -108,6 +117,8 @@ impl Violation {
             Law::Demand => "the demand oracle is wrong",
             Law::Interchangeable => "`interchangeable` is wrong",
             Law::Denominator => "the denominator is wrong",
+            Law::ListedValues => "the listed values are wrong",
+            Law::Tolerance => "the tolerance is wrong",
         }
     }
 }

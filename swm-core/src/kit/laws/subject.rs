@@ -5,7 +5,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::{Verdict, require};
-use crate::{Number, Valuation};
+use crate::{Number, Tolerance, Valuation};
 
 /// Up to this many slots, every bundle is tried.
 const EXHAUSTIVE: usize = 10;
@@ -13,8 +13,6 @@ const EXHAUSTIVE: usize = 10;
 const SAMPLES: usize = 200;
 /// How many of a drawn bundle's slots, and of the others, are tried with it.
 const PICKS: usize = 4;
-/// The error allowed to floats, as a share of the value of all items.
-const TOLERANCE: f64 = 1e-10;
 
 /// Bundles are increasing lists of slots, except in messages, which name items.
 pub(super) struct Subject<'a, T, V: ?Sized> {
@@ -23,10 +21,9 @@ pub(super) struct Subject<'a, T, V: ?Sized> {
     pub(super) items: Vec<usize>,
     /// The bundles to try, with their values. If these are all bundles, a bit mask indexes them.
     pub(super) bundles: Vec<(Vec<usize>, T)>,
-    /// The error allowed to a float.
-    pub(super) tolerance: f64,
-    /// The error allowed to a `T`.
-    pub(super) slack: T,
+    /// The value of all items.
+    pub(super) top: f64,
+    tolerance: Tolerance,
     pub(super) rng: Pcg64,
 }
 
@@ -41,13 +38,21 @@ impl<'a, T: Number, V: Valuation<T> + ?Sized> Subject<'a, T, V> {
         if let Some(&last) = items.last() {
             require!(last < item_count, Support, "it lists item {last} of {item_count} items");
         }
+        let tolerance = valuation.tolerance();
+        require!(
+            (0.0..0.5).contains(&tolerance.relative()) && tolerance.absolute().is_amount(),
+            Tolerance,
+            "it is {} of a value plus {}",
+            tolerance.relative(),
+            tolerance.absolute()
+        );
         let nothing = finite_value(valuation, &[])?;
-        let tolerance = TOLERANCE * finite_value(valuation, &items)?.to_float().abs();
-        let slack = if T::EXACT { T::zero() } else { T::from_finite(tolerance) };
-        require!(nothing.abs() <= slack, ZeroOnNothing, "the empty bundle is worth {nothing}");
+        let top = finite_value(valuation, &items)?.to_float().abs();
 
         let rng = Pcg64::seed_from_u64(seed);
-        let mut subject = Self { valuation, items, bundles: Vec::new(), tolerance, slack, rng };
+        let mut subject = Self { valuation, items, bundles: Vec::new(), top, tolerance, rng };
+        let is_zero = nothing.abs() <= subject.slack(&T::zero());
+        require!(is_zero, ZeroOnNothing, "the empty bundle is worth {nothing}");
         for bundle in subject.choose_bundles() {
             let value = finite_value(valuation, &subject.named(&bundle))?;
             subject.bundles.push((bundle, value));
@@ -72,6 +77,18 @@ impl<'a, T: Number, V: Valuation<T> + ?Sized> Subject<'a, T, V> {
         // Small counterexamples are the easiest to read.
         bundles.sort_by_key(Vec::len);
         bundles
+    }
+
+    /// The error allowed to a float that is about `value`, the checker's own rounding included.
+    pub(super) fn allowance(&self, value: &T) -> f64 {
+        let own = (4 + self.items.len()) as f64 * f64::EPSILON;
+        let relative = (self.tolerance.relative() + own) * value.to_float().abs();
+        relative + self.tolerance.absolute() + f64::MIN_POSITIVE
+    }
+
+    /// The error allowed to a `T` that is about `value`.
+    pub(super) fn slack(&self, value: &T) -> T {
+        if T::EXACT { T::zero() } else { T::from_finite(self.allowance(value)) }
     }
 
     pub(super) fn is_exhaustive(&self) -> bool {

@@ -26,7 +26,7 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
         strangers.retain(|&item| !holds(&self.items, item));
         for (bundle, value) in &self.bundles {
             let is_unchanged = |items: &[usize]| {
-                Ok((finite_value(self.valuation, items)? - value).abs() <= self.slack)
+                Ok((finite_value(self.valuation, items)? - value).abs() <= self.slack(value))
             };
             let mut items = self.named(bundle);
             let mut all = [&items[..], &strangers].concat();
@@ -58,7 +58,7 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
                     (value.clone(), self.value(&larger)?)
                 };
                 require!(
-                    before <= after.clone() + &self.slack,
+                    before <= self.slack(&before) + &after,
                     Monotone,
                     "item {} lowers the value of {:?} from {before} to {after}",
                     self.items[slot],
@@ -80,10 +80,11 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
             }
             for slot in self.picks_outside(&bundle) {
                 let late = self.margin(&bundle, slot)?;
+                let slack = self.slack(&self.value(&with(&bundle, slot))?);
                 for part in &parts {
                     let early = self.margin(part, slot)?;
                     require!(
-                        late <= early.clone() + &self.slack,
+                        late <= early.clone() + &slack,
                         Submodular,
                         "item {} adds {early} to {:?}, but {late} to the larger bundle {:?}",
                         self.items[slot],
@@ -103,7 +104,7 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
         for (bundle, value) in &self.bundles {
             let multiple = value.clone() * &factor;
             let fraction = multiple.abs() % T::one();
-            let slack = self.slack.clone() * &factor;
+            let slack = self.slack(value) * &factor;
             require!(
                 fraction <= slack || T::one() - fraction <= slack,
                 Denominator,
@@ -130,7 +131,7 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
                 let (one, other) = (with(&rest, first), with(&rest, second));
                 let (value, exchanged) = (self.value(&one)?, self.value(&other)?);
                 require!(
-                    (value.clone() - &exchanged).abs() <= self.slack,
+                    (value.clone() - &exchanged).abs() <= self.slack(&value),
                     Interchangeable,
                     "{:?} is worth {value}, but {exchanged} with item {} in place of item {}",
                     self.named(&one),
