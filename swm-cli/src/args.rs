@@ -17,7 +17,13 @@ const EXIT_STATUS: &str = "A file named - is standard input.\n\
 #[command(name = "swm", version, after_help = EXIT_STATUS)]
 pub(crate) enum Command {
     /// Solve a welfare problem
-    Solve(Solve<ProblemInput>),
+    Solve {
+        #[command(flatten)]
+        args: Solve<ProblemInput>,
+        /// Say who envies whom, and whether taking one item away would end it (EF1)
+        #[arg(long, help_heading = "Output")]
+        envy: bool,
+    },
     /// Recompute the feasibility and the value of a result
     Verify(Verify<ProblemInput>),
     /// Asymmetric binary matrix partition: what to tell each buyer, for the greatest revenue
@@ -40,6 +46,7 @@ pub(crate) enum Abmp {
 }
 
 #[derive(Args)]
+#[group(skip)]
 pub(crate) struct Solve<Input: Args> {
     #[command(flatten)]
     pub(crate) input: Input,
@@ -133,7 +140,7 @@ pub(crate) struct Output {
     /// Print the result as one JSON document, and nothing else
     #[arg(long)]
     pub(crate) json: bool,
-    /// Write the result as JSON or, from solve to a FILE.csv, as CSV
+    /// Write the result as JSON or, from solve, as FILE.csv or FILE.xlsx
     #[arg(long = "output", short = 'o', value_name = "FILE")]
     pub(crate) file: Option<PathBuf>,
 }

@@ -19,6 +19,12 @@ const PROBLEM_SHAPE: &[Flag] = &[(
     "A row is an agent and its values, or an agent, an item and a value",
 )];
 
+const PROBLEM: &[Flag] = &[(
+    "objective",
+    "sum|nash|max-min",
+    "The greatest total, geometric mean or least value [default: the file's, or sum]",
+)];
+
 const MATRIX_SHAPE: &[Flag] = &[
     (
         "layout",
@@ -44,7 +50,8 @@ pub(crate) trait FlagSet {
 pub(crate) struct ForProblem;
 
 impl FlagSet for ForProblem {
-    const GROUPS: &[(&str, &[Flag])] = &[(READING, PROBLEM_SHAPE), (READING, FORMAT)];
+    const GROUPS: &[(&str, &[Flag])] =
+        &[("The problem", PROBLEM), (READING, PROBLEM_SHAPE), (READING, FORMAT)];
 }
 
 pub(crate) struct ForMatrix;

@@ -1,45 +1,186 @@
 //! The libraries' errors, with names in place of positions.
 
-use swm_core::Infeasibility;
+use swm_core::{Contradiction, Infeasibility, NoAllocation, Number, Problem};
 
-use crate::error::{Error, error};
+use crate::error::{Error, ErrorKind, error};
 use crate::names::Names;
-use crate::text::{counted, listed, quoted};
+use crate::text::{counted, listed, quoted, rounded};
 
-pub(crate) fn explain(fault: &swm_core::Error, agents: &Names, items: &Names) -> Error {
-    match fault {
-        swm_core::Error::Infeasible(rule) | swm_core::Error::WarmStart(rule) => {
-            explain_rule(rule, agents, items).refuting()
+/// The most names in one list of a message.
+const FEW: usize = 5;
+
+/// Who and what an error speaks of.
+pub(crate) struct Cast<'a, T: Number = f64> {
+    pub(crate) agents: &'a Names,
+    pub(crate) items: &'a Names,
+    /// For the names of its limits, once it is built.
+    pub(crate) problem: Option<&'a Problem<T>>,
+}
+
+impl<T: Number> Cast<'_, T> {
+    pub(crate) fn explain(&self, fault: &swm_core::Error) -> Error {
+        match fault {
+            swm_core::Error::Infeasible(rule) | swm_core::Error::WarmStart(rule) => {
+                Error::new(self.broken(rule)).refuting()
+            }
+            swm_core::Error::Contradiction(clash) => Error::new(self.contradiction(clash)),
+            swm_core::Error::NoAllocation(cause) => {
+                let kind =
+                    if cause.is_proven() { ErrorKind::Infeasible } else { ErrorKind::NoneFound };
+                Error::new(self.no_allocation(cause)).of_kind(kind)
+            }
+            swm_core::Error::FaultyValuation { agent, bundle, cause } => {
+                let (agent, bundle) = (self.agents.mention(*agent), set(bundle, self.items));
+                error!("the valuation of {agent} is faulty at {bundle}: {cause}")
+            }
+            other => Error::new(other),
         }
-        swm_core::Error::FaultyValuation { agent, bundle, cause } => {
-            let (agent, bundle) = (agents.mention(*agent), set(bundle, items));
-            error!("the valuation of {agent} is faulty at {bundle}: {cause}")
+    }
+
+    fn broken(&self, rule: &Infeasibility) -> String {
+        let (who, what) = (|agent| self.agents.mention(agent), |item| self.items.mention(item));
+        match *rule {
+            Infeasibility::Repeated { agent, item } => {
+                format!("{} holds {} twice", who(agent), what(item))
+            }
+            Infeasibility::Forbidden { agent, item } => {
+                format!("{} holds {}, which is forbidden to it", who(agent), what(item))
+            }
+            Infeasibility::Missing { agent, item } => {
+                format!("{} lacks {}, which is required of it", who(agent), what(item))
+            }
+            Infeasibility::OverCapacity { agent, held, capacity } => {
+                let held = counted(held, "item");
+                format!("{} holds {held}, over its capacity of {capacity}", who(agent))
+            }
+            Infeasibility::UnderMinimum { agent, held, minimum } => {
+                let held = counted(held, "item");
+                format!("{} holds {held}, under its minimum of {minimum}", who(agent))
+            }
+            Infeasibility::OverSupply { item, supply } => {
+                format!("{} goes to more agents than its supply of {supply}", what(item))
+            }
+            Infeasibility::ItemUnderMinimum { item, held, minimum } => {
+                let held = counted(held, "agent");
+                format!("{} goes to {held}, under its minimum of {minimum}", what(item))
+            }
+            Infeasibility::OverLimit { agent, limit } => {
+                format!("{} is over its {}", who(agent), self.limit(agent, limit))
+            }
+            Infeasibility::UnderLimit { agent, limit } => {
+                format!("{} is under its {}", who(agent), self.limit(agent, limit))
+            }
+            _ => rule.to_string(),
         }
-        other => Error::new(other),
+    }
+
+    fn contradiction(&self, clash: &Contradiction) -> String {
+        let (who, what) = (|agent| self.agents.mention(agent), |item| self.items.mention(item));
+        match *clash {
+            Contradiction::MinimumAboveCapacity { agent, minimum, capacity } => {
+                format!(
+                    "{} has a minimum of {minimum}, above its capacity of {capacity}",
+                    who(agent)
+                )
+            }
+            Contradiction::MinimumAboveSupply { item, minimum, supply } => {
+                format!("{} has a minimum of {minimum}, above its supply of {supply}", what(item))
+            }
+            Contradiction::RequiredAboveCapacity { agent, required, capacity } => {
+                let required = counted(required, "required item");
+                format!("{} has {required}, above its capacity of {capacity}", who(agent))
+            }
+            Contradiction::RequiredButForbidden { agent, item } => {
+                format!("{} is both required of {} and forbidden to it", what(item), who(agent))
+            }
+            Contradiction::CostsUnderFairness { agent } => {
+                format!(
+                    "{} has costs, which the objectives nash and max-min do not take",
+                    who(agent)
+                )
+            }
+            Contradiction::EntitlementUnderSum { agent } => format!(
+                "{} has an entitlement, which only the objectives nash and max-min take",
+                who(agent)
+            ),
+            _ => clash.to_string(),
+        }
+    }
+
+    fn no_allocation(&self, cause: &NoAllocation) -> String {
+        match cause {
+            NoAllocation::AgentsShort { agents, items, needed, available } => {
+                let (subject, need, them) = subject(self.agents, agents);
+                let needs = format!("{subject} {need} {}", counted(*needed, "item"));
+                let open = few(self.items, items);
+                format!("{needs}, but the items open to {them}{open} can supply {available}")
+            }
+            NoAllocation::ItemsShort { items, agents, needed, available } => {
+                let (subject, need, them) = subject(self.items, items);
+                let needs = format!("{subject} {need} {}", counted(*needed, "taker"));
+                let open = few(self.agents, agents);
+                format!("{needs}, but the agents open to {them}{open} can take {available}")
+            }
+            NoAllocation::Limits { limits } if limits.is_empty() => {
+                "no allocation keeps all the limits together with the other rules".into()
+            }
+            NoAllocation::Limits { limits } => {
+                let limit = |&(agent, limit): &(usize, usize)| {
+                    format!("the {} of {}", self.limit(agent, limit), self.agents.mention(agent))
+                };
+                let limits = listed(limits.iter().map(limit), FEW);
+                format!("with the other rules, no allocation keeps {limits}")
+            }
+            NoAllocation::NoneFound { broken } => {
+                let ending = "the search found no allocation that keeps the rules, and no proof that there is none";
+                match listed(broken.iter().map(|rule| self.broken(rule)), FEW) {
+                    none if none.is_empty() => ending.into(),
+                    broken => format!("{ending}. In the closest attempt, {broken}"),
+                }
+            }
+            other => other.to_string(),
+        }
+    }
+
+    /// `limit "hours" (at most 8)`, or by its position if it has no name.
+    fn limit(&self, agent: usize, position: usize) -> String {
+        match self.problem.and_then(|problem| problem.limits_of(agent).nth(position)) {
+            Some(limit) => {
+                let name = limit.name().map_or_else(|| position.to_string(), quoted);
+                format!("limit {name} ({})", range(limit))
+            }
+            None => format!("limit {position}"),
+        }
     }
 }
 
-fn explain_rule(rule: &Infeasibility, agents: &Names, items: &Names) -> Error {
-    match *rule {
-        Infeasibility::Repeated { agent, item } => {
-            error!("{} holds {} twice", agents.mention(agent), items.mention(item))
-        }
-        Infeasibility::Forbidden { agent, item } => {
-            error!(
-                "{} holds {}, which is forbidden to it",
-                agents.mention(agent),
-                items.mention(item)
-            )
-        }
-        Infeasibility::OverCapacity { agent, held, capacity } => {
-            let (agent, held) = (agents.mention(agent), counted(held, "item"));
-            error!("{agent} holds {held}, over its capacity of {capacity}")
-        }
-        Infeasibility::OverSupply { item, supply } => {
-            error!("{} goes to more agents than its supply of {supply}", items.mention(item))
-        }
-        _ => Error::new(rule),
+/// `at most 8`, `3 to 8`.
+pub(crate) fn range<T: Number>(limit: &swm_core::Limit<T>) -> String {
+    match [limit.least(), limit.most()].map(|end| end.map(|end| rounded(end.to_float(), 9))) {
+        [Some(least), Some(most)] if least == most => format!("exactly {most}"),
+        [Some(least), Some(most)] => format!("{least} to {most}"),
+        [Some(least), None] => format!("at least {least}"),
+        [None, most] => format!("at most {}", most.unwrap_or_default()),
     }
+}
+
+/// `the agents "a" and "b"`, with the verb and the pronoun that go with it.
+fn subject(names: &Names, positions: &[usize]) -> (String, &'static str, &'static str) {
+    match positions {
+        [] => ("nobody".into(), "needs", "it"),
+        [one] => (format!("the {}", names.mention(*one)), "needs", "it"),
+        [first @ .., last] => {
+            let list = match positions.len() {
+                ..=FEW => format!("{} and {}", names.cited(first, FEW), names.cited(&[*last], 1)),
+                _ => names.cited(positions, FEW),
+            };
+            (format!("the {}s {list}", names.noun), "need", "them")
+        }
+    }
+}
+
+fn few(names: &Names, positions: &[usize]) -> String {
+    if positions.is_empty() { String::new() } else { format!(" ({})", names.cited(positions, FEW)) }
 }
 
 pub(crate) fn explain_valuation(fault: &swm_valuations::Error, items: &Names) -> Error {
@@ -63,11 +204,13 @@ pub(crate) fn explain_matrix(fault: &abmp::Error, rows: &Names, columns: &Names)
         &abmp::Error::RepeatedColumn { row, column } => {
             error!("{} lists {} twice", rows.mention(row), columns.mention(column))
         }
-        abmp::Error::Core(fault) => explain(fault, rows, columns),
+        abmp::Error::Core(fault) => {
+            Cast::<f64> { agents: rows, items: columns, problem: None }.explain(fault)
+        }
         other => Error::new(other),
     }
 }
 
 fn set(bundle: &[usize], items: &Names) -> String {
-    format!("{{{}}}", listed(bundle.iter().map(|&item| quoted(&items.get(item))), 10))
+    format!("{{{}}}", items.cited(bundle, 10))
 }

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use abmp::Instance;
 use swm_core::{Number, Problem};
 
-use crate::error::{Error, Result};
-use crate::explain::{explain, explain_matrix};
+use crate::error::{Error, ErrorKind, Result};
+use crate::explain::{Cast, explain_matrix};
 use crate::names::Names;
 use crate::notes::Notes;
 
@@ -44,7 +44,8 @@ impl<T: Number> NamedProblem<T> {
         agents: Names,
         items: Names,
     ) -> Result<Self> {
-        let problem = problem.map_err(|fault| explain(&fault, &agents, &items))?;
+        let cast = Cast::<T> { agents: &agents, items: &items, problem: None };
+        let problem = problem.map_err(|fault| cast.explain(&fault))?;
         Ok(Self { problem, agents, items, minimizes: false, notes: Notes::default() })
     }
 
@@ -86,7 +87,14 @@ impl<T: Number> NamedProblem<T> {
 
     /// A solver's error, with names in place of positions.
     pub fn explain(&self, error: &swm_core::Error) -> Error {
-        self.notes.blame(explain(error, &self.agents, &self.items))
+        let error = self.cast().explain(error);
+        // Rules that cannot be kept may come from several files and the options.
+        let is_of_rules = matches!(error.kind(), ErrorKind::Infeasible | ErrorKind::NoneFound);
+        if is_of_rules { error } else { self.notes.blame(error) }
+    }
+
+    pub(crate) fn cast(&self) -> Cast<'_, T> {
+        Cast { agents: &self.agents, items: &self.items, problem: Some(&self.problem) }
     }
 }
 

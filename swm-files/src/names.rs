@@ -6,12 +6,12 @@ use indexmap::IndexSet;
 
 use crate::error::{Error, Result, error};
 use crate::limits;
-use crate::text::{counted, grouped, quoted};
+use crate::text::{clipped, counted, grouped, listed, quoted};
 
 /// Distinct names in order.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Names {
-    noun: &'static str,
+    pub(crate) noun: &'static str,
     /// How many things go by their position alone. With any, `given` is empty.
     numbered: usize,
     given: IndexSet<Box<str>, foldhash::fast::RandomState>,
@@ -64,6 +64,20 @@ impl Names {
         match self.given.get_index(position) {
             Some(name) => format!("{} {}", self.noun, quoted(name)),
             None => format!("{} {position}", self.noun),
+        }
+    }
+
+    /// The `most` first names at these positions, for a message.
+    pub(crate) fn cited(&self, positions: &[usize], most: usize) -> String {
+        listed(positions.iter().map(|&position| quoted(&self.get(position))), most)
+    }
+
+    /// The `most` first names at these positions, for a table.
+    pub(crate) fn shown(&self, positions: &[usize], most: usize) -> String {
+        const WIDTH: usize = 32;
+        match positions {
+            [] => "-".into(),
+            _ => listed(positions.iter().map(|&at| clipped(&self.get(at), WIDTH)), most),
         }
     }
 

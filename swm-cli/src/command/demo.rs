@@ -29,7 +29,7 @@ pub(super) fn run() -> Result<()> {
     say(WELFARE)?;
     let problem =
         NamedProblem::from_bytes("teams.json", include_str!("demo/teams.json"), &options)?;
-    Job::<f64>::new(&search)?.problem(&problem, &outputs)?;
+    Job::<f64>::new(&search)?.problem(&problem, false, &outputs)?;
 
     say(MATRIX)?;
     let matrix =

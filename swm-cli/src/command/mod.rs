@@ -14,18 +14,18 @@ use crate::args::{Abmp, Command};
 
 /// Calls a function that is generic over the number type with the one that `--rational` picks.
 macro_rules! in_number_type {
-    ($($function:ident)::+, $args:expr) => {
+    ($($function:ident)::+, $args:expr $(, $more:expr)?) => {
         if $args.input.rational {
-            $($function)::+::<BigRational>($args)
+            $($function)::+::<BigRational>($args $(, $more)?)
         } else {
-            $($function)::+::<f64>($args)
+            $($function)::+::<f64>($args $(, $more)?)
         }
     };
 }
 
 pub(crate) fn run(command: &Command) -> Result<()> {
     match command {
-        Command::Solve(args) => in_number_type!(solve::problem, args),
+        Command::Solve { args, envy } => in_number_type!(solve::problem, args, *envy),
         Command::Verify(args) => verify::problem(args),
         Command::Abmp(Abmp::Solve(args)) => in_number_type!(solve::matrix, args),
         Command::Abmp(Abmp::Verify(args)) => verify::matrix(args),

@@ -9,11 +9,11 @@ use crate::args::{Search, Solve, SolverName};
 use crate::reading::{MatrixInput, ProblemInput};
 use crate::terminal;
 
-pub(super) fn problem<T: Number>(args: &Solve<ProblemInput>) -> Result<()> {
+pub(super) fn problem<T: Number>(args: &Solve<ProblemInput>, envy: bool) -> Result<()> {
     let job = Job::<T>::new(&args.search)?;
     let (report, trace) = (args.report.as_ref(), args.trace.as_ref());
     let outputs = Outputs::of_search(&args.output, report, trace, &args.input.paths())?;
-    let solved = args.input.read().and_then(|input| job.problem(&input, &outputs));
+    let solved = args.input.read().and_then(|input| job.problem(&input, envy, &outputs));
     solved.map_err(|error| outputs.write_failure(error))
 }
 
@@ -36,7 +36,12 @@ impl<'a, T: Number> Job<'a, T> {
         Ok(Self { search, solver: search.solver()?, prepared: search.prepare()? })
     }
 
-    pub(super) fn problem(self, input: &NamedProblem<T>, outputs: &Outputs) -> Result<()> {
+    pub(super) fn problem(
+        self,
+        input: &NamedProblem<T>,
+        envy: bool,
+        outputs: &Outputs,
+    ) -> Result<()> {
         let Self { search, solver, mut prepared } = self;
         if let Some(allocation) = warm_start(search, |saved| saved.allocation(input))? {
             prepared = prepared.start_from(allocation);
@@ -47,6 +52,7 @@ impl<'a, T: Number> Job<'a, T> {
             terminal::tell("warning", &"--gap had no effect, as the solver proved no bound");
         }
         let solved = Solved::allocation(input, &solution).with_trace(trace);
+        let solved = if envy { solved.with_envy()? } else { solved };
         outputs.write_solved(&solved.by(&search.solver.to_string(), search.seed))
     }
 

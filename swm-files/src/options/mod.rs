@@ -5,6 +5,7 @@ mod values;
 use std::path::Path;
 
 use encoding_rs::Encoding;
+use swm_core::Objective;
 
 pub(crate) use self::values::{Delimiter, Layout, Mark, Word};
 use crate::error::{Result, error};
@@ -31,6 +32,7 @@ pub struct Options {
     pub(crate) encoding: Option<&'static Encoding>,
     pub(crate) sheet: Option<String>,
     pub(crate) layout: Option<Layout>,
+    pub(crate) objective: Option<Objective>,
     pub(crate) weights: Option<Input>,
 }
 
@@ -44,6 +46,7 @@ const SETTERS: &[(&str, Setter)] = &[
     ("decimal", |to, text| put(&mut to.decimal, Word::parse(text))),
     ("encoding", |to, text| put(&mut to.encoding, encoding(text))),
     ("sheet", |to, text| put(&mut to.sheet, Ok(text.into()))),
+    ("objective", |to, text| put(&mut to.objective, Word::parse(text))),
     ("layout", |to, text| put(&mut to.layout, Word::parse(text))),
 ];
 

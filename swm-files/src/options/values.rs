@@ -1,5 +1,7 @@
 //! What options can be set to.
 
+use swm_core::Objective;
+
 use crate::error::{Result, error};
 use crate::names::nearest;
 use crate::text::quoted;
@@ -24,6 +26,11 @@ pub(crate) trait Word: Copy + 'static {
 
 impl Word for bool {
     const WORDS: &[(&str, Self)] = &[("yes", true), ("no", false)];
+}
+
+impl Word for Objective {
+    const WORDS: &[(&str, Self)] =
+        &[("sum", Self::Sum), ("nash", Self::Nash), ("max-min", Self::MaxMin)];
 }
 
 /// The decimal mark.

@@ -8,10 +8,24 @@ use crate::error::{Result, error};
 use crate::limits;
 use crate::text::quoted;
 
+/// The common case, quickly: a few digits, with perhaps a minus and, for floats, a decimal point.
+#[inline]
+pub(crate) fn plain<T: Number>(text: &str) -> Option<T> {
+    const LONGEST: usize = 40;
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    if T::EXACT {
+        text.parse().ok().and_then(T::from_i64)
+    } else if digits.len() <= LONGEST && digits.bytes().all(|b| b.is_ascii_digit() || b == b'.') {
+        text.parse().ok().map(|float: f64| T::from_finite(float + 0.0))
+    } else {
+        None
+    }
+}
+
 /// A number of either sign, within the range of `f64`.
 pub(crate) fn signed<T: Number>(text: &str) -> Result<T> {
-    if let Some(small) = text.parse().ok().and_then(T::from_u32) {
-        return Ok(small);
+    if let Some(number) = plain(text) {
+        return Ok(number);
     }
     limits::DIGITS.check(text.len())?;
     let number = match text.split_once('/') {

@@ -1,5 +1,6 @@
 //! A result's claims against the definitions.
 
+mod allocation;
 mod totals;
 
 use std::path::Path;
@@ -7,14 +8,15 @@ use std::path::Path;
 use abmp::Scheme;
 use swm_core::{Allocation, Number};
 
-use self::totals::{check_equal, check_totals};
+use self::totals::Truth;
 use crate::error::{Error, Result};
-use crate::explain::{explain, explain_matrix};
+use crate::explain::explain_matrix;
 use crate::input::Input;
 use crate::named::{NamedMatrix, NamedProblem};
 use crate::read::json::claims::Claims;
 use crate::read::source::Source;
 use crate::write::Answer;
+use crate::write::amount::Amount;
 
 /// A result in JSON, to verify or to start a search from.
 ///
@@ -55,7 +57,7 @@ impl SavedResult {
     pub fn allocation<T: Number>(&self, input: &NamedProblem<T>) -> Result<Allocation> {
         self.with_claims(|claims| {
             let (allocation, _) = claims.allocation(&input.agents, &input.items)?;
-            values(input, &allocation).map(|_| allocation)
+            allocation::values(input, &allocation).map(|_| allocation)
         })
     }
 
@@ -77,17 +79,7 @@ impl SavedResult {
         &self,
         input: &'a NamedProblem<T>,
     ) -> Result<Answer<'a>> {
-        let welfare = self.with_claims(|claims| {
-            let (allocation, stated) = claims.allocation(&input.agents, &input.items)?;
-            for (agent, (claim, value)) in
-                stated.iter().zip(values(input, &allocation)?).enumerate()
-            {
-                let what = || format!("the value of {}", input.agents.mention(agent));
-                claim.iter().try_for_each(|claim| check_equal(claim, &value, what))?;
-            }
-            let welfare = input.problem.welfare(&allocation).map_err(Error::new)?;
-            check_totals(claims, "welfare", &welfare)
-        })?;
+        let welfare = Amount::of(&self.with_claims(|claims| allocation::check(claims, input))?);
         Ok(Answer::verified(&input.notes, self.name.clone(), "welfare", welfare))
     }
 
@@ -99,7 +91,8 @@ impl SavedResult {
     pub fn verify_scheme<'a, T: Number>(&self, input: &'a NamedMatrix<T>) -> Result<Answer<'a>> {
         let value = self.with_claims(|claims| {
             let value = input.instance.partition_value(&scheme(claims, input)?);
-            check_totals(claims, "value", &value.map_err(Error::new)?)
+            let truth = Truth::of(value.map_err(Error::new)?);
+            truth.check_totals(claims, "value").map(|_| Amount::of(&truth.value))
         })?;
         Ok(Answer::verified(&input.notes, self.name.clone(), "value", value))
     }
@@ -108,10 +101,6 @@ impl SavedResult {
         let checked = Claims::read(&self.source).and_then(|claims| check(&claims));
         checked.map_err(|error| error.in_file(&self.name))
     }
-}
-
-fn values<T: Number>(input: &NamedProblem<T>, allocation: &Allocation) -> Result<Vec<T>> {
-    input.problem.values(allocation).map_err(|fault| explain(&fault, &input.agents, &input.items))
 }
 
 fn scheme<T: Number>(claims: &Claims, input: &NamedMatrix<T>) -> Result<Scheme> {

@@ -18,6 +18,15 @@ impl Amount {
         // Adding 0 turns -0, the sum of no floats, into 0.
         Self { float: number.to_float() + 0.0, exact: T::EXACT.then(|| number.to_string()) }
     }
+
+    pub(crate) fn negated_if(self, negate: bool) -> Self {
+        let flipped = |exact: String| match exact.strip_prefix('-') {
+            Some(positive) => positive.into(),
+            None if exact == "0" => exact,
+            None => format!("-{exact}"),
+        };
+        if negate { Self { float: 0.0 - self.float, exact: self.exact.map(flipped) } } else { self }
+    }
 }
 
 impl Display for Amount {

@@ -63,7 +63,7 @@ impl<'a> Answer<'a> {
             let lines = [
                 ["utility".into(), Amount::of(demand.utility()).to_string()],
                 ["upper bound".into(), Amount::of(demand.ceiling()).to_string()],
-                ["columns".into(), summary::names(demand.bundle(), columns, 20)],
+                ["columns".into(), columns.shown(demand.bundle(), 20)],
             ];
             summary::table(lines.into(), out)
         })

@@ -15,6 +15,8 @@ pub enum Form {
     Json,
     /// A line for each pair of an agent and an item, or for each column of a matrix.
     Csv,
+    /// The same lines as a workbook.
+    Xlsx,
     /// One page with no scripts and no links to other files.
     Html,
     /// The value and the bound over time, as CSV.
@@ -30,8 +32,9 @@ impl Form {
     pub fn of_path(path: &Path) -> Result<Self> {
         match &*extension(path) {
             "csv" => Ok(Self::Csv),
+            "xlsx" => Ok(Self::Xlsx),
             "html" => Ok(Self::Html),
-            "ods" | "tsv" | "xls" | "xlsx" => {
+            "ods" | "tsv" | "xls" => {
                 Err(error!("a result is written as .json, .csv or .xlsx").in_file(path.display()))
             }
             _ => Ok(Self::Json),

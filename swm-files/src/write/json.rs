@@ -3,13 +3,15 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
-use swm_core::{Number, Termination};
+use serde_json::json;
+use swm_core::{Envy, Number, Termination};
 
 use super::amount::Amount;
 use super::partitions::Partitions;
 use super::run::Run;
-use super::shares::Shares;
+use super::shares::{Load, Shares};
 use super::target::Sink;
+use crate::names::Names;
 
 /// An object that is being written.
 pub(super) struct Document<'a, 's> {
@@ -55,9 +57,18 @@ impl<'a, 's> Document<'a, 's> {
         self.field("read", &run.notes.facts)?;
         self.amount(run.noun, &run.value)?;
         self.optional("upper_bound", run.bound.as_ref(), is_exact)?;
+        if run.minimizes {
+            let [(_, cost), (_, bound)] = run.figures();
+            self.optional("cost", cost.as_ref(), is_exact)?;
+            self.optional("lower_bound", bound.as_ref(), is_exact)?;
+        }
         self.optional("gap", run.gap.as_ref(), is_exact)?;
         self.field("optimal", run.termination == Termination::Optimal)?;
         run.prices.map_or(Ok(()), |prices| self.field("prices", prices))
+    }
+
+    fn names(&mut self, field: &str, names: &Names, positions: &[usize]) -> io::Result<()> {
+        self.field(field, positions.iter().map(|&at| names.get(at)).collect::<Vec<_>>())
     }
 
     fn lines(&mut self, name: &str, lines: impl Iterator<Item: Serialize>) -> io::Result<()> {
@@ -76,22 +87,62 @@ pub(super) fn allocation<T: Number>(
     out: &mut Sink,
 ) -> io::Result<()> {
     #[derive(Serialize)]
-    struct Line<Name> {
+    struct Line<'a, Name> {
         agent: Name,
         items: Vec<Name>,
         value: f64,
         #[serde(skip_serializing_if = "Option::is_none")]
         value_exact: Option<String>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        limits: Vec<Fullness<'a>>,
     }
-    let lines = shares.allocation.bundles().iter().enumerate().map(|(agent, bundle)| {
-        let Amount { float: value, exact: value_exact } = Amount::of(&shares.values[agent]);
-        let items = bundle.iter().map(|&item| shares.input.items.get(item)).collect();
-        Line { agent: shares.input.agents.get(agent), items, value, value_exact }
+    let (agents, items, solution) = (&shares.input.agents, &shares.input.items, shares.solution);
+    let lines = solution.values().iter().enumerate().map(|(agent, value)| {
+        let Amount { float: value, exact: value_exact } = Amount::of(value);
+        let items = shares.bundle(agent).iter().map(|&item| items.get(item)).collect();
+        let limits = shares.loads(agent).map(Fullness::of).collect();
+        Line { agent: agents.get(agent), items, value, value_exact, limits }
     });
     Document::write(out, |document| {
         document.run(run)?;
-        document.lines("allocation", lines)
+        document.field("objective", solution.objective().to_string())?;
+        document.amount("total", &Amount::of(&solution.total()))?;
+        document.amount("least", &Amount::of(&solution.least()))?;
+        document.amount("median", &Amount::of(&solution.median()))?;
+        document.names("left_out", agents, &solution.left_out())?;
+        document.names("unassigned", items, &solution.unassigned())?;
+        document.lines("allocation", lines)?;
+        let Some(envy) = &shares.envy else { return Ok(()) };
+        document.field("ef1", envy.iter().all(|envy| envy.is_ef1))?;
+        let line = |envy: &Envy| {
+            let [agent, envies] = [envy.agent, envy.other].map(|at| agents.get(at));
+            json!({"agent": agent, "envies": envies, "ef1": envy.is_ef1})
+        };
+        document.lines("envy", envy.iter().map(line))
     })
+}
+
+/// One limit of one agent.
+#[derive(Serialize)]
+struct Fullness<'a> {
+    limit: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<&'a str>,
+    total: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    total_exact: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    least: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    most: Option<f64>,
+}
+
+impl<'a> Fullness<'a> {
+    fn of<T: Number>(Load { position, limit, total, .. }: Load<'a, T>) -> Self {
+        let Amount { float: total, exact: total_exact } = Amount::of(&total);
+        let [least, most] = [limit.least(), limit.most()].map(|end| end.map(T::to_float));
+        Self { limit: position, name: limit.name(), total, total_exact, least, most }
+    }
 }
 
 pub(super) fn scheme<T: Number>(

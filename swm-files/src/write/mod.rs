@@ -9,9 +9,11 @@ mod page;
 mod partitions;
 mod run;
 mod shares;
+mod sheet;
 mod solved;
 mod summary;
 mod target;
+mod xlsx;
 
 pub use self::answer::Answer;
 pub use self::form::Form;

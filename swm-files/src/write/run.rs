@@ -24,6 +24,8 @@ pub(super) struct Run<'a> {
     pub(super) seconds: f64,
     /// `welfare`, or a matrix's `value`.
     pub(super) noun: &'static str,
+    /// Whether people are shown minus the value, as a cost.
+    pub(super) minimizes: bool,
     pub(super) value: Amount,
     pub(super) bound: Option<Amount>,
     pub(super) gap: Option<Amount>,
@@ -52,12 +54,21 @@ impl<'a> Run<'a> {
             termination,
             seconds,
             noun,
+            minimizes: false,
             value,
             bound,
             gap,
             prices: None,
             trace,
         }
+    }
+
+    /// The value and the bound as people are shown them, each with its name.
+    pub(super) fn figures(&self) -> [(&'static str, Option<Amount>); 2] {
+        let shown = |amount: &Amount| amount.clone().negated_if(self.minimizes);
+        let names =
+            if self.minimizes { ["cost", "lower bound"] } else { [self.noun, "upper bound"] };
+        [(names[0], Some(shown(&self.value))), (names[1], self.bound.as_ref().map(shown))]
     }
 
     /// The gap of an optimum in floats is only the margin that keeps its bound proven.

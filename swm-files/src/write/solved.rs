@@ -11,9 +11,10 @@ use super::form::Form;
 use super::partitions::Partitions;
 use super::run::{Moment, Run};
 use super::shares::Shares;
+use super::sheet::Sheet;
 use super::target::{Target, buffered};
-use super::{csv, json, page, summary};
-use crate::error::Result;
+use super::{csv, json, page, summary, xlsx};
+use crate::error::{Result, error};
 use crate::named::{NamedMatrix, NamedProblem};
 
 /// The result of a search, with the names of its problem, ready to be written.
@@ -34,9 +35,9 @@ impl<'a, T: Number> Solved<'a, T> {
         let totals = (solution.welfare(), solution.upper_bound());
         let run =
             Run::new(&input.notes, "welfare", totals, solution.termination(), solution.elapsed());
-        let shares = Shares { input, allocation: solution.allocation(), values: solution.values() };
+        let shares = Shares { input, solution, envy: None };
         Self {
-            run: Run { prices: solution.prices(), ..run },
+            run: Run { prices: solution.prices(), minimizes: input.minimizes, ..run },
             value: totals.0,
             found: Found::Allocation(shares),
         }
@@ -65,7 +66,12 @@ impl<'a, T: Number> Solved<'a, T> {
     #[must_use]
     pub fn with_ending(mut self, bound: Option<&T>, ending: Termination, time: Duration) -> Self {
         let run = Run::new(self.run.notes, self.run.noun, (self.value, bound), ending, time);
-        self.run = Run { solver: self.run.solver, seed: self.run.seed, ..run };
+        self.run = Run {
+            solver: self.run.solver,
+            seed: self.run.seed,
+            minimizes: self.run.minimizes,
+            ..run
+        };
         self
     }
 
@@ -81,6 +87,20 @@ impl<'a, T: Number> Solved<'a, T> {
         self
     }
 
+    /// Adds who envies whom, which takes a value query for each pair of agents.
+    ///
+    /// # Errors
+    ///
+    /// For a matrix, or if a valuation is faulty.
+    pub fn with_envy(mut self) -> Result<Self> {
+        let Found::Allocation(Shares { input, solution, envy }) = &mut self.found else {
+            return Err(error!("envy does not apply to a matrix"));
+        };
+        let found = input.problem.envy(solution.allocation());
+        *envy = Some(found.map_err(|fault| input.explain(&fault))?);
+        Ok(self)
+    }
+
     /// Writes the result in one form.
     ///
     /// # Errors
@@ -88,6 +108,10 @@ impl<'a, T: Number> Solved<'a, T> {
     /// Those of `out`.
     pub fn write(&self, form: Form, out: &mut dyn Write) -> io::Result<()> {
         let run = &self.run;
+        let sheet: &dyn Sheet = match &self.found {
+            Found::Allocation(shares) => shares,
+            Found::Scheme(partitions) => partitions,
+        };
         buffered(out, |out| match (form, &self.found) {
             (Form::Summary, Found::Allocation(shares)) => summary::allocation(run, shares, out),
             (Form::Summary, Found::Scheme(partitions)) => summary::scheme(run, partitions, out),
@@ -95,8 +119,8 @@ impl<'a, T: Number> Solved<'a, T> {
             (Form::Json, Found::Scheme(partitions)) => json::scheme(run, partitions, out),
             (Form::Html, Found::Allocation(shares)) => page::allocation(run, shares, out),
             (Form::Html, Found::Scheme(partitions)) => page::scheme(run, partitions, out),
-            (Form::Csv, Found::Allocation(shares)) => csv::allocation(shares, out),
-            (Form::Csv, Found::Scheme(partitions)) => csv::sales(partitions, out),
+            (Form::Csv, _) => csv::write(sheet, out),
+            (Form::Xlsx, _) => xlsx::write(sheet, out),
             (Form::Trace, _) => csv::trace(&run.trace, out),
         })
     }

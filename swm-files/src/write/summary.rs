@@ -10,9 +10,10 @@ use super::partitions::Partitions;
 use super::run::{Run, largest};
 use super::shares::Shares;
 use super::target::Sink;
+use crate::explain::range;
 use crate::names::Names;
 use crate::notes::Notes;
-use crate::text::{clipped, duration, listed, printable, rounded};
+use crate::text::{clipped, duration, grouped, printable, rounded};
 
 const MOST_LINES: usize = 15;
 const NAME_WIDTH: usize = 24;
@@ -26,12 +27,16 @@ pub(super) fn reading(notes: &Notes, out: &mut Sink) -> io::Result<()> {
     writeln!(out, "{}", printable(&line))
 }
 
-fn head(run: &Run, out: &mut Sink) -> io::Result<()> {
+/// `objective` follows the solver's name, and `more` figures follow the gap.
+fn head(run: &Run, objective: &str, more: Vec<(String, Amount)>, out: &mut Sink) -> io::Result<()> {
     reading(run.notes, out)?;
-    writeln!(out, "Solved by {} in {}: {}.", run.solver, duration(run.seconds), run.ending())?;
-    let bound = run.bound.as_ref().map_or("none from this solver".into(), Amount::to_string);
-    let mut figures = vec![[run.noun.into(), run.value.to_string()], ["upper bound".into(), bound]];
+    let (solver, time) = (printable(&run.solver), duration(run.seconds));
+    writeln!(out, "Solved by {solver}{objective} in {time}: {}.", run.ending())?;
+    let shown =
+        |figure: Option<Amount>| figure.map_or("none from this solver".into(), |f| f.to_string());
+    let mut figures = Vec::from(run.figures().map(|(name, figure)| [name.into(), shown(figure)]));
     figures.extend(run.shown_gap().map(|gap| ["gap".into(), gap]));
+    figures.extend(more.into_iter().map(|(name, figure)| [name, figure.to_string()]));
     table(figures, out)
 }
 
@@ -40,15 +45,20 @@ pub(super) fn allocation<T: Number>(
     shares: &Shares<T>,
     out: &mut Sink,
 ) -> io::Result<()> {
-    head(run, out)?;
+    head(run, &shares.aim(), shares.spread(), out)?;
     let (agents, items) = (&shares.input.agents, &shares.input.items);
-    let shown = largest(agents.len(), MOST_LINES, |agent| shares.values[agent].to_float());
+    let shown = largest(agents.len(), MOST_LINES, |agent| shares.shown(agent).float);
     let lines = shown.into_iter().map(|agent| {
-        let bundle = names(&shares.allocation.bundles()[agent], items, 6);
-        [name(agents, agent), Amount::of(&shares.values[agent]).to_string(), bundle]
+        [name(agents, agent), shares.shown(agent).to_string(), items.shown(shares.bundle(agent), 6)]
     });
-    table(headed(["agent", "value", "items"], lines), out)?;
-    left_out(agents, "highest value", out)?;
+    table(headed(["agent", shares.noun(), "items"], lines), out)?;
+    left_out(agents, &format!("highest {}", shares.noun()), out)?;
+    let leftovers = shares.leftovers(10);
+    if !leftovers.is_empty() {
+        writeln!(out, "\n{}", leftovers.join("\n"))?;
+    }
+    limits(shares, out)?;
+    envy(shares, out)?;
     if let Some(prices) = run.prices.filter(|_| run.solver == "config-lp") {
         let shown = largest(prices.len(), MOST_LINES, |item| prices[item]).into_iter();
         let lines = shown.map(|item| [name(items, item), rounded(prices[item], 4)]);
@@ -58,12 +68,41 @@ pub(super) fn allocation<T: Number>(
     Ok(())
 }
 
+fn limits<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Result<()> {
+    let (loads, count) = shares.tightest(MOST_LINES);
+    let lines = loads.iter().map(|load| {
+        let (agent, limit) =
+            (name(&shares.input.agents, load.agent), clipped(&load.name(), NAME_WIDTH));
+        [agent, limit, Amount::of(&load.total).to_string(), range(load.limit)]
+    });
+    if count > 0 {
+        table(headed(["agent", "limit", "total", "allowed"], lines), out)?;
+    }
+    if count > MOST_LINES {
+        writeln!(
+            out,
+            "\nThese are the {MOST_LINES} tightest; --json lists all {}.",
+            grouped(count)
+        )?;
+    }
+    Ok(())
+}
+
+fn envy<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Result<()> {
+    let Some(verdict) = shares.envy_verdict() else { return Ok(()) };
+    writeln!(out, "\n{verdict}")?;
+    match shares.envy_lines(MOST_LINES) {
+        none if none.is_empty() => Ok(()),
+        lines => table(headed(["agent", "envies", "ended by one item"], lines.into_iter()), out),
+    }
+}
+
 pub(super) fn scheme<T: Number>(
     run: &Run,
     partitions: &Partitions<T>,
     out: &mut Sink,
 ) -> io::Result<()> {
-    head(run, out)?;
+    head(run, "", Vec::new(), out)?;
     let (rows, columns) = (&partitions.input.rows, &partitions.input.columns);
     let (sales, weights) = (partitions.sales()?, partitions.input.instance.weights());
     let shown = largest(columns.len(), MOST_LINES, |column| weights[column].to_float());
@@ -81,15 +120,7 @@ pub(super) fn scheme<T: Number>(
 }
 
 fn name(names: &Names, position: usize) -> String {
-    clipped(&names.get(position), NAME_WIDTH)
-}
-
-/// The first few names of a bundle.
-pub(super) fn names(bundle: &[usize], names: &Names, most: usize) -> String {
-    match bundle {
-        [] => "-".into(),
-        _ => listed(bundle.iter().map(|&position| name(names, position)), most),
-    }
+    names.shown(&[position], 1)
 }
 
 fn left_out(names: &Names, order: &str, out: &mut Sink) -> io::Result<()> {

@@ -1,9 +1,10 @@
 //! What a result file claims. Fields that are not checked are passed over, so results can grow.
 
-use swm_core::{Allocation, BigRational};
+use swm_core::{Allocation, BigRational, Objective};
 
 use crate::error::{Error, Result, error};
 use crate::names::Names;
+use crate::options::Word;
 use crate::read::json::node::{Kind, Node, Object};
 use crate::read::number;
 use crate::read::source::Source;
@@ -17,6 +18,25 @@ pub(crate) struct Claim<'a> {
     pub(crate) float: f64,
     pub(crate) exact: Option<BigRational>,
     node: Node<'a>,
+}
+
+/// What is claimed of one agent.
+pub(crate) struct Share<'a> {
+    pub(crate) value: Option<Claim<'a>>,
+    /// The totals of its limits, by position.
+    pub(crate) loads: Vec<(usize, Claim<'a>)>,
+}
+
+impl<'a> Share<'a> {
+    fn read(entry: &Object<'a>) -> Result<Self> {
+        let mut loads = Vec::new();
+        for load in entry.optional("limits").map(Node::list).transpose()?.into_iter().flatten() {
+            let load = load.object()?;
+            let position = load.required("limit")?.whole()?;
+            loads.extend(Claim::find(&load, "total")?.map(|total| (position, total)));
+        }
+        Ok(Self { value: Claim::find(entry, "value")?, loads })
+    }
 }
 
 impl<'a> Claim<'a> {
@@ -61,19 +81,43 @@ impl<'a> Claims<'a> {
         self.root.optional("optimal").map_or(Ok(false), Node::boolean)
     }
 
-    /// The allocation, and the value claimed for each agent.
+    /// Refutes a result for another objective.
+    pub(crate) fn check_objective(&self, objective: Objective) -> Result<()> {
+        let Some(node) = self.root.optional("objective") else { return Ok(()) };
+        match node.check(Objective::parse(&node.string()?))? {
+            stated if stated == objective => Ok(()),
+            stated => Err(node
+                .error(format_args!("the objective is {objective}, not {stated}"))
+                .hint(format_args!("To verify it for that, pass --objective {stated}"))
+                .refuting()),
+        }
+    }
+
+    /// Refutes the list `field`, if there is one, unless it has just the `names` at `positions`.
+    pub(crate) fn check_list(&self, field: &str, names: &Names, positions: &[usize]) -> Result<()> {
+        let Some(node) = self.root.optional(field) else { return Ok(()) };
+        let mut stated = node.list()?.map(|name| refer(name, names)).collect::<Result<Vec<_>>>()?;
+        stated.sort_unstable();
+        if stated == positions {
+            return Ok(());
+        }
+        let [truth, stated] = [positions, &stated].map(|list| names.cited(list, 10));
+        Err(node.error(format_args!("\"{field}\" is [{truth}], not [{stated}]")).refuting())
+    }
+
+    /// The allocation, and what is claimed of each agent.
     pub(crate) fn allocation(
         &self,
         agents: &Names,
         items: &Names,
-    ) -> Result<(Allocation, Vec<Option<Claim<'a>>>)> {
-        let (mut bundles, mut values) = (Vec::new(), Vec::new());
+    ) -> Result<(Allocation, Vec<Share<'a>>)> {
+        let (mut bundles, mut shares) = (Vec::new(), Vec::new());
         for entry in self.entries("allocation", "agent", agents)? {
             let bundle = entry.required("items")?.list()?.map(|item| refer(item, items));
             bundles.push(bundle.collect::<Result<_>>()?);
-            values.push(Claim::find(&entry, "value")?);
+            shares.push(Share::read(&entry)?);
         }
-        Ok((Allocation::new(bundles), values))
+        Ok((Allocation::new(bundles), shares))
     }
 
     /// For each row, its bundles of columns.

@@ -4,3 +4,4 @@ pub(crate) mod claims;
 pub(super) mod families;
 pub(super) mod node;
 pub(super) mod problem;
+mod syntax;

@@ -11,11 +11,11 @@ use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 use swm_core::Number;
 
-use crate::error::{Error, Result, error};
-use crate::limits;
+use super::syntax::{check_nesting, diagnose, invalid};
+use crate::error::{Error, Result};
 use crate::names::{Names, unknown};
 use crate::read::number;
-use crate::read::source::{at_end_of, line_after};
+use crate::read::source::line_after;
 use crate::text::{clipped, grouped, quoted};
 
 #[derive(Clone, Copy)]
@@ -41,11 +41,7 @@ impl<'a> Node<'a> {
         check_nesting(document)?;
         match serde_json::from_str::<&RawValue>(document) {
             Ok(root) => Ok(Self { text: root.get(), document }),
-            Err(fault) => Err(invalid(&fault).at(format_args!(
-                "line {}, column {}",
-                fault.line(),
-                fault.column()
-            ))),
+            Err(fault) => Err(diagnose(document, &fault)),
         }
     }
 
@@ -152,6 +148,22 @@ impl<'a> Node<'a> {
         Ok(list.into_iter().map(|raw| self.child(raw)).enumerate().collect())
     }
 
+    /// An amount for each of `names`, or for some of them.
+    pub(crate) fn amounts<T: Number>(self, names: &Names) -> Result<Vec<(usize, T)>> {
+        if let Some(row) = self.text.strip_prefix('[').and_then(|text| text.strip_suffix(']')) {
+            // Long rows of plain numbers are most of a large file, and need no second parse.
+            let plain = |text: &str| number::plain(text.trim_ascii()).filter(T::is_amount);
+            let mut amounts = Vec::with_capacity(names.len().min(row.len()));
+            let mut texts = row.split(',').enumerate();
+            let are_plain =
+                texts.all(|(at, text)| plain(text).map(|n| amounts.push((at, n))).is_some());
+            if are_plain && amounts.len() == names.len() {
+                return Ok(amounts);
+            }
+        }
+        self.per(names)?.into_iter().map(|(at, amount)| Ok((at, amount.amount()?))).collect()
+    }
+
     /// Places the error of `result`, if it has one, at this node.
     pub(crate) fn check<R>(self, result: Result<R>) -> Result<R> {
         result.map_err(|error| self.blame(error))
@@ -240,31 +252,6 @@ impl<'a> Object<'a> {
             _ => Ok(()),
         }
     }
-}
-
-fn invalid(fault: &serde_json::Error) -> Error {
-    let message = fault.to_string();
-    error!("invalid JSON: {}", message.split(" at line ").next().unwrap_or_default())
-}
-
-/// Each level is scanned once for each level above it, so this limit also keeps reading linear.
-fn check_nesting(document: &str) -> Result<()> {
-    let (mut depth, mut in_string, mut escaped) = (0usize, false, false);
-    for (offset, byte) in document.bytes().enumerate() {
-        match byte {
-            _ if escaped => escaped = false,
-            b'\\' => escaped = in_string,
-            b'"' => in_string = !in_string,
-            _ if in_string => {}
-            b'[' | b'{' => {
-                let deeper = limits::NESTING.check(depth + 1);
-                depth = deeper.map_err(|error| at_end_of(&document[..offset], error))?;
-            }
-            b']' | b'}' => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-    }
-    Ok(())
 }
 
 /// A string, borrowed unless it has escapes.

@@ -1,8 +1,6 @@
 //! A welfare problem in JSON.
 
-use std::sync::Arc;
-
-use swm_core::{Agent, Number, Problem, Valuation};
+use swm_core::{Agent, Limit, Number, Objective, Problem};
 
 use super::families::Reader;
 use super::node::{Kind, Node, Object};
@@ -11,65 +9,160 @@ use crate::limits;
 use crate::named::NamedProblem;
 use crate::names::Names;
 use crate::notes::Notes;
+use crate::options::Word;
 
-pub(crate) const PROBLEM_FIELDS: &[&str] = &["$schema", "version", "items", "valuations", "agents"];
-pub(crate) const ITEM_FIELDS: &[&str] = &["name", "supply"];
-pub(crate) const AGENT_FIELDS: &[&str] = &["name", "valuation", "capacity", "forbidden"];
+pub(crate) const PROBLEM_FIELDS: &[&str] =
+    &["$schema", "version", "objective", "items", "limits", "valuations", "agents"];
+pub(crate) const ITEM_FIELDS: &[&str] = &["name", "minimum", "supply"];
+pub(crate) const LIMIT_FIELDS: &[&str] = &["name", "items", "sizes", "least", "most"];
+pub(crate) const AGENT_FIELDS: &[&str] = &[
+    "name",
+    "valuation",
+    "minimum",
+    "capacity",
+    "required",
+    "allowed",
+    "forbidden",
+    "costs",
+    "limits",
+    "entitlement",
+];
 
-pub(crate) fn read<T: Number>(root: Node, notes: &mut Notes) -> Result<NamedProblem<T>> {
+/// An `objective` overrides the file's.
+pub(crate) fn read<T: Number>(
+    root: Node,
+    objective: Option<Objective>,
+    notes: &mut Notes,
+) -> Result<NamedProblem<T>> {
     let root = root.object()?;
     root.check_version()?;
     let root = root.allow(PROBLEM_FIELDS)?;
-    let (items, supplies) = read_items(root.required("items")?)?;
+    let stated = root.optional("objective").map(|node| node.check(Word::parse(&node.string()?)));
+    let objective = objective.or(stated.transpose()?).unwrap_or_default();
+    let (items, counts) = read_items(root.required("items")?)?;
+    let shared_limits = read_limits(&root, &items)?;
     let mut reader = Reader::new(&items, notes);
     if let Some(valuations) = root.optional("valuations") {
         reader.define(valuations)?;
     }
-    let (mut names, mut agents) = (Names::new("agent"), Vec::new());
-    for node in root.required("agents")?.list()? {
-        let fields = node.object()?.allow(AGENT_FIELDS)?;
-        let name = fields.required("name")?;
-        name.check(names.add(&name.string()?))?;
-        let valuation = reader.shared(fields.required("valuation")?)?;
-        agents.push(read_agent(&fields, valuation, &items)?);
-    }
-    NamedProblem::built(Problem::with_supplies(supplies, agents), names, items)
+    let (names, agents) = read_agents(root.required("agents")?, &items, reader)?;
+    let builder = Problem::builder(items.len())
+        .with_objective(objective)
+        .with_minimums(counts.iter().map(|count| count.minimum))
+        .with_supplies(counts.iter().map(|count| count.supply))
+        .with_agents(agents);
+    let builder =
+        shared_limits.into_iter().fold(builder, |builder, limit| builder.with_limit(limit));
+    NamedProblem::built(builder.build(), names, items)
 }
 
-fn read_items(node: Node) -> Result<(Names, Vec<usize>)> {
+/// To how many agents an item goes.
+#[derive(Clone, Copy)]
+struct Count {
+    minimum: usize,
+    supply: usize,
+}
+
+fn read_items(node: Node) -> Result<(Names, Vec<Count>)> {
+    const DEFAULT: Count = Count { minimum: 0, supply: 1 };
     match node.kind() {
         Kind::Number => {
             let count = node.check(limits::COUNT.of("items").check(node.whole()?))?;
-            return Ok((Names::numbered("item", count), vec![1; count]));
+            return Ok((Names::numbered("item", count), vec![DEFAULT; count]));
         }
         Kind::List => {}
         _ => return Err(node.expected("a list of items, or their count")),
     }
-    let (mut names, mut supplies) = (Names::new("item"), Vec::new());
+    let (mut names, mut counts) = (Names::new("item"), Vec::new());
     for item in node.list()? {
-        let (name, supply) = if item.kind() == Kind::Object {
+        let (name, count) = if item.kind() == Kind::Object {
             let fields = item.object()?.allow(ITEM_FIELDS)?;
-            (fields.required("name")?, fields.optional("supply").map_or(Ok(1), Node::whole)?)
+            let minimum = fields.optional("minimum").map_or(Ok(DEFAULT.minimum), Node::whole)?;
+            let supply = fields.optional("supply").map_or(Ok(DEFAULT.supply), Node::whole)?;
+            (fields.required("name")?, Count { minimum, supply })
         } else {
-            (item, 1)
+            (item, DEFAULT)
         };
         name.check(names.add(&name.string()?))?;
-        supplies.push(supply);
+        counts.push(count);
     }
-    Ok((names, supplies))
+    Ok((names, counts))
 }
 
-fn read_agent<T: Number>(
-    fields: &Object,
-    valuation: Arc<dyn Valuation<T>>,
+fn read_agents<'a, T: Number>(
+    list: Node<'a>,
     items: &Names,
-) -> Result<Agent<T>> {
-    let mut agent = Agent::shared(valuation);
-    if let Some(capacity) = fields.optional("capacity") {
-        agent = agent.with_capacity(capacity.whole()?);
+    mut reader: Reader<'a, T>,
+) -> Result<(Names, Vec<Agent<T>>)> {
+    let fields = |node: Node<'a>| node.object()?.allow(AGENT_FIELDS);
+    let listed: Vec<Object> = list.list()?.map(fields).collect::<Result<_>>()?;
+    reader.foresee(listed.iter().filter_map(|fields| fields.optional("valuation")))?;
+    let (mut names, mut agents) = (Names::new("agent"), Vec::<Agent<T>>::new());
+    // Agents that are written alike are clones, which tells the solvers that they are alike.
+    let mut first_written = foldhash::HashMap::default();
+    for fields in listed {
+        let name = fields.required("name")?;
+        let position = name.check(names.add(&name.string()?))?;
+        let valuation = fields.optional("valuation");
+        let written = |field: &&str| fields.optional(field).map(Node::source);
+        let key: Vec<_> = AGENT_FIELDS[1..].iter().map(written).collect();
+        let first = *first_written.entry(key).or_insert(position);
+        let agent = match valuation.map(|node| reader.shared(node)).transpose()? {
+            _ if first < position => agents[first].clone(),
+            Some(valuation) => with_rules(Agent::shared(valuation), &fields, items)?,
+            None => with_rules(Agent::indifferent(items.len()), &fields, items)?,
+        };
+        agents.push(agent);
     }
-    if let Some(forbidden) = fields.optional("forbidden") {
-        agent = agent.with_forbidden(forbidden.positions(items)?);
+    Ok((names, agents))
+}
+
+fn with_rules<T: Number>(mut agent: Agent<T>, fields: &Object, items: &Names) -> Result<Agent<T>> {
+    for (field, node) in AGENT_FIELDS.iter().filter_map(|&f| Some((f, fields.optional(f)?))) {
+        agent = match field {
+            "minimum" => agent.with_minimum(node.whole()?),
+            "capacity" => agent.with_capacity(node.whole()?),
+            "required" => agent.with_required(node.positions(items)?),
+            "allowed" => agent.with_allowed(node.positions(items)?),
+            "forbidden" => agent.with_forbidden(node.positions(items)?),
+            "costs" => agent.with_costs(node.amounts(items)?),
+            "limits" => read_limits(fields, items)?.into_iter().fold(agent, Agent::with_limit),
+            "entitlement" => match node.amount::<T>()? {
+                none if none.is_zero() => return Err(node.expected("a number above 0")),
+                entitlement => agent.with_entitlement(entitlement),
+            },
+            _ => agent,
+        };
     }
     Ok(agent)
+}
+
+fn read_limits<T: Number>(owner: &Object, items: &Names) -> Result<Vec<Limit<T>>> {
+    let Some(list) = owner.optional("limits") else { return Ok(Vec::new()) };
+    list.list()?.map(|node| read_limit(node, items)).collect()
+}
+
+fn read_limit<T: Number>(node: Node, items: &Names) -> Result<Limit<T>> {
+    let fields = node.object()?.allow(LIMIT_FIELDS)?;
+    let mut limit = match (fields.optional("items"), fields.optional("sizes")) {
+        (Some(counted), None) => Limit::of_items(counted.positions(items)?),
+        (None, Some(sizes)) => Limit::of_sizes(sizes.amounts(items)?),
+        _ => return Err(node.error("a limit has either \"items\" or \"sizes\"")),
+    };
+    if let Some(name) = fields.optional("name") {
+        limit = limit.with_name(name.string()?);
+    }
+    if let Some(least) = fields.optional("least") {
+        limit = limit.with_least(least.amount()?);
+    }
+    if let Some(most) = fields.optional("most") {
+        limit = limit.with_most(most.amount()?);
+    }
+    match (limit.least(), limit.most()) {
+        (None, None) => Err(node.error("a limit has \"least\", \"most\" or both")),
+        (Some(least), Some(most)) if least > most => {
+            Err(node.error(format_args!("the limit's least, {least}, is above its most, {most}")))
+        }
+        _ => Ok(limit),
+    }
 }

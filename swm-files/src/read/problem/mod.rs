@@ -50,7 +50,7 @@ impl<T: Number> NamedProblem<T> {
         if let Some(text) = source.json() {
             options.allow(&["encoding", "objective"], "JSON")?;
             notes.fact("JSON");
-            return json::problem::read(Node::parse(text)?, notes);
+            return json::problem::read(Node::parse(text)?, options.objective, notes);
         }
         options.refuse(&["weights", "labels"], "a welfare problem")?;
         if matches!(options.layout, Some(Layout::Pairs | Layout::Baskets)) {

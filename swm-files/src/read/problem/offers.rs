@@ -46,7 +46,7 @@ pub(super) fn read<T: Number>(
     } else {
         market.read_wide(body, layout.is_some(), notes)?;
     }
-    market.into_problem()
+    market.into_problem(options)
 }
 
 struct Market<'a, T> {
@@ -161,7 +161,7 @@ impl<'a, T: Number> Market<'a, T> {
         Ok(())
     }
 
-    fn into_problem(self) -> Result<NamedProblem<T>> {
+    fn into_problem(self, options: &Options) -> Result<NamedProblem<T>> {
         let item_count = self.items.len();
         let agent = |(position, bidder): (usize, Bidder<T>)| {
             let agent = match bidder.budget {
@@ -178,6 +178,13 @@ impl<'a, T: Number> Market<'a, T> {
             })
         };
         let agents = self.bidders.into_iter().enumerate().map(agent).collect::<Result<Vec<_>>>()?;
-        NamedProblem::built(Problem::new(item_count, agents), self.agents, self.items)
+        NamedProblem::built(
+            Problem::builder(item_count)
+                .with_agents(agents)
+                .with_objective(options.objective.unwrap_or_default())
+                .build(),
+            self.agents,
+            self.items,
+        )
     }
 }

@@ -9,7 +9,6 @@ use super::html::{MOST_LINES, bar, escaped, open_list};
 use crate::text::{clipped, grouped, rounded};
 use crate::write::partitions::Partitions;
 use crate::write::run::{Run, largest};
-use crate::write::summary;
 use crate::write::target::Sink;
 
 pub(super) fn revenue<T: Number>(
@@ -74,7 +73,7 @@ impl Buyers {
         let heaviest = shown.iter().map(|&row| self.load[row]).max().unwrap_or(0);
         let header =
             "<th>row<th class=number>revenue<th><th class=number>load<th><th>columns bought";
-        open_list("Each buyer's revenue and load", rows.len(), header, out)?;
+        open_list("Each buyer's revenue and load", rows.len(), "of highest revenue", header, out)?;
         for row in shown {
             let bought: Vec<usize> =
                 (0..columns.len()).filter(|&column| self.of_column[column] == Some(row)).collect();
@@ -84,7 +83,7 @@ impl Buyers {
                 escaped(&clipped(&rows.get(row), 40)),
                 bar(&rounded(self.revenue[row], 4), self.revenue[row], highest, ""),
                 bar(&grouped(bought.len()), bought.len() as f64, heaviest as f64, "plain"),
-                escaped(&summary::names(&bought, columns, 6)),
+                escaped(&columns.shown(&bought, 6)),
             )?;
         }
         writeln!(out, "</table></div>")

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::text::{grouped, rounded};
-use crate::write::run::Moment;
+use crate::write::run::{Moment, Run};
 use crate::write::target::Sink;
 
 const WIDTH: f64 = 500.0;
@@ -14,18 +14,24 @@ const TOP: f64 = 24.0;
 const BOTTOM: f64 = HEIGHT - 38.0;
 
 /// The value and the bound against time.
-pub(super) fn progress(trace: &[Moment], noun: &str, out: &mut Sink) -> io::Result<()> {
+pub(super) fn progress(run: &Run, out: &mut Sink) -> io::Result<()> {
+    let (trace, [(noun, _), _]) = (&run.trace, run.figures());
     let Some(last) = trace.last() else { return Ok(()) };
     let (scale, unit) = if last.seconds < 1.0 { (1e3, "milliseconds") } else { (1.0, "seconds") };
-    let values: Vec<_> = trace.iter().map(|at| (at.seconds * scale, at.value)).collect();
-    let bounds: Vec<_> =
-        trace.iter().filter_map(|at| Some((at.seconds * scale, at.bound?))).collect();
+    let sign = if run.minimizes { -1.0 } else { 1.0 };
+    // Before the first feasible allocation there is no value to draw.
+    let series = |figure: fn(&Moment) -> Option<f64>| -> Vec<(f64, f64)> {
+        let point = |at: &Moment| Some((at.seconds * scale, sign * figure(at)?));
+        trace.iter().filter_map(point).filter(|point| point.1.is_finite()).collect()
+    };
+    let (values, bounds) = (series(|at| Some(at.value)), series(|at| at.bound));
     // The first figures can be so far off that all later ones would merge into one line.
     let top = last.bound.unwrap_or(last.value);
-    let reach = (4.0 * (top - last.value)).max(0.1 * top);
-    let low = trace[0].value.max(last.value - reach);
-    let high = bounds.first().map_or(top, |first| first.1.min(top + reach));
-    let (x, y) = (Axis::new(0.0, last.seconds * scale, 0.0), Axis::around(low, high));
+    let reach = (4.0 * (top - last.value)).max(0.1 * top.abs());
+    let worst = values.first().map_or(last.value, |first| (sign * first.1).max(last.value - reach));
+    let best = bounds.first().map_or(top, |first| (sign * first.1).min(top + reach));
+    let (x, y) =
+        (Axis::new(0.0, last.seconds * scale, 0.0), Axis::around(sign * worst, sign * best));
     let chart = Chart::open(x, y, unit, "The value and the bound over time", out)?;
     chart.steps(&bounds, "bound", out)?;
     chart.steps(&values, "value", out)?;
@@ -39,7 +45,8 @@ pub(super) fn progress(trace: &[Moment], noun: &str, out: &mut Sink) -> io::Resu
 /// Every agent's value, from the highest down.
 pub(super) fn ranking(mut values: Vec<f64>, out: &mut Sink) -> io::Result<()> {
     values.sort_unstable_by(|a, b| b.total_cmp(a));
-    let y = Axis::new(0.0, values.first().copied().unwrap_or(0.0), 0.0);
+    let [highest, lowest] = [values.first(), values.last()].map(|end| end.copied().unwrap_or(0.0));
+    let y = Axis::new(lowest.min(0.0), highest.max(0.0), 0.0);
     let x = Axis::new(0.0, values.len() as f64, 1.0);
     let unit = format!("agents, of {}", grouped(values.len()));
     let chart = Chart::open(x, y, &unit, "The agents' values, from the highest down", out)?;
@@ -69,9 +76,11 @@ impl Axis {
     }
 
     /// With a margin, so that no line lies on the edge.
-    fn around(low: f64, high: f64) -> Self {
-        let margin = (0.08 * (high - low)).max(1e-3 * high);
-        Self::new((low - margin).max(0.0), (high + margin).min(f64::MAX), 0.0)
+    fn around(one: f64, other: f64) -> Self {
+        let (low, high) = (one.min(other), one.max(other));
+        let margin = (0.08 * (high - low)).max(1e-3 * high.abs());
+        let floor = if low < 0.0 { f64::MIN } else { 0.0 };
+        Self::new((low - margin).max(floor), (high + margin).min(f64::MAX), 0.0)
     }
 
     fn ticks(&self) -> impl Iterator<Item = f64> {

@@ -16,7 +16,13 @@ pub(super) fn escaped(text: &str) -> String {
     text.replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
 }
 
-pub(super) fn head(run: &Run, out: &mut Sink) -> io::Result<()> {
+/// `objective` follows the solver's name, and `more` figures follow the gap.
+pub(super) fn head(
+    run: &Run,
+    objective: &str,
+    more: Vec<(String, Amount)>,
+    out: &mut Sink,
+) -> io::Result<()> {
     let name =
         Path::new(run.notes.file.as_deref().unwrap_or("Result")).file_name().unwrap_or_default();
     let (title, style) = (escaped(&name.to_string_lossy()), include_str!("style.css"));
@@ -25,18 +31,20 @@ pub(super) fn head(run: &Run, out: &mut Sink) -> io::Result<()> {
         "<!doctype html>\n<html lang=en><head><meta charset=utf-8>\n\
          <meta name=viewport content=\"width=device-width, initial-scale=1\">\n\
          <title>swm: {title}</title>\n<style>\n{style}</style></head><body>\n<h1>{title}</h1>\n\
-         <p>{}. Solved by {} with seed {}: {}.</p><dl>",
+         <p>{}. Solved by {}{objective} with seed {}: {}.</p><dl>",
         escaped(&run.notes.facts.join("; ")),
         escaped(&run.solver),
         run.seed,
         run.ending(),
     )?;
-    let figures = [
-        (run.noun, Some(run.value.to_string())),
-        ("proven upper bound", run.bound.as_ref().map(Amount::to_string)),
-        ("gap", run.shown_gap()),
-        ("solving time", Some(duration(run.seconds))),
+    let [(noun, value), (side, bound)] = run.figures();
+    let mut figures = vec![
+        (noun.into(), value.as_ref().map(Amount::to_string)),
+        (format!("proven {side}"), bound.as_ref().map(Amount::to_string)),
+        ("gap".into(), run.shown_gap()),
     ];
+    figures.extend(more.into_iter().map(|(name, figure)| (name, Some(figure.to_string()))));
+    figures.push(("solving time".into(), Some(duration(run.seconds))));
     for (name, figure) in figures {
         writeln!(
             out,
@@ -49,17 +57,23 @@ pub(super) fn head(run: &Run, out: &mut Sink) -> io::Result<()> {
 
 /// A figure, and a bar of its `share` of the longest.
 pub(super) fn bar(figure: &str, size: f64, longest: f64, class: &str) -> String {
-    let width = if longest > 0.0 { 100.0 * (size / longest) } else { 0.0 };
+    let width = if longest > 0.0 { 100.0 * (size / longest).min(1.0) } else { 0.0 };
     format!(
         "<td class=number>{figure}<td class=track>\
          <div class=\"bar {class}\" style=\"width:{width:.1}%\"></div>"
     )
 }
 
-pub(super) fn open_list(title: &str, count: usize, header: &str, out: &mut Sink) -> io::Result<()> {
+pub(super) fn open_list(
+    title: &str,
+    count: usize,
+    which: &str,
+    header: &str,
+    out: &mut Sink,
+) -> io::Result<()> {
     writeln!(out, "<h2>{title}</h2>")?;
     if count > MOST_LINES {
-        writeln!(out, "<p>The {MOST_LINES} of highest value, of {}.</p>", grouped(count))?;
+        writeln!(out, "<p>The {MOST_LINES} {which}, of {}.</p>", grouped(count))?;
     }
     writeln!(out, "<div class=scroll><table class=list><tr>{header}")
 }

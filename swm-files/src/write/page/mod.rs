@@ -21,11 +21,16 @@ pub(super) fn allocation<T: Number>(
     shares: &Shares<T>,
     out: &mut Sink,
 ) -> io::Result<()> {
-    open(run, out)?;
-    writeln!(out, "<h2>Agents by value</h2>")?;
-    chart::ranking(shares.values.iter().map(Number::to_float).collect(), out)?;
+    html::head(run, &shares.aim(), shares.spread(), out)?;
+    agents::leftovers(shares, out)?;
+    progress(run, out)?;
+    writeln!(out, "<h2>Agents by {}</h2>", shares.noun())?;
+    let agents = 0..shares.input.agents.len();
+    chart::ranking(agents.map(|agent| shares.shown(agent).float).collect(), out)?;
     writeln!(out, "</section></div>")?;
     agents::list(shares, out)?;
+    agents::limits(shares, out)?;
+    agents::envy(shares, out)?;
     writeln!(out, "</body></html>")
 }
 
@@ -34,7 +39,8 @@ pub(super) fn scheme<T: Number>(
     partitions: &Partitions<T>,
     out: &mut Sink,
 ) -> io::Result<()> {
-    open(run, out)?;
+    html::head(run, "", Vec::new(), out)?;
+    progress(run, out)?;
     buyers::revenue(run, &partitions.input.instance, out)?;
     writeln!(out, "</section></div>")?;
     let buyers = Buyers::new(partitions)?;
@@ -43,10 +49,10 @@ pub(super) fn scheme<T: Number>(
     writeln!(out, "</body></html>")
 }
 
-/// All up to the section beside the first chart.
-fn open(run: &Run, out: &mut Sink) -> io::Result<()> {
-    html::head(run, out)?;
-    writeln!(out, "<div class=pair><section><h2>Value and bound over time</h2>")?;
-    chart::progress(&run.trace, run.noun, out)?;
+/// The first chart, and the opening of the section beside it.
+fn progress(run: &Run, out: &mut Sink) -> io::Result<()> {
+    let noun = if run.minimizes { "Cost" } else { "Value" };
+    writeln!(out, "<div class=pair><section><h2>{noun} and bound over time</h2>")?;
+    chart::progress(run, out)?;
     writeln!(out, "</section><section>")
 }

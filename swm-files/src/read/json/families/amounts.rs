@@ -79,8 +79,7 @@ impl Builder<'_> {
     }
 
     fn values<T: Number>(&self, fields: &Object) -> Result<Vec<(usize, T)>> {
-        let entries = fields.required("values")?.per(self.items)?;
-        entries.into_iter().map(|(item, value)| Ok((item, value.amount()?))).collect()
+        fields.required("values")?.amounts(self.items)
     }
 
     /// A field with, per item, a number per element.

@@ -71,6 +71,37 @@ impl<'a, T: Number> Reader<'a, T> {
         Ok(())
     }
 
+    /// Refuses the agents' `valuations` if their uses of named ones are past the limit, before any
+    /// time goes into building them.
+    pub(crate) fn foresee(&self, valuations: impl Iterator<Item = Node<'a>>) -> Result<()> {
+        let (mut offers, mut widths) = (self.offers, foldhash::HashMap::default());
+        for node in valuations.take_while(|_| !self.named.is_empty()) {
+            let width =
+                *widths.entry(node.source()).or_insert_with(|| self.width(node, &mut offers));
+            offers = node.check(limits::OFFERS.check(offers + width))?;
+        }
+        Ok(())
+    }
+
+    /// The items of the largest named valuation within `node`. Adds its parts' uses to `offers`.
+    fn width(&self, node: Node, offers: &mut usize) -> usize {
+        if node.kind() == Kind::Text {
+            return node.position(&self.names).map_or(0, |at| self.slots(&*self.named[at]));
+        }
+        let Ok(fields) = node.object() else { return 0 };
+        let terms = fields.optional("terms").and_then(|terms| terms.list().ok());
+        let parts = terms.into_iter().flatten().chain(fields.optional("valuation"));
+        parts.fold(0, |widest, part| {
+            let width = self.width(part, offers);
+            *offers += width;
+            widest.max(width)
+        })
+    }
+
+    fn slots(&self, valuation: &dyn Valuation<T>) -> usize {
+        valuation.support().map_or(self.builder.items.len(), <[usize]>::len)
+    }
+
     /// An agent's valuation.
     pub(crate) fn shared(&mut self, node: Node<'a>) -> Result<Arc<dyn Valuation<T>>> {
         let valuation = match self.written.get(node.source()) {
@@ -96,8 +127,7 @@ impl<'a, T: Number> Reader<'a, T> {
 
     /// A name is short, but each use of it costs as much as the valuation has items.
     fn count_offers(&mut self, node: Node, used: &dyn Valuation<T>) -> Result<()> {
-        let count = used.support().map_or(self.builder.items.len(), <[usize]>::len);
-        self.offers = node.check(limits::OFFERS.check(self.offers + count))?;
+        self.offers = node.check(limits::OFFERS.check(self.offers + self.slots(used)))?;
         Ok(())
     }
 

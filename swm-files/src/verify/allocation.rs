@@ -1,0 +1,75 @@
+//! All that a result says of an allocation.
+
+use swm_core::{Allocation, Number, Objective};
+
+use super::totals::Truth;
+use crate::error::{Error, Result};
+use crate::named::NamedProblem;
+use crate::read::json::claims::{Claims, Share};
+
+/// Each agent's value, if the allocation is feasible.
+pub(super) fn values<T: Number>(
+    input: &NamedProblem<T>,
+    allocation: &Allocation,
+) -> Result<Vec<T>> {
+    input.problem.values(allocation).map_err(|fault| input.cast().explain(&fault))
+}
+
+/// Returns the true welfare.
+pub(super) fn check<T: Number>(claims: &Claims, input: &NamedProblem<T>) -> Result<T> {
+    let (problem, objective) = (&input.problem, input.problem.objective());
+    claims.check_objective(objective)?;
+    let (allocation, shares) = claims.allocation(&input.agents, &input.items)?;
+    let (mut values, bundles) = (values(input, &allocation)?, allocation.bundles());
+    let mut costs = 0.0;
+    for (agent, share) in shares.iter().enumerate() {
+        let cost = problem.agents()[agent].cost(&bundles[agent]).to_float();
+        let what = || format!("the value of {}", input.agents.mention(agent));
+        Truth { value: values[agent].clone(), costs: cost }.check(share.value.as_ref(), what)?;
+        check_loads(share, input, agent, &bundles[agent])?;
+        costs += cost;
+    }
+    let welfare = Truth { value: problem.welfare(&allocation).map_err(Error::new)?, costs };
+    let bound = welfare.check_totals(claims, "welfare")?;
+
+    let is_left_out = |&agent: &usize| match objective {
+        Objective::Sum => bundles[agent].is_empty(),
+        _ => values[agent].is_zero(),
+    };
+    let left_out: Vec<usize> = (0..bundles.len()).filter(is_left_out).collect();
+    claims.check_list("left_out", &input.agents, &left_out)?;
+    claims.check_list("unassigned", &input.items, &allocation.unassigned(input.items.len()))?;
+
+    let total = values.iter().fold(T::zero(), |sum, value| sum + value);
+    values.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+    let half = |at: usize| values.get(at).map(|value| value.clone() / (T::one() + T::one()));
+    let middle = [values.len().saturating_sub(1) / 2, values.len() / 2];
+    let figures = [
+        ("total", Some(total)),
+        ("least", values.first().cloned()),
+        ("median", middle.into_iter().filter_map(half).reduce(|one, other| one + other)),
+        ("cost", Some(-welfare.value.clone())),
+        ("lower_bound", bound.map(|bound| -bound)),
+    ];
+    for (field, value) in figures {
+        let truth = Truth { value: value.unwrap_or_else(T::zero), costs };
+        truth.check(claims.optional(field)?.as_ref(), || format!("the {field}"))?;
+    }
+    Ok(welfare.value)
+}
+
+fn check_loads<T: Number>(
+    share: &Share,
+    input: &NamedProblem<T>,
+    agent: usize,
+    bundle: &[usize],
+) -> Result<()> {
+    share.loads.iter().try_for_each(|(position, claim)| {
+        let what = || format!("limit {position} of {}", input.agents.mention(agent));
+        match input.problem.limits_of(agent).nth(*position) {
+            Some(limit) => Truth::of(limit.total(bundle))
+                .check(Some(claim), || format!("the total of {}", what())),
+            None => Err(claim.refute(format_args!("there is no {}", what()))),
+        }
+    })
+}
