@@ -51,6 +51,7 @@ mod solvers;
 mod tolerance;
 mod valuation;
 
+pub use climb::FractionalAllocation;
 pub use closure::{FnValuation, from_fn};
 pub use cursor::Cursor;
 pub use error::{Contradiction, Error, Infeasibility, NoAllocation, Result, Rule};
@@ -58,7 +59,6 @@ pub use model::{Agent, Allocation, Envy, Limit, Objective, Problem, ProblemBuild
 pub use monitor::Monitor;
 pub use num_rational::BigRational;
 pub use number::Number;
-pub use rounding::FractionalAllocation;
 pub use run::Run;
 pub use settings::{Cancellation, Progress, Settings};
 pub use solution::{Queries, Solution, Termination};

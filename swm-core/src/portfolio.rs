@@ -3,7 +3,7 @@
 use crate::bounds::{Relaxation, prove_without_competition};
 use crate::engine::Effort;
 use crate::engine::{Budget, Draft, Market};
-use crate::rounding::Shares;
+use crate::rounding::{Shares, Totals};
 use crate::search::{Shortlist, assign_one_each, improve};
 use crate::solvers::add_best_pairs;
 use crate::solvers::fill;
@@ -53,9 +53,9 @@ impl<'a> Portfolio<'a> {
         if !run.should_stop()
             && let Some(shares) = Shares::near(market, |offer| self.relaxation.share(offer))
         {
-            let rounded = shares.round_by_pipage(market, Budget::NOTHING);
-            if let Some((state, _)) =
-                Draft::load(market, &rounded, &mut market.meter(Budget::UNLIMITED))
+            let mut meter = market.meter(Budget::UNLIMITED);
+            if let Some(rounded) = shares.round_by_pipage(market, Totals::OfAllAgents, &mut meter)
+                && let Some((state, _)) = Draft::load(market, &rounded, &mut meter)
             {
                 complete(run, state)?;
             }

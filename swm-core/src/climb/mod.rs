@@ -1,21 +1,31 @@
 //! The climb up the multilinear extension that continuous and smooth greedy share.
+//!
+//! Where no count binds, a step of length δ that raises one offer at a time gains at least δ times
+//! what the optimum is above the new point. So the steps reach 1 − (1 + δ)^(−1/δ) of the optimum.
+//! Closed-form slopes lag, to save time. The slopes also bound the optimum, and a climb that does
+//! not prove its ratio against that bound starts over with less lag.
 
-use rand::Rng;
+mod ascent;
+mod fractional;
+mod gradient;
+mod samples;
+mod steering;
+mod step;
 
-use crate::engine::{Budget, Market, Meter, Offer, stream};
-use crate::flow::best_linear;
-use crate::rounding::Shares;
-use crate::{Cursor, Error, Result, Termination};
+use ascent::Ascent;
+pub(crate) use ascent::Summit;
+pub use fractional::FractionalAllocation;
+pub(crate) use gradient::Source;
+pub(crate) use steering::round_uphill;
 
-/// The part of the time left that the climb takes. The rest is for rounding.
-const TIME_SHARE: f64 = 0.8;
+use crate::engine::{Budget, Market, Meter};
+use crate::rounding::Totals;
+use crate::{Allocation, Error, Monitor, Result, Rule, Settings};
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Climb {
-    pub(crate) steps: u32,
-    pub(crate) samples: u32,
-    pub(crate) uses_closed_forms: bool,
-}
+/// The work in a step that goes into gradients, unless that is too little for one of each agent's.
+const STEP_WORK: f64 = 5e5;
+/// What a halted run may still spend on rounding.
+const GRACE: Budget = Budget::new(5e7, 1.0);
 
 /// Checks a count of steps or samples.
 pub(crate) fn count(name: &'static str, count: usize) -> Result<u32> {
@@ -27,85 +37,36 @@ pub(crate) fn count(name: &'static str, count: usize) -> Result<u32> {
     }
 }
 
-impl Climb {
-    /// Each step adds 1/steps of the allocation that is best for the gradient. If the climb is cut
-    /// short, the result is the mean of the allocations so far.
-    pub(crate) fn run(self, market: &Market) -> Shares {
-        let offers = market.offers;
-        let (mut point, mut gradient) = (vec![0.0; offers.len()], vec![0.0; offers.len()]);
-        let (mut raised, mut done) = (Vec::new(), 0);
-        let time = market.meter(Budget::new(f64::INFINITY, TIME_SHARE));
-        while done < self.steps {
-            let direction = self.direction(market, &point, &mut gradient);
-            let Some(direction) = direction else { break };
-            for offer in direction {
-                let share = &mut point[offers.index(offer)];
-                raised.extend((*share == 0.0).then_some(offer));
-                *share = (self.parts(*share) + 1.0) / f64::from(self.steps);
-            }
-            done += 1;
-            if done < self.steps && time.is_late() {
-                market.monitor.interrupt(Termination::TimeLimit);
-                break;
-            }
+/// A mean of flows keeps these rules, and so does its rounding.
+pub(crate) fn honours(rule: Rule) -> bool {
+    use Rule::{AgentMinimum, Allowed, Costs, ItemMinimum, Required};
+    matches!(rule, AgentMinimum | ItemMinimum | Required | Allowed | Costs)
+}
+
+pub(crate) fn climb(market: &Market, source: Source, steps: u32) -> Result<Summit> {
+    let offers = market.offers;
+    let raises: usize = (0..offers.item_count()).map(|item| offers.supply(item)).sum();
+    let each = (STEP_WORK / market.total_scan_work()).max(1.0);
+    let mut lag = (raises as f64 / (each * offers.agent_count() as f64)) as u32;
+    let mut summit = Ascent::new(market, source, steps, lag).run(steps)?;
+    while summit.may_fall_short && lag > 0 {
+        lag /= 8;
+        let again = Ascent::new(market, source, steps, lag).run(steps)?;
+        if market.is_halted() {
+            break;
         }
-        let parts = |offer| (offer, self.parts(point[offers.index(offer)]) as u32);
-        Shares::mean(raised.into_iter().map(parts).collect(), done)
+        summit = again;
     }
+    Ok(summit)
+}
 
-    fn parts(self, share: f64) -> f64 {
-        (share * f64::from(self.steps)).round()
-    }
-
-    fn direction(self, market: &Market, point: &[f64], gradient: &mut [f64]) -> Option<Vec<Offer>> {
-        let seed = market.next_seed();
-        market.for_each_agent(gradient, |agent, gradient, meter| {
-            let point = &point[market.offers.range(agent)];
-            let closed_form = || market.view(agent).multilinear(point, gradient);
-            match self.uses_closed_forms.then(closed_form).flatten() {
-                Some(value) => market.ledger.vet(agent, "gradient", value, gradient).map(drop),
-                None => self.sample(market, agent, point, gradient, stream(seed, agent), meter),
-            }
-        })?;
-        let offers = market.offers;
-        let slopes = |agent| market.less_costs(agent, &gradient[offers.range(agent)]);
-        let best = best_linear(offers, slopes, None, &mut market.meter(Budget::UNLIMITED));
-        best.ok().map(|matching| matching.taken)
-    }
-
-    /// Estimates each partial derivative: the mean, over random bundles, of the value with the
-    /// item less the value without it.
-    fn sample(
-        self,
-        market: &Market,
-        agent: usize,
-        point: &[f64],
-        gradient: &mut [f64],
-        mut rng: impl Rng,
-        meter: &mut Meter,
-    ) -> Option<()> {
-        let (mut holding, cost) = (market.holding(agent), market.query_work(agent));
-        let open: Vec<_> = market.offers.open(agent).map(Offer::slot).collect();
-        let likely: Vec<_> = open.iter().copied().filter(|&slot| point[slot] > 0.0).collect();
-        let samples = if likely.is_empty() { 1 } else { self.samples };
-        let mut is_drawn = vec![false; point.len()];
-        gradient.fill(0.0);
-        for _ in 0..samples {
-            for &slot in &likely {
-                is_drawn[slot] = rng.random::<f64>() < point[slot];
-                if is_drawn[slot] {
-                    meter.spend(cost)?;
-                    holding.insert(slot);
-                }
-            }
-            for &slot in &open {
-                meter.spend(cost)?;
-                gradient[slot] +=
-                    if is_drawn[slot] { holding.loss(slot) } else { holding.gain(slot) };
-            }
-            holding.truncate(0);
-        }
-        gradient.iter_mut().for_each(|sum| *sum /= f64::from(samples));
-        Some(())
+impl Summit {
+    /// Rounds by fair coins. A halted run that has too much to round gets the last direction.
+    pub(crate) fn draw(&self, market: &Market, totals: Totals) -> Allocation {
+        let round = |mut meter: Meter| self.shares.round_by_pipage(market, totals, &mut meter);
+        let endless = Monitor::start(&Settings::new());
+        round(market.meter(Budget::UNLIMITED))
+            .or_else(|| round(Meter::new(&endless, &market.ledger, GRACE)))
+            .unwrap_or_else(|| self.last.clone())
     }
 }

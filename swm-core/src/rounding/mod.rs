@@ -2,13 +2,13 @@
 
 #[cfg(feature = "config-lp")]
 mod contention;
-mod fractional;
-mod independent;
 #[cfg(feature = "config-lp")]
 mod lottery;
 mod pipage;
+mod routes;
+mod shares;
 
-pub use fractional::FractionalAllocation;
-pub(crate) use fractional::Shares;
 #[cfg(feature = "config-lp")]
 pub(crate) use lottery::{Lottery, Ticket};
+pub(crate) use pipage::Totals;
+pub(crate) use shares::{Share, Shares, has_free_count};

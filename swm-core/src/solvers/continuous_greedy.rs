@@ -1,20 +1,27 @@
 //! The continuous greedy algorithm of Călinescu, Chekuri, Pál and Vondrák.
 
-use crate::climb::{Climb, count};
+use crate::climb::{self, Source, climb, count, round_uphill};
 use crate::engine::Market;
-use crate::rounding::Shares;
-use crate::{FractionalAllocation, Number, Problem, Result, Run, Settings, Solver};
+use crate::rounding::Totals;
+use crate::{Error, FractionalAllocation, Number, Problem, Result, Rule, Run, Settings, Solver};
+
+/// The work in all steps that the default number of them aims for.
+const WORK: f64 = 1e9;
+/// The random bundles by which the rounding is steered where there is no closed form.
+const STEERING_SAMPLES: u32 = 32;
 
 /// Climbs the multilinear extension inside the feasible polytope, then rounds without loss.
 ///
-/// Gradients come in closed form from valuations that have one, and are sampled for the others.
+/// Gradients come in closed form from valuations that have one, and are sampled for the others. It
+/// honours minimums, required and allowed items, and costs.
 ///
-/// **Ratio:** with closed forms, 1 − 1/e − k²/(2·steps) in expectation under all constraints, where
-/// k is the most items that one step gives one agent. So it tends to 1 − 1/e as the steps grow.
-/// Sampling adds an error that shrinks with the samples. At the default counts 1 − 1/e is
-/// measured, not proven.
+/// **Ratio:** with closed forms, and where no capacity binds and there are no minimums, at least
+/// 0.626 at the default steps, on every run. That is 1 − (1 + 1/steps)^−steps, which tends to
+/// 1 − 1/e. Otherwise it is 1 − 1/e − k²/steps, where k is the most items that one step gives one
+/// agent. Sampling adds an error that shrinks with the samples. Costs void the ratio.
 ///
-/// **Cost:** a gradient and a transportation problem for each step. It proves no bound.
+/// **Cost:** about two gradients for each step, and a transportation problem where counts bind. It
+/// proves no bound.
 ///
 /// ```
 /// use swm_core::{Agent, ContinuousGreedy, Problem, Settings, from_fn};
@@ -27,16 +34,20 @@ use crate::{FractionalAllocation, Number, Problem, Result, Run, Settings, Solver
 /// # Ok::<(), swm_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct ContinuousGreedy(Climb);
+pub struct ContinuousGreedy {
+    steps: Option<u32>,
+    samples: u32,
+}
 
 impl Default for ContinuousGreedy {
     fn default() -> Self {
-        Self(Climb { steps: 100, samples: 10, uses_closed_forms: true })
+        Self { steps: None, samples: 10 }
     }
 }
 
 impl ContinuousGreedy {
-    /// 100 steps, and 10 samples for a gradient that has no closed form.
+    /// 128 steps, or as few as 32 on a large problem, and 10 samples for a gradient that has no
+    /// closed form.
     pub fn new() -> Self {
         Self::default()
     }
@@ -47,7 +58,7 @@ impl ContinuousGreedy {
     ///
     /// Unless it is between 1 and 10⁹.
     pub fn with_steps(self, steps: usize) -> Result<Self> {
-        Ok(Self(Climb { steps: count("step count", steps)?, ..self.0 }))
+        Ok(Self { steps: Some(count("step count", steps)?), ..self })
     }
 
     /// Sets the number of random bundles for a gradient that has no closed form.
@@ -56,7 +67,7 @@ impl ContinuousGreedy {
     ///
     /// Unless it is between 1 and 10⁹.
     pub fn with_samples(self, samples: usize) -> Result<Self> {
-        Ok(Self(Climb { samples: count("sample count", samples)?, ..self.0 }))
+        Ok(Self { samples: count("sample count", samples)?, ..self })
     }
 
     /// The fractional point, before rounding. Of the settings, the seed, the time limit and the
@@ -64,21 +75,39 @@ impl ContinuousGreedy {
     ///
     /// # Errors
     ///
-    /// If a valuation proves faulty.
+    /// If a valuation proves faulty, the problem has a rule that the solver does not honour, or no
+    /// allocation keeps the rules.
     pub fn climb<'a, T: Number>(
         &self,
         problem: &'a Problem<T>,
         settings: &Settings,
     ) -> Result<FractionalAllocation<'a, T>> {
+        if let Some(rule) = problem.rules().into_iter().find(|&rule| !climb::honours(rule)) {
+            return Err(Error::Unsupported { rule });
+        }
         let market = Market::new(problem, settings);
-        let shares = self.0.run(&market);
+        let shares = self.ascend(&market)?.shares;
         market.ledger.check().map(|()| FractionalAllocation { problem, shares })
+    }
+
+    fn ascend(&self, market: &Market) -> Result<climb::Summit> {
+        let affordable = (WORK / market.total_scan_work()) as u32;
+        let steps = self.steps.unwrap_or(1 << affordable.clamp(32, 128).ilog2());
+        climb(market, Source { uses_closed_forms: true, samples: self.samples }, steps)
     }
 }
 
 impl<T: Number> Solver<T> for ContinuousGreedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
-        let market = run.market();
-        run.offer(self.0.run(market).round_by_pipage(market, Shares::STEERING))
+        run.admit(self)?;
+        let (market, summit) = (run.market(), self.ascend(run.market())?);
+        // Steering by samples does better than coins, but only coins are proven to lose nothing.
+        run.offer(summit.draw(market, Totals::OfAllAgents))?;
+        let steered = round_uphill(market, &summit.shares, self.samples.max(STEERING_SAMPLES));
+        steered.map_or(Ok(()), |allocation| run.offer(allocation))
+    }
+
+    fn honours(&self, rule: Rule) -> bool {
+        climb::honours(rule)
     }
 }

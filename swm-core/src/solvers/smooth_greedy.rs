@@ -1,8 +1,8 @@
 //! Vondrák's smooth greedy algorithm.
 
-use crate::climb::{Climb, count};
-use crate::engine::Budget;
-use crate::{Number, Result, Run, Solver};
+use crate::climb::{self, Source, climb, count};
+use crate::rounding::Totals;
+use crate::{Number, Result, Rule, Run, Solver};
 
 /// The work in one step that the default number of samples aims for.
 const STEP_WORK: f64 = 1e8;
@@ -10,12 +10,13 @@ const STEP_WORK: f64 = 1e8;
 /// The climb of [`ContinuousGreedy`](crate::ContinuousGreedy) from sampled values alone, and then
 /// an independent draw of each item's owners.
 ///
-/// Independent draws would overfill an agent whose capacity binds, so there the rounding is
-/// randomized pipage, which also needs no gradient and loses nothing in expectation.
+/// Independent draws would break an agent's minimum or capacity, so for such agents the rounding is
+/// randomized pipage, which also needs no gradient and loses nothing in expectation. It honours
+/// minimums, required and allowed items, and costs.
 ///
-/// **Ratio:** tends to 1 − 1/e in expectation, under all constraints, as steps and samples grow
-/// (Vondrák, 2008). The counts in the proof are far too large to run. At the default counts the
-/// ratio is measured, not proven.
+/// **Ratio:** that of continuous greedy, in expectation and less the error of the samples: 0.626 at
+/// the default steps, where no capacity binds and there are no minimums. The sample count in
+/// Vondrák's proof (2008) is far too large to run, so that error is measured, not proven.
 ///
 /// **Cost:** steps × samples gains for each offer, spread over the threads. It proves no bound.
 ///
@@ -67,14 +68,15 @@ impl SmoothGreedy {
 
 impl<T: Number> Solver<T> for SmoothGreedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
+        run.admit(self)?;
         let market = run.market();
         let affordable = (STEP_WORK / market.total_scan_work()) as u32;
         let samples = self.samples.unwrap_or(affordable.clamp(8, 64));
-        let shares = Climb { steps: self.steps, samples, uses_closed_forms: false }.run(market);
-        run.offer(if market.offers.any_capped() {
-            shares.round_by_pipage(market, Budget::NOTHING)
-        } else {
-            shares.round_independently(market)
-        })
+        let summit = climb(market, Source { uses_closed_forms: false, samples }, self.steps)?;
+        run.offer(summit.draw(market, Totals::OfBoundAgents))
+    }
+
+    fn honours(&self, rule: Rule) -> bool {
+        climb::honours(rule)
     }
 }
