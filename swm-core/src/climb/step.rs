@@ -88,14 +88,18 @@ impl Step<'_, '_> {
             return Some(());
         }
 
+        // Most often one unit is left and the leader's slope still holds, which needs no heap.
+        if most - given == 1
+            && let Some((offer, slope)) = self.leader(item, &pinned)
+            && self.gradient.slope(offer)? >= slope
+        {
+            self.raise(offer, slope);
+            return Some(());
+        }
         let (mut bids, known) = (std::mem::take(&mut self.bids), self.gradient.known());
         bids.clear();
-        offers.takers(item).for_each(|offer| {
-            let has_room = self.counts[offer.agent()] < offers.capacity(offer.agent());
-            if has_room && pinned.binary_search(&offer).is_err() {
-                bids.push((Key(known[offers.index(offer)]), false, offer));
-            }
-        });
+        let bidders = offers.takers(item).filter(|&offer| self.may_take(offer, &pinned));
+        bidders.for_each(|offer| bids.push((Key(known[offers.index(offer)]), false, offer)));
         let mut bids = BinaryHeap::from(bids);
         while given < most
             && let Some((Key(slope), is_present, offer)) = bids.pop()
@@ -110,6 +114,23 @@ impl Step<'_, '_> {
         }
         self.bids = bids.into_vec();
         Some(())
+    }
+
+    /// The offer with the steepest known slope, if that is positive.
+    fn leader(&self, item: usize, pinned: &[Offer]) -> Option<(Offer, f64)> {
+        let (known, mut leader, mut steepest) = (self.gradient.known(), None, 0.0);
+        self.offers.takers(item).for_each(|offer| {
+            let slope = known[self.offers.index(offer)];
+            if slope > steepest && self.may_take(offer, pinned) {
+                (leader, steepest) = (Some(offer), slope);
+            }
+        });
+        leader.zip(Some(steepest))
+    }
+
+    fn may_take(&self, offer: Offer, pinned: &[Offer]) -> bool {
+        self.counts[offer.agent()] < self.offers.capacity(offer.agent())
+            && pinned.binary_search(&offer).is_err()
     }
 
     fn raise(&mut self, offer: Offer, slope: f64) {
