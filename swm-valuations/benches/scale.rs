@@ -8,13 +8,9 @@ use rand_pcg::Pcg64;
 use swm_core::{Agent, Greedy, Problem, Settings, Solver};
 use swm_valuations::BudgetAdditive;
 
-const OFFERS_EACH: usize = 1_000;
+mod memory;
 
-/// The process's peak memory, where Linux tells it.
-fn peak_memory() -> Option<String> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    status.lines().find_map(|line| Some(line.strip_prefix("VmHWM:")?.trim().to_owned()))
-}
+const OFFERS_EACH: usize = 1_000;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut rng = Pcg64::seed_from_u64(0);
@@ -28,7 +24,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         let problem = Problem::new(items, (0..agents).map(bidder).collect::<Result<Vec<_>, _>>()?)?;
         let built = began.elapsed();
         let solved = Greedy::new().solve(&problem, &Settings::new())?.elapsed();
-        let (offers, memory) = (agents * OFFERS_EACH, peak_memory().unwrap_or("unknown".into()));
+        let (offers, memory) = (agents * OFFERS_EACH, memory::peak());
         println!(
             "{offers} offers: built in {built:.2?}, solved in {solved:.2?}, peak memory {memory}"
         );

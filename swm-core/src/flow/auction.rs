@@ -5,8 +5,9 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
+use super::best::Candidate;
 use super::network::Pair;
-use super::scan::{Candidate, Request, Scanner, Weights};
+use super::scan::{Request, Scanner, Weights};
 use crate::engine::{Key, Meter, Offers};
 
 /// The most steps by which one bid raises a price.

@@ -6,11 +6,13 @@
 //! Where they are not, an [auction] finds such prices first.
 
 mod auction;
+mod best;
 mod bound;
 mod cut;
 mod network;
 mod paths;
 mod pricing;
+mod sale;
 mod scan;
 mod step;
 #[cfg(test)]
@@ -21,12 +23,16 @@ use std::borrow::Cow;
 
 pub(crate) use bound::bound;
 use network::{Network, Pair};
-use scan::Weights;
+use sale::highest_bidders;
 pub(crate) use step::Unmatched;
 pub(crate) use transport::Transport;
 
 use crate::Allocation;
 use crate::engine::{Meter, Offer, Offers};
+
+/// With room for so many times the supply, items hardly compete for it, and a [sale] of each on its
+/// own is the answer or a good guess.
+const ROOMY: usize = 4;
 
 /// A best allocation for the weights, and item prices that prove it best.
 pub(crate) struct Matching {
@@ -51,28 +57,35 @@ pub(crate) fn best_linear<'w>(
     guess: Option<&[f64]>,
     meter: &mut Meter,
 ) -> Result<Matching, Unmatched> {
-    let is_single = |item| offers.supply(item) <= 1;
-    if !offers.any_capped() && !offers.any_minimum() && (0..offers.item_count()).all(is_single) {
-        return highest_bidders(offers, &weights, meter).ok_or(Unmatched::Halted);
+    let room: usize = offers.agents().map(|agent| offers.capacity(agent)).sum();
+    let supply: usize = (0..offers.item_count()).map(|item| offers.supply(item)).sum();
+    let is_roomy = !offers.any_capped() || guess.is_none() && room > ROOMY * supply;
+    let mut sale_prices = None;
+    if is_roomy && offers.is_complete() {
+        let (taken, prices) = highest_bidders(offers, &weights, meter).ok_or(Unmatched::Halted)?;
+        if keeps_counts(offers, &taken) {
+            return Ok(Matching { taken, unlisted: Vec::new(), prices });
+        }
+        sale_prices = Some(prices);
     }
-    Ok(matching(offers, &step::solve(offers, &weights, guess, meter)?))
+    let network = step::solve(offers, &weights, guess.or(sale_prices.as_deref()), meter)?;
+    Ok(matching(offers, &network))
 }
 
-/// Where items do not compete for room, one pass in memory order is the whole problem.
-fn highest_bidders(offers: &Offers, weights: Weights, meter: &mut Meter) -> Option<Matching> {
-    let mut prices = vec![0.0; offers.item_count()];
-    let mut winners = vec![None; offers.item_count()];
-    for agent in offers.agents() {
-        let items = offers.items(agent);
-        meter.spend(items.len() as f64)?;
-        for (slot, (&item, &bid)) in items.iter().zip(&*weights(agent)).enumerate() {
-            let (item, offer) = (item as usize, Offer::new(agent, slot));
-            if bid > prices[item] && !offers.is_closed(offer) {
-                (prices[item], winners[item]) = (bid, Some(offer));
-            }
-        }
+/// Takes offers within the supplies.
+fn keeps_counts(offers: &Offers, taken: &[Offer]) -> bool {
+    if !offers.any_capped() && !offers.any_minimum() {
+        return true;
     }
-    Some(Matching { taken: winners.into_iter().flatten().collect(), unlisted: Vec::new(), prices })
+    let (mut sizes, mut loads) = (vec![0; offers.agent_count()], vec![0; offers.item_count()]);
+    for &offer in taken {
+        sizes[offer.agent()] += 1;
+        loads[offers.item(offer)] += 1;
+    }
+    offers
+        .agents()
+        .all(|agent| (offers.minimum(agent)..=offers.capacity(agent)).contains(&sizes[agent]))
+        && loads.iter().enumerate().all(|(item, &load)| load >= offers.item_minimum(item))
 }
 
 fn matching(offers: &Offers, network: &Network) -> Matching {

@@ -19,14 +19,26 @@ pub(super) struct Node {
 }
 
 impl Node {
-    /// A node with a positive price must be full.
-    pub(super) fn wants_more(self, price: f64) -> bool {
-        self.load < if price > 0.0 { self.most } else { self.least }
+    /// A node with a positive price must be full, and one with a negative price at its minimum.
+    fn range(self, price: f64) -> (u32, u32) {
+        (
+            if price > 0.0 { self.most } else { self.least },
+            if price < 0.0 { self.least } else { self.most },
+        )
     }
 
-    /// A node with a negative price must be at its minimum.
+    pub(super) fn wants_more(self, price: f64) -> bool {
+        self.load < self.range(price).0
+    }
+
     pub(super) fn wants_fewer(self, price: f64) -> bool {
-        self.load > if price < 0.0 { self.least } else { self.most }
+        self.load > self.range(price).1
+    }
+
+    /// How many pairs it wants more or fewer.
+    pub(super) fn error(self, price: f64) -> u32 {
+        let (least, most) = self.range(price);
+        self.load.abs_diff(self.load.clamp(least, most))
     }
 
     pub(super) fn arcs(self) -> Range<usize> {

@@ -6,6 +6,9 @@ use std::collections::{BinaryHeap, VecDeque};
 use super::network::{Network, Node};
 use crate::engine::Meter;
 
+/// The part of the patience that is reserved in equal shares for the paths still to be found.
+const RESERVED: f64 = 0.9;
+
 /// Who takes the unmatched pairs of a path. Their prices fall, and those of the others rise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Side {
@@ -56,6 +59,11 @@ impl Paths {
         meter: &mut Meter,
     ) -> Option<Balance> {
         self.clear(network);
+        let errors =
+            network.nodes.iter().zip(&network.prices).map(|(node, &price)| node.error(price));
+        let mut paths_left = errors.map(f64::from).sum::<f64>();
+        // Later paths are longer, so it gives up as soon as the first have had more than their share.
+        let share = RESERVED * patience.min(f64::MAX) / paths_left;
         for side in [Side::Agents, Side::Items] {
             let mut stuck = Vec::new();
             for source in 0..network.nodes.len() {
@@ -64,7 +72,8 @@ impl Paths {
                 while self.distances[source] > 0.0
                     && wants(network.nodes[source], network.prices[source])
                 {
-                    if *patience < 0.0 {
+                    paths_left -= 1.0;
+                    if *patience < share * paths_left.max(0.0) {
                         return Some(Balance::Unfinished);
                     }
                     let (length, end) = self.search(network, side, source, patience, meter)?;

@@ -1,8 +1,9 @@
 //! Passes over all the pairs, which find for the network those that it lacks.
 
+use super::best::Candidate;
 use super::network::{Network, Pair, ROUNDING};
 use super::paths::Stuck;
-use super::scan::{Candidate, Request, Scanner, Weights};
+use super::scan::{Request, Scanner, Weights};
 use crate::engine::{Meter, Offers};
 
 /// How many pairs an agent brings in at once, beyond twice those that it can take.

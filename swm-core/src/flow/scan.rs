@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+use super::best::{Best, Candidate};
 use crate::engine::{Key, Meter, Offer, Offers};
 
 /// A dense row is first reduced to the greatest surplus in each block, by vector instructions.
@@ -12,13 +13,6 @@ const BLOCK: usize = 16;
 
 /// Each agent's weights, by slot.
 pub(super) type Weights<'a, 'w> = &'a dyn Fn(usize) -> Cow<'w, [f64]>;
-
-#[derive(Clone, Copy)]
-pub(super) struct Candidate {
-    pub(super) surplus: f64,
-    pub(super) weight: f64,
-    pub(super) item: u32,
-}
 
 /// Asks for the `count` greatest surpluses above `floor`. Beyond the first `needed`, those that are
 /// not above `level` may be left out.
@@ -72,8 +66,7 @@ impl<'a, 'w> Scanner<'a, 'w> {
         let Request { count, floor, needed, level } = request;
         let weights = (self.weights)(agent);
         let mut gather = |scanner: &mut Self, count, floor| {
-            scanner.best.candidates.clear();
-            (scanner.best.count, scanner.best.floor) = (count, floor);
+            scanner.best.start(count, floor);
             scanner.gather_offers(agent, &weights, prices, &is_wanted);
             let unlisted = scanner.gather_unlisted(agent, prices, &is_wanted);
             let found = scanner.best.candidates.len();
@@ -190,31 +183,4 @@ fn peak(weights: &[f64; BLOCK], prices: &[f64; BLOCK]) -> f64 {
         lanes[slot % 4] = greater(lanes[slot % 4], weights[slot] - prices[slot]);
     }
     greater(greater(lanes[0], lanes[2]), greater(lanes[1], lanes[3]))
-}
-
-/// Keeps the `count` greatest surpluses, and raises the floor to those that it drops.
-#[derive(Default)]
-struct Best {
-    candidates: Vec<Candidate>,
-    count: usize,
-    floor: f64,
-}
-
-impl Best {
-    #[inline]
-    fn push(&mut self, candidate: Candidate) {
-        self.candidates.push(candidate);
-        if self.candidates.len() > 2 * self.count {
-            self.trim();
-        }
-    }
-
-    fn trim(&mut self) {
-        if self.candidates.len() > self.count {
-            let order = |a: &Candidate, b: &Candidate| b.surplus.total_cmp(&a.surplus);
-            let dropped = self.candidates.select_nth_unstable_by(self.count, order).1.surplus;
-            self.floor = self.floor.max(dropped);
-            self.candidates.truncate(self.count);
-        }
-    }
 }

@@ -12,7 +12,7 @@ use crate::NoAllocation;
 use crate::engine::{Meter, Offers};
 
 /// The work that shortest paths get before an auction takes over, in passes over the problem.
-const PATIENCE: f64 = 3.0;
+const PATIENCE: f64 = 8.0;
 /// The same for a round of the auction, after which it is asked whether the problem is feasible.
 const ROUND_PATIENCE: f64 = 60.0;
 /// The auction's first step, as a part of the spread of an agent's surpluses.
@@ -50,6 +50,9 @@ pub(super) fn solve(
         if offers.item_minimum(item) > 0 { price } else { price.max(0.0) }
     };
     let prices: Vec<_> = (0..offers.item_count()).map(price).collect();
+    if do_totals_clash(offers) {
+        check_minimums(offers, meter)?;
+    }
     let mut step = Step::new(offers, weights);
     let pairs = step.best_pairs(&prices, meter)?;
     let pass = (offers.len() + 20 * pairs.len()) as f64;
@@ -144,7 +147,7 @@ impl<'a, 'w> Step<'a, 'w> {
     fn auction(&mut self, prices: &[f64], pass: f64, meter: &mut Meter) -> Outcome<()> {
         let mut step = FIRST_STEP * spread(self.offers, self.weights, prices);
         let mut auction = Auction::new(self.offers, self.weights, prices.to_vec());
-        let (mut round_patience, mut patience) = (ROUND_PATIENCE * pass, 2.0 * PATIENCE * pass);
+        let (mut round_patience, mut patience) = (ROUND_PATIENCE * pass, PATIENCE * pass);
         let (mut next_try, mut is_feasible) = (f64::INFINITY, !self.offers.any_minimum());
         let mut prices = prices.to_vec();
         for _ in 0..MOST_ROUNDS {
@@ -177,6 +180,17 @@ impl<'a, 'w> Step<'a, 'w> {
             .map(|item| network.prices[item].abs() * f64::from(network.nodes[item].load));
         paid.sum::<f64>() > INFLATED * network.matched().map(|pair| pair.weight.abs()).sum::<f64>()
     }
+}
+
+fn do_totals_clash(offers: &Offers) -> bool {
+    let of_agents = |count: fn(&Offers, usize) -> usize| {
+        offers.agents().map(|agent| count(offers, agent)).sum::<usize>()
+    };
+    let of_items = |count: fn(&Offers, usize) -> usize| {
+        (0..offers.item_count()).map(|item| count(offers, item)).sum::<usize>()
+    };
+    of_agents(Offers::minimum) > of_items(Offers::supply)
+        || of_items(Offers::item_minimum) > of_agents(Offers::capacity)
 }
 
 /// Decides feasibility alone, which is quick where weights would not be.

@@ -1,0 +1,41 @@
+//! The few best of a stream of pairs.
+
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    pub(super) surplus: f64,
+    pub(super) weight: f64,
+    pub(super) item: u32,
+}
+
+/// Keeps the `count` greatest surpluses, and raises the floor to those that it drops.
+#[derive(Clone, Default)]
+pub(super) struct Best {
+    pub(super) candidates: Vec<Candidate>,
+    pub(super) count: usize,
+    pub(super) floor: f64,
+}
+
+impl Best {
+    pub(super) fn start(&mut self, count: usize, floor: f64) {
+        self.candidates.clear();
+        (self.count, self.floor) = (count, floor);
+    }
+
+    /// Takes a candidate above the floor. Until the next trim, too many may be kept.
+    #[inline]
+    pub(super) fn push(&mut self, candidate: Candidate) {
+        self.candidates.push(candidate);
+        if self.candidates.len() > 2 * self.count {
+            self.trim();
+        }
+    }
+
+    pub(super) fn trim(&mut self) {
+        if self.candidates.len() > self.count {
+            let order = |a: &Candidate, b: &Candidate| b.surplus.total_cmp(&a.surplus);
+            let dropped = self.candidates.select_nth_unstable_by(self.count, order).1.surplus;
+            self.floor = self.floor.max(dropped);
+            self.candidates.truncate(self.count);
+        }
+    }
+}
