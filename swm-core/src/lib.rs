@@ -31,8 +31,10 @@ mod bounds;
 mod climb;
 mod closure;
 mod cursor;
+mod demand;
 mod engine;
 mod error;
+mod fairness;
 mod flow;
 pub mod kit;
 mod layout;
@@ -48,6 +50,7 @@ mod settings;
 mod solution;
 mod solver;
 mod solvers;
+mod start;
 mod tolerance;
 mod valuation;
 
@@ -70,3 +73,15 @@ pub use solvers::{
 };
 pub use tolerance::Tolerance;
 pub use valuation::{Demand, DemandOracle, Valuation, ValueOracle};
+
+pub(crate) fn tune(name: &'static str, default: f64) -> f64 {
+    thread_local!(static KNOWN: std::cell::RefCell<Vec<(&'static str, f64)>> = const { std::cell::RefCell::new(Vec::new()) });
+    KNOWN.with_borrow_mut(|known| {
+        if let Some(&(_, value)) = known.iter().find(|(other, _)| *other == name) {
+            return value;
+        }
+        let value = std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default);
+        known.push((name, value));
+        value
+    })
+}

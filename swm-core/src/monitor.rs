@@ -39,6 +39,18 @@ impl Monitor {
         Self { deadline: self.deadline.map(earlier), ..self.clone() }
     }
 
+    /// The same run with no deadline. It can still be cancelled.
+    pub(crate) fn without_deadline(&self) -> Self {
+        Self { deadline: None, ..self.clone() }
+    }
+
+    /// The same run, where reports go to nobody.
+    pub(crate) fn silent(&self) -> Self {
+        let mut silent = self.clone();
+        silent.settings.observer = None;
+        silent
+    }
+
     /// The time since the start.
     pub fn elapsed(&self) -> Duration {
         self.started.elapsed()

@@ -1,7 +1,8 @@
 //! The solver interface.
 
 use crate::engine::Market;
-use crate::{Error, Number, Problem, Result, Rule, Run, Settings, Solution};
+use crate::start::{check_requirements, widened};
+use crate::{Allocation, Error, Number, Problem, Result, Rule, Run, Settings, Solution};
 
 /// A way to solve a [`Problem`].
 ///
@@ -48,13 +49,30 @@ pub trait Solver<T: Number = f64> {
     /// rule that the solver does not honour, and [`Error::NoAllocation`] if there is nothing to give.
     fn solve(&self, problem: &Problem<T>, settings: &Settings) -> Result<Solution<T>> {
         let market = Market::new(problem, settings);
-        let mut run = Run::new(problem, &market);
-        run.admit(self)?;
-        if let Some(start) = settings.warm_start() {
-            problem.check(start).map_err(Error::WarmStart)?;
-            run.offer(start.clone())?;
+        admit(self, problem)?;
+        let warm = settings.warm_start();
+        warm.map_or(Ok(()), |start| problem.check(start)).map_err(Error::WarmStart)?;
+        check_requirements(problem)?;
+        let search = |problem: &Problem<T>, market: &Market, first: Option<Allocation>| {
+            let mut run = Run::new(problem, market);
+            warm.map_or(Ok(()), |start| run.offer(start.clone()))?;
+            first.map_or(Ok(()), |first| run.consider(first))?;
+            self.search(&mut run)?;
+            run.finish()
+        };
+        if market.offers.is_complete() {
+            return search(problem, &market, None);
         }
-        self.search(&mut run)?;
-        run.finish()
+        let (problem, first) = widened(problem, &market, warm)?;
+        search(&problem, &market.moved_to(&problem.layout), first)
     }
+}
+
+/// Refuses the first of the problem's rules that the solver does not honour.
+pub(crate) fn admit<T: Number>(
+    solver: &(impl Solver<T> + ?Sized),
+    problem: &Problem<T>,
+) -> Result<()> {
+    let refused = problem.rules().into_iter().find(|&rule| !solver.honours(rule));
+    refused.map_or(Ok(()), |rule| Err(Error::Unsupported { rule }))
 }

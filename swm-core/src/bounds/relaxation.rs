@@ -3,19 +3,19 @@
 //! Ceilings average into ceilings, so any blend of them bounds the optimum: its constants plus the
 //! best allocation for its slopes. The best blend and the best fractional point form a saddle,
 //! which this finds by the primal-dual method of Chambolle and Pock. The point moves up the slopes
-//! and is projected back, which yields prices. Each agent's blend takes one Frank-Wolfe step
-//! towards its ceiling where the point is heading. Plain Frank-Wolfe and subgradient steps both
-//! chatter at the kinks of budgets and coverage.
+//! and is projected back, which yields prices for items, room and limits. Each agent's blend takes
+//! one Frank-Wolfe step towards its ceiling where the point is heading. Plain Frank-Wolfe and
+//! subgradient steps both chatter at the kinks of budgets and coverage.
 
 use rayon::prelude::*;
 
-use super::ceiling::agent_ceiling;
+use super::blend::{Blend, Scratch};
 use super::projection::{Claims, Share};
-use crate::engine::{Budget, Market, Meter, Offer, sum_of_largest};
-use crate::flow::best_linear;
-use crate::{Number, Result, Run};
+use crate::engine::{Budget, Market, Offer};
+use crate::flow::{self, best_linear};
+use crate::{NoAllocation, Number, Result, Run, tune};
 
-/// A step of 1 moves a share by 1 where the slope is the most that its item is worth.
+/// A step of 1 moves a share by 1 where the slope is what its item typically fetches.
 const FIRST_STEP: f64 = 0.8;
 /// Steps then shrink with the square root of their number, in units of this many.
 const STEP_SCALE: f64 = 8.0;
@@ -25,90 +25,74 @@ const SLIVER: f64 = 0.02;
 
 pub(crate) struct Relaxation<'a> {
     market: &'a Market<'a>,
-    parts: Vec<Part>,
-    /// One over the most that each item is worth.
-    item_steps: Vec<f64>,
+    blends: Vec<Blend>,
+    /// The most that each item is worth.
+    scales: Vec<f64>,
+    /// What the items in use add, as a share of their scales. It is small where they overlap much.
+    overlap: f64,
     prices: Vec<f64>,
-    steps_taken: f64,
+    steps_taken: u32,
     /// How far the last bound was from the relaxation's value at the point.
     doubt: f64,
-}
-
-/// One agent's part, slot by slot.
-struct Part {
-    point: Vec<f64>,
-    /// The point plus its last move. Within a step, the moved point before items are paid for.
-    ahead: Vec<f64>,
-    /// With `slopes`, a ceiling. Infinite before the first step.
-    constant: f64,
-    slopes: Vec<f64>,
-    /// The price of the agent's capacity.
-    room_price: f64,
-}
-
-#[derive(Default)]
-struct Scratch {
-    point: Vec<f64>,
-    slopes: Vec<f64>,
-    shares: Claims,
 }
 
 impl<'a> Relaxation<'a> {
     /// Starts where supply and room are shared out evenly, which keeps every symmetry.
     pub(crate) fn new(market: &'a Market<'a>) -> Option<Self> {
         let (offers, mut meter) = (market.offers, market.meter(Budget::UNLIMITED));
-        let item_steps =
-            market.item_scales()?.iter().map(|scale| 1.0 / scale.max(1e-300)).collect();
-        let even = |item| offers.supply(item) as f64 / offers.taker_count(item).max(1) as f64;
+        let even = |item| (offers.supply(item) as f64 / offers.taker_count(item) as f64).min(1.0);
         let supplies: Vec<_> = (0..offers.item_count()).map(even).collect();
-        let part = |agent| {
+        let blend = |agent| {
             let items = offers.items(agent);
             meter.spend(items.len() as f64)?;
             let room = offers.capacity(agent) as f64 / offers.open_count(agent).max(1) as f64;
             let mut point: Vec<_> = items.iter().map(|&j| supplies[j as usize].min(room)).collect();
-            offers.zero_closed(agent, &mut point);
-            let (ahead, slopes) = (point.clone(), vec![0.0; items.len()]);
-            Some(Part { point, ahead, constant: f64::INFINITY, slopes, room_price: 0.0 })
+            offers.fill_closed(agent, &mut point, 0.0);
+            Some(Blend::new(market, agent, point))
         };
-        let parts = offers.agents().map(part).collect::<Option<_>>()?;
         Some(Self {
             market,
-            parts,
-            item_steps,
+            blends: offers.agents().map(blend).collect::<Option<_>>()?,
+            scales: market.item_scales()?,
+            overlap: 1.0,
             prices: vec![0.0; supplies.len()],
-            steps_taken: 0.0,
+            steps_taken: 0,
             doubt: f64::INFINITY,
         })
     }
 
-    /// The offer's share. The shares may break a capacity slightly.
+    /// The offer's share. The shares may break an agent's rules slightly.
     pub(crate) fn share(&self, offer: Offer) -> f64 {
-        self.parts[offer.agent()].point[offer.slot()]
+        self.blends[offer.agent()].point[offer.slot()]
     }
 
-    /// How far the offer is from paying for its item and its room. About 0 if the point uses it.
+    /// How far the offer is from paying for its item, its room and its sizes. About 0 if the point
+    /// uses it.
     pub(crate) fn shortfall(&self, offer: Offer) -> f64 {
-        let part = &self.parts[offer.agent()];
-        let price = self.prices[self.market.offers.item(offer)] + part.room_price;
-        (price - part.slopes[offer.slot()]).max(0.0)
+        let blend = &self.blends[offer.agent()];
+        let price = self.prices[self.market.offers.item(offer)] + blend.room_price;
+        (price - blend.weight(self.market, offer.slot())).max(0.0)
+    }
+
+    /// The price of each row of the limits.
+    pub(crate) fn tolls(&self) -> Vec<f64> {
+        self.blends.iter().flat_map(|blend| &blend.tolls).copied().collect()
     }
 
     /// Whether more steps could close no more than a sliver of the run's gap.
     pub(crate) fn is_solved<T: Number>(&self, run: &Run<T>) -> bool {
-        self.doubt < SLIVER * run.slack()
+        self.doubt < SLIVER * run.slack() && run.has_allocation()
     }
 
     /// Takes steps, and gives `run` the bounds found on the way.
     pub(crate) fn tighten<T: Number>(&mut self, run: &mut Run<T>, budget: Budget) -> Result<()> {
         let mut meter = self.market.meter(budget);
         for round in 0_u64.. {
-            let step = FIRST_STEP / (1.0 + self.steps_taken / STEP_SCALE).sqrt();
-            self.steps_taken += 1.0;
-            let Some((height, work)) = self.step(step) else { break };
+            let Some((height, work)) = self.step() else { break };
             let is_last = meter.spend(work).is_none();
             if is_last || round % 8 == 0 {
                 let Some(bound) = self.bound_at(&self.prices) else { break };
-                run.prove_by_prices(bound, &self.prices)?;
+                self.prove(run, bound, &self.prices)?;
                 self.doubt = (bound - height).abs();
             }
             if is_last || self.is_solved(run) || run.should_stop() {
@@ -119,132 +103,130 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Solves the linear problem of the slopes exactly: its prices give the ceilings' best bound,
-    /// and its allocation is optimal if the valuations are additive.
+    /// and its allocation keeps all counts.
     pub(crate) fn conclude<T: Number>(&self, run: &mut Run<T>, budget: Budget) -> Result<()> {
         let (offers, mut meter) = (self.market.offers, self.market.meter(budget));
-        let slopes = |agent: usize| self.parts[agent].slopes[..].into();
-        if let Ok(matching) = best_linear(offers, slopes, None, &mut meter)
+        let weights = |agent: usize| self.blends[agent].weights(self.market);
+        if self.steps_taken > 0
+            && let Ok(matching) = best_linear(offers, weights, Some(&self.prices), &mut meter)
             && let Some(bound) = self.bound_at(&matching.prices)
         {
-            run.prove_by_prices(bound, &matching.prices)?;
-            run.offer(matching.allocation(offers))?;
+            self.prove(run, bound, &matching.prices)?;
+            if matching.unlisted.is_empty() {
+                run.consider(matching.allocation(offers))?;
+            }
         }
         Ok(())
     }
 
+    /// A bound that no allocation could be under blames the limits that have a price.
+    fn prove<T: Number>(&self, run: &mut Run<T>, bound: f64, prices: &[f64]) -> Result<()> {
+        if !run.refutes(bound) {
+            return run.prove_by_prices(bound, prices);
+        }
+        let rows = self.blends.iter().enumerate().flat_map(|(agent, blend)| {
+            let priced = blend.tolls.iter().enumerate().filter(|&(_, &toll)| toll != 0.0);
+            priced.map(move |(limit, _)| (agent, limit))
+        });
+        self.market.ledger.check()?;
+        Err(NoAllocation::Limits { limits: rows.collect() }.into())
+    }
+
+    /// Shows each offer that is in no allocation above `cutoff`, with a bound on those that it is in.
+    pub(crate) fn for_each_hopeless(&self, cutoff: f64, mut show: impl FnMut(Offer, f64)) {
+        let (market, offers) = (self.market, self.market.offers);
+        let Some(bound) = self.bound_at(&self.prices).filter(|bound| bound.is_finite()) else {
+            return;
+        };
+        for (agent, blend) in self.blends.iter().enumerate() {
+            let weights = blend.weights(market);
+            let surplus = |offer: Offer| weights[offer.slot()] - self.prices[offers.item(offer)];
+            let mut ranked: Vec<_> = offers.open(agent).map(surplus).collect();
+            let mut at =
+                |count: usize| match count.checked_sub(1).filter(|&rank| rank < ranked.len()) {
+                    Some(rank) => *ranked.select_nth_unstable_by(rank, |a, b| b.total_cmp(a)).1,
+                    None => 0.0,
+                };
+            // The agent makes room for another offer by giving up its worst, or needs no room.
+            let worst = at(offers.capacity(agent)).max(0.0) + at(offers.minimum(agent)).min(0.0);
+            for offer in offers.open(agent) {
+                let size = worst.abs() + surplus(offer).abs();
+                let with_it = bound + market.widen((surplus(offer) - worst).min(0.0), size);
+                if with_it <= cutoff {
+                    show(offer, with_it);
+                }
+            }
+        }
+    }
+
     /// Returns the relaxation's value where the point was heading, and the work done.
     ///
-    /// The projection is one pass over the prices of room and one over those of supply. Both start
-    /// from their last values, so they settle along with the point.
-    fn step(&mut self, step: f64) -> Option<(f64, f64)> {
+    /// The projection is one pass over the prices of room and limits, and one over those of items.
+    /// All start from their last values, so they settle along with the point.
+    fn step(&mut self) -> Option<(f64, f64)> {
+        if self.steps_taken.is_power_of_two() {
+            self.overlap = self.measure_overlap();
+        }
         let (market, offers, prices) = (self.market, self.market.offers, &mut self.prices);
-        let steps: Vec<_> = self.item_steps.iter().map(|item_step| step * item_step).collect();
+        let step = tune("FS", FIRST_STEP)
+            / (1.0 + f64::from(self.steps_taken) / tune("SS", STEP_SCALE)).sqrt()
+            / self.overlap;
+        let steps: Vec<_> = self.scales.iter().map(|scale| step / scale.max(1e-290)).collect();
         let start = || (Scratch::default(), market.meter(Budget::UNLIMITED));
-        let agents = self.parts.par_iter_mut().enumerate();
-        let answers = agents.map_init(start, |(scratch, meter), (agent, part)| {
+        let agents = self.blends.par_iter_mut().enumerate();
+        let answers = agents.map_init(start, |(scratch, meter), (agent, blend)| {
             meter.spend(market.scan_work(agent))?;
-            let answer = part.blend(market, agent, &steps, scratch, meter)?;
-            part.advance(market, agent, &steps, prices, &mut scratch.shares);
+            let answer = blend.lower(market, &steps, scratch, meter)?;
+            blend.advance(market, &steps, prices, scratch);
             Some(answer)
         });
         let answers: Vec<_> = answers.collect::<Option<_>>()?;
 
-        let (mut shares, mut meter) = (Claims::default(), market.meter(Budget::UNLIMITED));
+        let (mut claims, mut meter) = (Claims::default(), market.meter(Budget::UNLIMITED));
         for (item, (price, &step)) in prices.iter_mut().zip(&steps).enumerate() {
             meter.spend(1.0 + offers.taker_count(item) as f64)?;
-            let free = offers.takers(item).map(|o| self.parts[o.agent()].ahead[o.slot()]);
-            shares.set(offers.taker_count(item), free.map(|free| Share { free, step }));
-            *price = shares.clearing_price(offers.supply(item) as f64, *price);
+            let free = offers.takers(item).map(|o| self.blends[o.agent()].ahead[o.slot()]);
+            let shares = free.map(|free| Share { free, step, size: 1.0 });
+            let range = (offers.item_minimum(item) as f64, offers.supply(item) as f64);
+            *price = claims.price((offers.taker_count(item), shares), range, *price);
         }
-        for (agent, part) in self.parts.iter_mut().enumerate() {
-            meter.spend(part.point.len() as f64)?;
-            for ((point, ahead), &item) in
-                part.point.iter_mut().zip(&mut part.ahead).zip(offers.items(agent))
-            {
-                let new =
-                    Share { free: *ahead, step: steps[item as usize] }.at(prices[item as usize]);
+        for (agent, blend) in self.blends.iter_mut().enumerate() {
+            meter.spend(blend.point.len() as f64)?;
+            let slots = blend.point.iter_mut().zip(&mut blend.ahead);
+            for ((point, ahead), &item) in slots.zip(offers.items(agent)) {
+                let new = (*ahead - steps[item as usize] * prices[item as usize]).clamp(0.0, 1.0);
                 (*point, *ahead) = (new, 2.0 * new - *point);
             }
         }
-        let own_work = STEP_WORK * (100 + offers.len() + offers.item_count()) as f64;
+        self.steps_taken = self.steps_taken.saturating_add(1);
+        let passes = if market.limits.is_empty() { 1.0 } else { 3.0 };
+        let own_work = passes * STEP_WORK * (100 + offers.len() + offers.item_count()) as f64;
         Some(answers.iter().fold((0.0, own_work), |sum, own| (sum.0 + own.0, sum.1 + own.1)))
+    }
+
+    fn measure_overlap(&self) -> f64 {
+        let (mut added, mut alone) = (0.0, 0.0);
+        for (agent, blend) in self.blends.iter().enumerate() {
+            for (slot, &share) in blend.point.iter().enumerate().filter(|&(_, &share)| share > 0.0)
+            {
+                let offer = Offer::new(agent, slot);
+                added += share * (blend.slopes[slot] + tune("CO", 0.1) * self.market.cost(offer));
+                alone += share * self.scales[self.market.offers.item(offer)];
+            }
+        }
+        let own = tune("OV", 2.0) * added / alone;
+        if own > 0.0 { own.clamp(self.overlap / 8.0, 1.0) } else { self.overlap }
     }
 
     /// The Lagrangian bound of the ceilings, which holds for any prices.
     fn bound_at(&self, prices: &[f64]) -> Option<f64> {
-        let (offers, mut meter) = (self.market.offers, self.market.meter(Budget::UNLIMITED));
-        let supplies = prices.iter().enumerate().map(|(item, p)| offers.supply(item) as f64 * p);
-        let (mut bound, mut surpluses) = (supplies.sum::<f64>(), Vec::new());
-        for (agent, part) in self.parts.iter().enumerate() {
-            meter.spend(part.slopes.len() as f64)?;
-            let all =
-                part.slopes.iter().zip(offers.items(agent)).map(|(a, &j)| a - prices[j as usize]);
-            surpluses.clear();
-            surpluses.extend(all.filter(|&surplus| surplus > 0.0));
-            bound += part.constant + sum_of_largest(&mut surpluses, offers.capacity(agent));
-        }
-        Some(bound)
-    }
-}
-
-impl Part {
-    /// Blends in the ceiling at `ahead`, as far as its drop there outweighs the change of slopes.
-    /// Returns that ceiling's height and the work for it.
-    fn blend(
-        &mut self,
-        market: &Market,
-        agent: usize,
-        steps: &[f64],
-        Scratch { point, slopes, .. }: &mut Scratch,
-        meter: &mut Meter,
-    ) -> Option<(f64, f64)> {
-        point.clear();
-        point.extend(self.ahead.iter().map(|share| share.clamp(0.0, 1.0)));
-        slopes.resize(point.len(), 0.0);
-        let (constant, work) = agent_ceiling(market, agent, point, slopes, meter)?;
-        let (mut height, mut drop, mut change) = (constant, self.constant - constant, 0.0);
-        let pairs =
-            self.slopes.iter().zip(&*slopes).zip(&self.ahead).zip(market.offers.items(agent));
-        for (((old, new), share), &item) in pairs {
-            height += new * share;
-            drop += (old - new) * share;
-            change += (old - new) * steps[item as usize] * (old - new);
-        }
-        if drop >= change {
-            self.constant = constant;
-            self.slopes.copy_from_slice(slopes);
-        } else if drop > 0.0 {
-            let weight = drop / change;
-            self.constant += weight * (constant - self.constant);
-            self.slopes
-                .iter_mut()
-                .zip(&*slopes)
-                .for_each(|(old, new)| *old += weight * (new - *old));
-        }
-        Some((height, work))
-    }
-
-    /// Moves `ahead` from the point up the slopes, and charges for room.
-    fn advance(
-        &mut self,
-        market: &Market,
-        agent: usize,
-        steps: &[f64],
-        prices: &[f64],
-        shares: &mut Claims,
-    ) {
-        let (offers, items) = (market.offers, market.offers.items(agent));
-        let slots = || self.point.iter().zip(&self.slopes).zip(items);
-        if offers.is_capped(agent) {
-            let paid = slots().map(|((share, slope), &item)| {
-                let step = steps[item as usize];
-                Share { free: share + step * (slope - prices[item as usize]), step }
-            });
-            shares.set(items.len(), paid);
-            self.room_price = shares.clearing_price(offers.capacity(agent) as f64, self.room_price);
-        }
-        for (ahead, ((share, slope), &item)) in self.ahead.iter_mut().zip(slots()) {
-            *ahead = share + steps[item as usize] * (slope - self.room_price);
-        }
+        let (market, mut meter) = (self.market, self.market.meter(Budget::UNLIMITED));
+        let weights = |agent: usize| self.blends[agent].weights(market);
+        let linear = flow::bound(market.offers, weights, prices, &mut meter)?;
+        let rests = self.blends.iter().map(|blend| blend.rest(market));
+        let (bound, magnitude) = rests.fold(linear, |sums, own| (sums.0 + own.0, sums.1 + own.1));
+        // Each step's blending adds a rounding error of its own.
+        let drift = f64::EPSILON * f64::from(self.steps_taken) * 2.0 * magnitude;
+        Some(market.widen(bound + drift, magnitude))
     }
 }

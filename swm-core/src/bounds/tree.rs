@@ -1,8 +1,12 @@
 //! Bounds from demand prices: at the root, and then by branch and bound on offers.
 
-use super::{Depth, Pricing, Subproblem};
-use crate::engine::{Key, Market, Meter, Offer};
-use crate::{Number, Result, Run};
+use super::branching::{by_gain, by_votes, is_beaten, orbit};
+use super::pricing::Pricing;
+use super::relaxation::Relaxation;
+use super::subproblem::Subproblem;
+use crate::demand::Depth;
+use crate::engine::{Market, Meter, Offer};
+use crate::{NoAllocation, Number, Result, Run};
 
 /// Rounds without progress before the price steps shrink, at the root and at other nodes.
 const ROOT_PATIENCE: u32 = 10;
@@ -15,6 +19,8 @@ struct Branch {
     offer: Offer,
     /// The offers that the second child bars. Empty during the first.
     barred: Vec<Offer>,
+    /// The offers that the node's prices rule out for both.
+    hopeless: Vec<Offer>,
     value: f64,
     bound: f64,
     prices: Option<Vec<f64>>,
@@ -26,25 +32,31 @@ pub(crate) struct Tree<'a> {
     pricing: Pricing<'a>,
     node: Subproblem<'a>,
     path: Vec<Branch>,
-    /// The highest bound of a closed node.
+    /// The highest bound on the allocations that have been ruled out.
     closed: f64,
     /// The offers in the node's bids, once for each round.
     votes: Vec<Offer>,
 }
 
 impl<'a> Tree<'a> {
-    /// `None` if the run should stop.
+    /// `None` if the run should stop, or if there are pairs that demand queries would miss.
     pub(crate) fn new<T: Number>(run: &Run<'a, T>) -> Option<Self> {
-        let market = Some(run.market()).filter(|_| !run.should_stop())?;
+        let market = Some(run.market()).filter(|m| m.offers.is_complete() && !run.should_stop())?;
         let (pricing, node) = (Pricing::new(market, Depth::QUICK)?, Subproblem::whole(market));
-        Some(Self {
-            market,
-            pricing,
-            node,
-            path: Vec::new(),
-            closed: f64::NEG_INFINITY,
-            votes: Vec::new(),
-        })
+        let (path, votes) = (Vec::new(), Vec::new());
+        Some(Self { market, pricing, node, path, closed: f64::NEG_INFINITY, votes })
+    }
+
+    /// Takes the relaxation's prices of limits and, before branching has begun, rules out the offers
+    /// that it shows to be hopeless.
+    pub(crate) fn learn<T: Number>(&mut self, run: &Run<T>, relaxation: &Relaxation) {
+        self.pricing.tolls = relaxation.tolls();
+        if self.path.is_empty() {
+            relaxation.for_each_hopeless(run.cutoff(), |offer, bound| {
+                self.node.bar(&[offer], true);
+                self.closed = self.closed.max(bound);
+            });
+        }
     }
 
     /// Tightens the bound at the root, from the `start` prices or else the run's. Does nothing once
@@ -63,12 +75,19 @@ impl<'a> Tree<'a> {
         }
         let bound =
             self.pricing.descend(&mut self.node, (run.cutoff(), ROOT_PATIENCE), meter, |_| ());
-        run.prove_by_prices(bound, &self.pricing.prices)
+        let bound = bound.min(self.least_reach(run));
+        let stuck = self.pricing.bids.iter().position(|bid| bid.ceiling == f64::NEG_INFINITY);
+        if let Some(agent) = stuck.filter(|_| run.refutes(bound.max(self.closed))) {
+            let limits = (0..self.market.limits.rows(agent).len()).map(|limit| (agent, limit));
+            self.market.ledger.check()?;
+            return Err(NoAllocation::Limits { limits: limits.collect() }.into());
+        }
+        run.prove_by_prices(bound.max(self.closed), &self.pricing.prices)
     }
 
     /// The work in one round of demand queries, if they are near enough to exact to be of use.
     pub(crate) fn work<T: Number>(&self, run: &Run<T>) -> Option<f64> {
-        (self.pricing.slack() < run.slack()).then(|| self.pricing.work())
+        (self.pricing.slack() <= run.slack() || !run.has_allocation()).then(|| self.pricing.work())
     }
 
     /// Searches on until the tree or the meter runs out, and proves what it can.
@@ -78,41 +97,44 @@ impl<'a> Tree<'a> {
             if run.should_stop() || meter.spend(100.0).is_none() {
                 let waiting = self.path.iter().filter(|branch| branch.barred.is_empty());
                 let open = waiting.map(|branch| branch.bound).fold(inherited, f64::max);
-                return self.prove(run, open);
+                return run.prove_better_below(self.closed.max(open));
             }
-            let bound = self.bound(run, meter)?.min(inherited);
-            if run.round_up(bound).is_some_and(|bound| run.settles(&bound)) {
+            let own = self.bound(run, meter)?;
+            let bound = own.min(inherited);
+            if run.closes(bound) {
                 self.closed = self.closed.max(bound);
             } else if self.market.is_halted() {
                 continue;
             } else if let Some(offer) = self.choose(run)? {
+                let hopeless = self.rule_out(own, run.cutoff(), offer);
                 let prices = &self.pricing.prices;
                 let prices = (prices.len() <= KEPT_PRICES).then(|| prices.clone());
                 let value = self.node.value;
-                self.path.push(Branch { offer, barred: Vec::new(), value, bound, prices });
+                self.path.push(Branch {
+                    offer,
+                    barred: Vec::new(),
+                    hopeless,
+                    value,
+                    bound,
+                    prices,
+                });
                 self.node.value += self.node.fixed.gain(offer);
                 self.node.fixed.give(offer);
-                self.bar(&[offer], true);
+                self.node.bar(&[offer], true);
                 continue;
             }
             if !self.backtrack() {
-                return self.prove(run, f64::NEG_INFINITY);
+                return run.prove_better_below(self.closed);
             }
         }
     }
 
-    /// Every allocation is under a closed or an `open` node, or no better than the run's.
-    fn prove<T: Number>(&self, run: &mut Run<T>, open: f64) -> Result<()> {
-        let highest = self.closed.max(open);
-        let welfare = run.welfare().clone();
-        let bound =
-            if highest == f64::NEG_INFINITY { Some(T::zero()) } else { run.round_up(highest) };
-        bound.map_or(Ok(()), |bound| run.prove(if bound > welfare { bound } else { welfare }))
-    }
-
     /// Bounds the node, collects the votes, and offers the allocation that the last bids make up.
     fn bound<T: Number>(&mut self, run: &mut Run<T>, meter: &mut Meter) -> Result<f64> {
-        let cutoff = run.cutoff();
+        let (cutoff, reach) = (run.cutoff(), self.least_reach(run));
+        if reach <= cutoff {
+            return Ok(reach);
+        }
         self.votes.clear();
         let bound = self.pricing.descend(&mut self.node, (cutoff, PATIENCE), meter, |bids| {
             self.votes.extend(bids.iter().flat_map(|bid| &bid.offers));
@@ -121,6 +143,14 @@ impl<'a> Tree<'a> {
             self.try_bids(run)?;
         }
         Ok(bound)
+    }
+
+    /// Where all agents must reach a cap: the level that stands for the welfare of the one that can
+    /// get least. It sees a shortfall that would drown in the rounding of a sum.
+    fn least_reach<T: Number>(&mut self, run: &Run<T>) -> f64 {
+        let count = run.all_capped().filter(|_| run.has_allocation());
+        let least = count.and_then(|count| Some(count * self.pricing.least_reach(&mut self.node)?));
+        least.unwrap_or(f64::INFINITY)
     }
 
     /// Grants the bids as far as supplies last, and offers the result if it may be the best yet.
@@ -133,55 +163,59 @@ impl<'a> Tree<'a> {
                 granted.push(offer);
             }
         }
-        if value > run.welfare().to_float() {
-            run.offer(fixed.allocation())?;
+        if value > run.level().min(run.cutoff()) {
+            run.consider(fixed.allocation())?;
         }
         granted.into_iter().rev().for_each(|offer| fixed.take(offer));
         Ok(())
     }
 
-    /// The offer to branch on: the keenest bidder's for the dearest item, or else the one that adds
-    /// most. `None` if the node holds nothing better than what `run` has.
+    /// The offer to branch on. `None` if the node holds nothing better than what `run` has.
     fn choose<T: Number>(&mut self, run: &mut Run<T>) -> Result<Option<Offer>> {
-        let (offers, prices) = (self.market.offers, &self.pricing.prices);
-        let price = |offer: &Offer| (Key(prices[offers.item(*offer)]), offers.item(*offer));
-        if let Some(dearest) = self.votes.iter().map(price).max() {
-            self.votes.retain(|offer| price(offer) == dearest);
-            self.votes.sort_unstable();
-            return Ok(self
-                .votes
-                .chunk_by(Offer::eq)
-                .max_by_key(|same| same.len())
-                .map(|same| same[0]));
+        // Under a cap, allocations that tie with the best look as good as any that beat it.
+        if run.is_stage() && is_beaten(run, &self.node)? {
+            return Ok(None);
         }
-        let free: Vec<_> = offers.all_open().filter(|&offer| self.node.is_free(offer)).collect();
-        let best = free.iter().map(|&offer| (Key(self.node.fixed.gain(offer)), offer)).max();
-        if best.is_some_and(|(gain, _)| gain.0 > 0.0) {
-            return Ok(best.map(|(_, offer)| offer));
+        self.votes.retain(|&offer| self.node.is_free(offer));
+        match by_votes(self.market, &self.pricing.prices, &mut self.votes) {
+            Some(offer) => Ok(Some(offer)),
+            None => by_gain(run, &mut self.node),
         }
+    }
 
-        // Floating point sees no gain, but only the number type can tell a tie from a near miss.
-        run.offer(self.node.fixed.allocation())?;
-        let everything = offers.allocation(self.node.fixed.held().chain(free));
-        let bundles = everything.bundles().iter().enumerate();
-        let values: Result<Vec<T>> =
-            bundles.map(|(i, items)| run.problem().value(i, items)).collect();
-        let is_beaten = run.problem().combine(&values?)? <= *run.welfare();
-        Ok(best.filter(|_| !is_beaten).map(|(_, offer)| offer))
+    /// Bars the offers, but the `chosen`, whose price exceeds their value by more than the node's
+    /// `bound` does the `cutoff`. That needs an agent that could do without them.
+    fn rule_out(&mut self, bound: f64, cutoff: f64, chosen: Offer) -> Vec<Offer> {
+        let (market, offers, mut hopeless) = (self.market, self.market.offers, Vec::new());
+        let Some(alone) = market.alone() else { return hopeless };
+        for agent in offers.agents().filter(|&agent| self.node.fixed.is_content(agent)) {
+            for offer in offers.open(agent).filter(|&o| o != chosen && !self.node.is_barred(o)) {
+                let (price, cost) = (self.pricing.prices[offers.item(offer)], market.cost(offer));
+                let net = alone[offers.index(offer)] - price - cost;
+                let with_it = bound + market.widen(net, price.abs() + cost);
+                if with_it <= cutoff {
+                    self.closed = self.closed.max(with_it);
+                    hopeless.push(offer);
+                }
+            }
+        }
+        self.node.bar(&hopeless, true);
+        hopeless
     }
 
     /// Moves to the second child of the deepest branch that has one left.
     fn backtrack(&mut self) -> bool {
         while let Some(mut branch) = self.path.pop() {
             if !branch.barred.is_empty() {
-                self.bar(&branch.barred, false);
+                self.node.bar(&branch.barred, false);
+                self.node.bar(&branch.hopeless, false);
                 continue;
             }
             self.node.fixed.take(branch.offer);
             self.node.value = branch.value;
-            self.bar(&[branch.offer], false);
-            branch.barred = self.orbit(branch.offer);
-            self.bar(&branch.barred, true);
+            self.node.bar(&[branch.offer], false);
+            branch.barred = orbit(self.market, &self.node, branch.offer);
+            self.node.bar(&branch.barred, true);
             if let Some(prices) = branch.prices.take() {
                 self.pricing.prices = prices;
             }
@@ -189,31 +223,5 @@ impl<'a> Tree<'a> {
             return true;
         }
         false
-    }
-
-    fn bar(&mut self, barred: &[Offer], flag: bool) {
-        barred
-            .iter()
-            .for_each(|&offer| self.node.barred.set(self.market.offers.index(offer), flag));
-    }
-
-    /// The offers that a symmetry of the node maps `offer` to. An allocation with any of them has
-    /// a mirror image with `offer`, which the first child has covered.
-    fn orbit(&self, offer: Offer) -> Vec<Offer> {
-        let (offers, node) = (self.market.offers, &self.node);
-        let state = |offer: Offer| (node.barred.get(offers.index(offer)), node.fixed.holds(offer));
-        let (agent, item) = (offer.agent(), offers.item(offer));
-        let agents = offers.agents().filter(|&other| {
-            offers.twin(other) == offers.twin(agent)
-                && offers.open(other).map(state).eq(offers.open(agent).map(state))
-        });
-        let twins = self.market.item_twins().unwrap_or_default();
-        let is_twin = |&other: &usize| {
-            other == item
-                || twins.get(other).is_some_and(|&twin| twin == twins[item])
-                    && offers.takers(other).map(state).eq(offers.takers(item).map(state))
-        };
-        let items: Vec<_> = (0..offers.item_count()).filter(is_twin).collect();
-        agents.flat_map(|agent| items.iter().filter_map(move |&j| offers.find(agent, j))).collect()
     }
 }

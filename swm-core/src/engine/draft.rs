@@ -1,11 +1,14 @@
-//! A feasible allocation that changes one offer at a time.
+//! An allocation that changes one offer at a time.
 
 use super::{Holding, Market, Meter};
-use crate::layout::{Bits, Offer, Offers, prefix_sums};
+use crate::layout::{Bits, Limits, Offer, Offers, prefix_sums};
 use crate::{Allocation, Cursor};
 
+/// It always keeps the capacities and supplies. Minimums and limits are for its user to mind. Gains
+/// and losses are net of costs.
 pub(crate) struct Draft<'a> {
     pub(crate) offers: &'a Offers,
+    pub(crate) limits: &'a Limits,
     pub(crate) holdings: Vec<Holding<'a>>,
     held: Bits,
     /// A place for each unit of each item. The first `used[item]` of an item's are taken.
@@ -15,11 +18,14 @@ pub(crate) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
+    /// The required pairs alone.
     pub(crate) fn empty(market: &Market<'a>) -> Self {
-        let offers = market.offers;
-        let unit_starts = prefix_sums((0..offers.item_count()).map(|item| offers.supply(item)));
+        let (offers, limits) = (market.offers, market.limits);
+        let units = (0..offers.item_count()).map(|j| offers.supply(j).min(offers.taker_count(j)));
+        let unit_starts = prefix_sums(units);
         Self {
             offers,
+            limits,
             holdings: offers.agents().map(|agent| market.holding(agent)).collect(),
             held: Bits::new(offers.len()),
             units: vec![Offer::default(); unit_starts[offers.item_count()]],
@@ -28,13 +34,14 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// A feasible allocation, less the items outside their agents' supports, and its welfare.
+    /// An allocation within the capacities and supplies, less its pairs that are no offers, and its
+    /// welfare.
     pub(crate) fn load(
         market: &Market<'a>,
         allocation: &Allocation,
         meter: &mut Meter,
     ) -> Option<(Self, f64)> {
-        let (mut draft, mut welfare) = (Self::empty(market), 0.0);
+        let (mut draft, mut welfare) = (Self::empty(market), market.base_welfare());
         for (agent, bundle) in allocation.bundles().iter().enumerate() {
             for offer in bundle.iter().filter_map(|&item| market.offers.find(agent, item)) {
                 meter.spend(market.query_work(agent))?;
@@ -62,12 +69,55 @@ impl<'a> Draft<'a> {
         self.offers.supply(item) - self.used[item] as usize
     }
 
-    /// Whether the open offer can be added as things stand.
+    /// How many items the agent has above its minimum, or below.
+    #[inline]
+    pub(crate) fn leeway(&self, agent: usize) -> isize {
+        self.holdings[agent].slots().len() as isize - self.offers.minimum(agent) as isize
+    }
+
+    /// How many holders the item has above its minimum, or below.
+    #[inline]
+    pub(crate) fn item_leeway(&self, item: usize) -> isize {
+        self.used[item] as isize - self.offers.item_minimum(item) as isize
+    }
+
+    /// Whether the agent has its minimum, and the least of each limit.
+    pub(crate) fn is_content(&self, agent: usize) -> bool {
+        let is_met =
+            |limit| self.holdings[agent].load(limit) >= self.limits.span(agent, limit).least;
+        self.leeway(agent) >= 0 && self.limits.demanding(agent).all(is_met)
+    }
+
+    /// Whether the offer would bring all its agent's limits up to their least.
+    pub(crate) fn mends(&self, offer: Offer) -> bool {
+        let (agent, holding) = (offer.agent(), &self.holdings[offer.agent()]);
+        let is_met =
+            |limit, size| holding.load(limit) + size >= self.limits.span(agent, limit).least;
+        let size =
+            |limit| self.sizes(offer).find(|&(own, _)| own == limit).map_or(0.0, |(_, size)| size);
+        self.limits.demanding(agent).all(|limit| is_met(limit, size(limit)))
+    }
+
+    /// Whether the open offer can be added as things stand, limits aside.
     #[inline]
     pub(crate) fn can_give(&self, offer: Offer) -> bool {
         self.room(offer.agent()) > 0
             && self.spare(self.offers.item(offer)) > 0
             && !self.holds(offer)
+    }
+
+    /// Whether the offer would take none of its agent's limits past their most.
+    #[inline]
+    pub(crate) fn fits(&self, offer: Offer) -> bool {
+        let (agent, holding) = (offer.agent(), &self.holdings[offer.agent()]);
+        let most = |limit| self.limits.span(agent, limit).most;
+        self.limits.is_empty()
+            || self.sizes(offer).all(|(k, size)| holding.load(k) + size <= most(k))
+    }
+
+    #[inline]
+    pub(crate) fn sizes(&self, offer: Offer) -> impl Iterator<Item = (usize, f64)> + use<'a> {
+        self.limits.sizes(offer, self.offers.item(offer))
     }
 
     #[inline]
@@ -81,18 +131,21 @@ impl<'a> Draft<'a> {
 
     #[inline]
     pub(crate) fn gain(&mut self, offer: Offer) -> f64 {
-        self.holdings[offer.agent()].gain(offer.slot())
+        let holding = &mut self.holdings[offer.agent()];
+        holding.gain(offer.slot()) - holding.cost_of(offer.slot())
     }
 
     #[inline]
     pub(crate) fn loss(&mut self, offer: Offer) -> f64 {
-        self.holdings[offer.agent()].loss(offer.slot())
+        let holding = &mut self.holdings[offer.agent()];
+        holding.loss(offer.slot()) - holding.cost_of(offer.slot())
     }
 
     /// The gain of an offer if its agent first gave up `without`.
     #[inline]
     pub(crate) fn gain_without(&mut self, offer: Offer, without: Offer) -> f64 {
-        self.holdings[offer.agent()].gain_without(offer.slot(), without.slot())
+        let holding = &mut self.holdings[offer.agent()];
+        holding.gain_without(offer.slot(), without.slot()) - holding.cost_of(offer.slot())
     }
 
     pub(crate) fn give(&mut self, offer: Offer) {
@@ -102,6 +155,7 @@ impl<'a> Draft<'a> {
         self.used[item] += 1;
         self.held.set(self.offers.index(offer), true);
         self.holdings[offer.agent()].insert(offer.slot());
+        self.shift_loads(offer, 1.0);
     }
 
     pub(crate) fn take(&mut self, offer: Offer) {
@@ -114,6 +168,16 @@ impl<'a> Draft<'a> {
         self.used[item] -= 1;
         self.held.set(self.offers.index(offer), false);
         self.holdings[offer.agent()].remove(offer.slot());
+        self.shift_loads(offer, -1.0);
+    }
+
+    #[inline]
+    fn shift_loads(&mut self, offer: Offer, sign: f64) {
+        if !self.limits.is_empty() {
+            for (limit, size) in self.sizes(offer) {
+                self.holdings[offer.agent()].add_load(limit, sign * size);
+            }
+        }
     }
 
     pub(crate) fn held(&self) -> impl Iterator<Item = Offer> + '_ {

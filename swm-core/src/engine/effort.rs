@@ -28,6 +28,11 @@ impl Effort {
         Self { work: 2.0 * self.work, ..self }
     }
 
+    /// The work that this grows to in so many rounds.
+    pub(crate) fn after(self, rounds: u32) -> f64 {
+        self.work * f64::from(GROWTH).powf(f64::from(rounds))
+    }
+
     pub(crate) fn work(self) -> f64 {
         self.work
     }
@@ -43,21 +48,26 @@ impl Effort {
     }
 }
 
-/// Growing rounds: a good answer comes early, and most of the work goes into one long search. They
-/// are counted in work, so a run repeats exactly up to the round that the deadline ends.
-pub(crate) fn rounds<'a>(market: &'a Market) -> impl Iterator<Item = Effort> + 'a {
-    let (mut work, mut began) = (Effort::first(market).work, None::<Instant>);
+/// How many rounds a search has when no deadline decides.
+pub(crate) fn default_rounds(market: &Market) -> u32 {
     let offers = market.offers.len() as f64;
-    let most =
-        (offers * market.total_scan_work() * 1e3).min(MIDDLING_WORK).max(work * f64::from(GROWTH));
-    std::iter::from_fn(move || {
+    let most = (offers * market.total_scan_work() * 1e3).min(MIDDLING_WORK);
+    1 + ((most / Effort::first(market).work).log(f64::from(GROWTH)) + 1e-9).max(1.0) as u32
+}
+
+/// Growing rounds: a good answer comes early, and most of the work goes into one long search. They
+/// are counted in work, so a run repeats exactly up to the round that the deadline ends. With a
+/// `limit` on their number, none is stretched to the deadline.
+pub(crate) fn rounds<'a>(
+    market: &'a Market,
+    limit: Option<u32>,
+) -> impl Iterator<Item = Effort> + 'a {
+    let (first, mut began) = (Effort::first(market), None::<Instant>);
+    let count = limit.or(market.monitor.time_left().is_none().then(|| default_rounds(market)));
+    (0..count.unwrap_or(u32::MAX)).map(move |round| {
         let took = began.replace(Instant::now()).map(|began| began.elapsed());
-        let is_last = match market.monitor.time_left() {
-            None if work > most => return None,
-            left => left.zip(took).is_some_and(|(left, took)| left < took * GROWTH * GROWTH),
-        };
-        let effort = Effort { work, is_last };
-        work *= f64::from(GROWTH);
-        Some(effort)
+        let times = market.monitor.time_left().zip(took).filter(|_| limit.is_none());
+        let is_last = times.is_some_and(|(left, took)| left < took * GROWTH * GROWTH);
+        Effort { work: first.after(round), is_last }
     })
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::ledger::{Ledger, ROUNDING};
 use crate::Cursor;
-use crate::layout::View;
+use crate::layout::{Layout, View};
 
 /// One agent's bundle, before costs. Its answers are always finite and not negative: any other is put in the
 /// ledger, which halts the run, and reads as 0. So inner loops need no error paths.
@@ -17,18 +17,54 @@ pub(crate) struct Holding<'a> {
     agent: usize,
     view: &'a dyn View,
     items: &'a [u32],
+    /// Empty if the agent has none.
+    costs: &'a [f64],
+    /// The total of each limit and its rounding error, as a [`Draft`](super::Draft) keeps them.
+    loads: Vec<(f64, f64)>,
     ledger: Arc<Ledger>,
 }
 
 impl<'a> Holding<'a> {
     pub(crate) fn new(
+        layout: &'a Layout,
         view: &'a dyn View,
-        items: &'a [u32],
         agent: usize,
         ledger: Arc<Ledger>,
     ) -> Self {
-        let cursor = view.cursor();
-        Self { cursor, slots: Vec::new(), scale: 0.0, queries: 0, agent, view, items, ledger }
+        Self {
+            cursor: view.cursor(),
+            slots: Vec::new(),
+            scale: 0.0,
+            queries: 0,
+            agent,
+            view,
+            items: layout.offers.items(agent),
+            costs: layout.costs[agent].as_ref().map_or(&[], |costs| &costs.by_slot),
+            loads: layout.limits.first_loads(agent).map(|load| (load, 0.0)).collect(),
+            ledger,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn cost_of(&self, slot: usize) -> f64 {
+        self.costs.get(slot).copied().unwrap_or(0.0)
+    }
+
+    #[inline]
+    pub(crate) fn load(&self, limit: usize) -> f64 {
+        self.loads[limit].0 + self.loads[limit].1
+    }
+
+    pub(crate) fn loads(&self) -> impl Iterator<Item = f64> {
+        (0..self.loads.len()).map(|limit| self.load(limit))
+    }
+
+    /// A large size that comes and goes leaves no trace.
+    #[inline]
+    pub(super) fn add_load(&mut self, limit: usize, size: f64) {
+        let (before, error) = self.loads[limit];
+        let (sum, absorbed) = (before + size, (before + size) - before);
+        self.loads[limit] = (sum, error + (before - (sum - absorbed)) + (size - absorbed));
     }
 
     pub(crate) fn agent(&self) -> usize {

@@ -1,8 +1,6 @@
 //! A problem as the solvers see it during one run.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rand::{Rng, SeedableRng};
@@ -12,6 +10,7 @@ use rayon::prelude::*;
 use super::holding::Holding;
 use super::ledger::Ledger;
 use super::meter::{Budget, Meter};
+use super::order::sum_of_largest;
 use crate::layout::{Layout, Limits, Offer, Offers, View};
 use crate::{Cursor, Monitor, Number, Problem, Settings};
 
@@ -26,9 +25,11 @@ pub(crate) struct Market<'a> {
     /// The largest relative tolerance of a view, and the sum of the absolute ones.
     tolerance: (f64, f64),
     bases: OnceLock<Vec<f64>>,
+    floor: OnceLock<f64>,
     query_work: OnceLock<Vec<f64>>,
     alone: OnceLock<Vec<f64>>,
-    item_twins: OnceLock<Vec<usize>>,
+    pub(super) item_twins: OnceLock<Vec<usize>>,
+    pub(super) slot_kinds: Vec<OnceLock<Vec<u32>>>,
 }
 
 impl<'a> Market<'a> {
@@ -37,7 +38,31 @@ impl<'a> Market<'a> {
         Self::of(layout, &layout.views, Monitor::start(settings), Arc::default(), settings.seed())
     }
 
-    pub(crate) fn of(
+    /// The same run on another monitor, with other views of the agents.
+    pub(crate) fn through<'b>(&self, views: &'b [Arc<dyn View>], monitor: Monitor) -> Market<'b>
+    where
+        'a: 'b,
+    {
+        Market::of(self.layout, views, monitor, self.ledger.clone(), self.next_seed())
+    }
+
+    /// The same market with no deadline.
+    pub(crate) fn unhurried(&self) -> Self {
+        self.through(self.views, self.monitor.without_deadline())
+    }
+
+    /// The same run, on a problem that has been laid out anew.
+    pub(crate) fn moved_to<'b>(&self, layout: &'b Layout) -> Market<'b> {
+        Market::of(
+            layout,
+            &layout.views,
+            self.monitor.clone(),
+            self.ledger.clone(),
+            self.next_seed(),
+        )
+    }
+
+    fn of(
         layout: &'a Layout,
         views: &'a [Arc<dyn View>],
         monitor: Monitor,
@@ -58,9 +83,11 @@ impl<'a> Market<'a> {
             seeds: Mutex::new(Pcg64::seed_from_u64(seed)),
             tolerance,
             bases: OnceLock::new(),
+            floor: OnceLock::new(),
             query_work: OnceLock::new(),
             alone: OnceLock::new(),
             item_twins: OnceLock::new(),
+            slot_kinds: vec![OnceLock::new(); views.len()],
         }
     }
 
@@ -74,6 +101,32 @@ impl<'a> Market<'a> {
     #[inline]
     pub(crate) fn costs(&self, agent: usize) -> Option<&'a [f64]> {
         self.layout.costs[agent].as_ref().map(|costs| &*costs.by_slot)
+    }
+
+    pub(crate) fn cost(&self, offer: Offer) -> f64 {
+        self.costs(offer.agent()).map_or(0.0, |costs| costs[offer.slot()])
+    }
+
+    pub(crate) fn any_costs(&self) -> bool {
+        self.layout.costs.iter().any(Option::is_some)
+    }
+
+    /// Whether two offers of one agent are known to cost the same, also in exact numbers.
+    pub(super) fn are_costs_equal(&self, first: Offer, second: Offer) -> bool {
+        let costs = self.layout.costs[first.agent()].as_ref();
+        costs.is_none_or(|costs| costs.is_faithful && self.cost(first) == self.cost(second))
+    }
+
+    /// The positions of the agent's limits in which the offer has a size, with that size.
+    #[inline]
+    pub(crate) fn sizes(&self, offer: Offer) -> impl Iterator<Item = (usize, f64)> + use<'a> {
+        self.limits.sizes(offer, self.offers.item(offer))
+    }
+
+    /// Whether no rule calls for an item, so that any part of a feasible allocation is one.
+    pub(crate) fn is_packing(&self) -> bool {
+        let is_free = |agent| self.limits.demanding(agent).next().is_none();
+        !self.offers.any_minimum() && self.offers.agents().all(is_free)
     }
 
     /// Takes the agent's costs off a number for each of its slots.
@@ -100,9 +153,24 @@ impl<'a> Market<'a> {
         self.layout.costs[agent].as_ref().map_or(0.0, |costs| costs.of_required)
     }
 
+    /// The welfare of the required pairs.
+    pub(crate) fn base_welfare(&self) -> f64 {
+        self.offers.agents().map(|agent| self.base(agent) - self.base_cost(agent)).sum()
+    }
+
+    /// No feasible allocation is worth less than this.
+    pub(crate) fn floor(&self) -> f64 {
+        let most = |agent| {
+            let mut costs = self.costs(agent).unwrap_or_default().to_vec();
+            self.base_cost(agent) + sum_of_largest(&mut costs, self.offers.capacity(agent))
+        };
+        let total = || self.offers.agents().map(most).sum::<f64>();
+        *self.floor.get_or_init(|| -(1.0 + 2.0 * self.tolerance.0 + 1e-6) * total())
+    }
+
     /// A checked cursor on the agent's required items.
     pub(crate) fn holding(&self, agent: usize) -> Holding<'a> {
-        Holding::new(self.view(agent), self.offers.items(agent), agent, self.ledger.clone())
+        Holding::new(self.layout, self.view(agent), agent, self.ledger.clone())
     }
 
     pub(crate) fn meter(&self, budget: Budget) -> Meter<'_> {
@@ -180,55 +248,42 @@ impl<'a> Market<'a> {
         self.alone.get().map(Vec::as_slice)
     }
 
-    /// For each item, the most that it is worth to anyone.
+    /// As [`alone`](Self::alone), agent by agent. Additive values are not copied, so the entries of
+    /// closed offers may not be 0.
+    pub(crate) fn singles(&self) -> Option<Vec<&[f64]>> {
+        let is_amount = |fine: bool, &value: &f64| fine & (0.0..f64::INFINITY).contains(&value);
+        let own = |agent| {
+            let values = self.view(agent).additive_values();
+            let values = values.filter(|values| values.iter().fold(true, is_amount));
+            values.or_else(|| Some(&self.alone()?[self.offers.range(agent)]))
+        };
+        self.offers.agents().map(own).collect()
+    }
+
+    /// Whether every agent's value is linear in its offers.
+    pub(crate) fn is_linear(&self) -> bool {
+        self.views.iter().all(|view| view.additive_values().is_some())
+    }
+
+    /// For each item, the most that it is worth or costs to anyone.
     pub(crate) fn item_scales(&self) -> Option<Vec<f64>> {
         let (alone, mut meter) = (self.alone()?, self.meter(Budget::UNLIMITED));
         let mut scales = vec![0.0_f64; self.offers.item_count()];
         for agent in self.offers.agents() {
             let items = self.offers.items(agent);
             meter.spend(items.len() as f64)?;
-            for (&item, &value) in items.iter().zip(&alone[self.offers.range(agent)]) {
-                scales[item as usize] = scales[item as usize].max(value);
+            let amounts = [&alone[self.offers.range(agent)], self.costs(agent).unwrap_or_default()];
+            for (&item, &amount) in amounts.into_iter().flat_map(|own| items.iter().zip(own)) {
+                scales[item as usize] = scales[item as usize].max(amount);
             }
+        }
+        if !self.is_packing() {
+            // An item that must be given out can fetch the price of any that it displaces.
+            let mean = scales.iter().sum::<f64>() / scales.len() as f64;
+            let least = if mean > 0.0 { mean } else { 1.0 };
+            scales.iter_mut().for_each(|scale| *scale = scale.max(least));
         }
         Some(scales)
-    }
-
-    /// For each item, the first that is known to be interchangeable with it.
-    pub(crate) fn item_twins(&self) -> Option<&[usize]> {
-        /// Items of equal values need not be twins; comparing all such pairs would be quadratic.
-        const RIVALS: usize = 8;
-        if self.item_twins.get().is_none() {
-            let (offers, alone) = (self.offers, self.alone()?);
-            let mut meter = self.meter(Budget::UNLIMITED);
-            let mut classes: HashMap<u64, Vec<usize>> = HashMap::new();
-            let mut twins = Vec::with_capacity(offers.item_count());
-            for item in 0..offers.item_count() {
-                meter.spend(16.0 * offers.taker_count(item) as f64)?;
-                let mut hasher = DefaultHasher::new();
-                for offer in offers.takers(item) {
-                    (offer.agent(), alone[offers.index(offer)].to_bits()).hash(&mut hasher);
-                }
-                let firsts = classes.entry(hasher.finish()).or_default();
-                let twin = firsts.iter().rev().take(RIVALS).find(|&&f| self.are_twins(f, item));
-                twins.push(twin.copied().unwrap_or(item));
-                if twins[item] == item {
-                    firsts.push(item);
-                }
-            }
-            self.item_twins.get_or_init(|| twins);
-        }
-        self.item_twins.get().map(Vec::as_slice)
-    }
-
-    fn are_twins(&self, first: usize, second: usize) -> bool {
-        let offers = self.offers;
-        let alike = |(a, b): (Offer, Offer)| {
-            a.agent() == b.agent() && self.view(a.agent()).interchangeable(a.slot(), b.slot())
-        };
-        offers.supply(first) == offers.supply(second)
-            && offers.taker_count(first) == offers.taker_count(second)
-            && offers.takers(first).zip(offers.takers(second)).all(alike)
     }
 }
 

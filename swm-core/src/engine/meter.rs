@@ -85,6 +85,11 @@ impl<'a> Meter<'a> {
         (self.spent / self.work).max(by_time)
     }
 
+    /// About all the work that the budget allows, if a unit takes a nanosecond.
+    pub(crate) fn total_work(&self) -> f64 {
+        self.work.min(self.time.map_or(f64::INFINITY, |time| time.as_secs_f64() * 1e9))
+    }
+
     /// Whether the phase's share of the time has passed.
     pub(crate) fn is_late(&self) -> bool {
         self.time.is_some_and(|time| self.started.elapsed() >= time)

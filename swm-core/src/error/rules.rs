@@ -20,10 +20,19 @@ pub enum Rule {
     Costs,
     /// Any [`Limit`](crate::Limit).
     Limits,
+    /// A limit with a [least](crate::Limit::with_least) above 0.
+    LimitLeast,
     /// [`Objective::Nash`](crate::Objective::Nash).
     Nash,
     /// [`Objective::MaxMin`](crate::Objective::MaxMin).
     MaxMin,
+}
+
+impl Rule {
+    /// Whether adding items while they pay and fit keeps the rule.
+    pub(crate) fn suits_greedy(self) -> bool {
+        matches!(self, Self::Required | Self::Allowed | Self::Costs | Self::Limits)
+    }
 }
 
 impl fmt::Display for Rule {
@@ -35,6 +44,7 @@ impl fmt::Display for Rule {
             Self::Allowed => "lists of allowed items",
             Self::Costs => "costs",
             Self::Limits => "limits",
+            Self::LimitLeast => "the least of a limit",
             Self::Nash => "the objective nash",
             Self::MaxMin => "the objective max-min",
         })

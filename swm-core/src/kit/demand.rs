@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::bounds::{Bid, Bidder, Depth};
+use crate::demand::{Bid, Bidder, Depth};
 use crate::engine::{Budget, Market};
 use crate::{Agent, Demand, Error, Number, Problem, Result, Settings, Valuation};
 
@@ -38,7 +38,8 @@ pub fn demand<T: Number, V: Valuation<T> + ?Sized + 'static>(
     let floats: Vec<_> = prices.iter().map(T::to_float).collect();
     let (mut bid, mut meter) = (Bid::default(), market.meter(Budget::UNLIMITED));
     let mut bidder = Bidder::new(&market, Depth::THOROUGH);
-    bidder.bid(&mut market.holding(0), |_| true, &floats, &mut bid, &mut meter);
+    let priced = market.offers.items(0).iter().map(|&item| floats[item as usize]).enumerate();
+    bidder.bid(&mut market.holding(0), (priced, &[]), |_| true, &mut bid, &mut meter);
     market.ledger.check()?;
 
     let mut bundle: Vec<_> = bid.offers.iter().map(|&offer| market.offers.item(offer)).collect();

@@ -17,7 +17,9 @@ pub(crate) struct Span {
     /// The mean of the sizes that are not 0, in which misses of different limits compare.
     pub(crate) unit: f64,
     /// Whether all sizes are whole, and their sums exact.
-    pub(crate) is_whole: bool,
+    is_whole: bool,
+    /// Whether equal floats stand for equal sizes.
+    is_faithful: bool,
 }
 
 impl Span {
@@ -32,7 +34,20 @@ impl Span {
         let most = limit.most().map_or(f64::INFINITY, |most| most.to_float() * (1.0 + grace));
         let unit = if total > 0.0 { total / limit.sizes.support().count() as f64 } else { 1.0 };
         let (least, most) = if is_whole { (least.ceil(), most.floor()) } else { (least, most) };
-        Self { least, most, unit, is_whole }
+        Self { least, most, unit, is_whole, is_faithful: !T::EXACT || limit.sizes.is_faithful() }
+    }
+
+    /// What is left above `load`, with room for the rounding in a sum of `terms` sizes that come and go.
+    pub(crate) fn room_at(&self, load: f64, terms: usize) -> f64 {
+        let error = if self.is_whole { 0.0 } else { f64::EPSILON * (terms * terms + 4) as f64 };
+        (self.most * (1.0 + error) - load).min(f64::MAX)
+    }
+
+    /// What the room above `load` is worth at a price, which is negative where the least binds, and
+    /// the size of the terms in that.
+    pub(crate) fn credit(&self, load: f64, price: f64) -> (f64, f64) {
+        let end = if price > 0.0 { self.most } else { self.least };
+        if price == 0.0 { (0.0, 0.0) } else { (price * (end - load), price.abs() * (end + load)) }
     }
 
     /// How far `load` is outside the span.
@@ -48,6 +63,8 @@ impl Span {
 #[derive(Default)]
 struct Table {
     spans: Vec<Span>,
+    /// The limits that have a least.
+    demanding: Vec<usize>,
     starts: Vec<usize>,
     sizes: Vec<(u32, f64)>,
 }
@@ -73,8 +90,27 @@ impl Table {
         entries.iter().for_each(|&(key, _, _)| counts[key] += 1);
         Self {
             spans: limits.iter().map(Span::new).collect(),
+            demanding: (0..limits.len()).filter(|&limit| limits[limit].is_demanding()).collect(),
             starts: prefix_sums(counts.into_iter()),
             sizes: entries.into_iter().map(|(_, limit, size)| (limit as u32, size)).collect(),
+        }
+    }
+
+    /// Shows each limit of either key, with the first's size less the second's.
+    #[inline]
+    fn for_each_change(&self, keys: [Option<usize>; 2], mut show: impl FnMut(usize, f64)) {
+        let [mut rises, mut falls] = keys.map(|key| key.map_or(&[][..], |key| self.of(key)));
+        while let Some(&(limit, _)) =
+            rises.first().into_iter().chain(falls.first()).min_by_key(|e| e.0)
+        {
+            let size = |sizes: &mut &[(u32, f64)]| match sizes.split_first() {
+                Some((&(own, size), rest)) if own == limit => {
+                    *sizes = rest;
+                    size
+                }
+                _ => 0.0,
+            };
+            show(limit as usize, size(&mut rises) - size(&mut falls));
         }
     }
 
@@ -95,8 +131,8 @@ pub(crate) struct Limits {
     /// By slot.
     own: Vec<Arc<Table>>,
     starts: Vec<usize>,
-    /// What required items put on each row that they touch.
-    required: Vec<(usize, f64)>,
+    /// What each agent's required items put on its limits. Empty if it has none.
+    required: Vec<Vec<f64>>,
 }
 
 impl Limits {
@@ -111,11 +147,9 @@ impl Limits {
                 None if rules.limits().is_empty() => none.clone(),
                 None => Arc::new(Table::new(rules.limits(), offers.items(agent).len(), slot)),
             });
-            if !rules.required().is_empty() {
-                let limits = statement.limits.iter().chain(rules.limits());
-                let loads = limits.map(|limit| limit.total(rules.required()).to_float());
-                required.extend((starts[agent]..).zip(loads).filter(|&(_, load)| load > 0.0));
-            }
+            let limits = statement.limits.iter().chain(rules.limits());
+            let limits = limits.take_while(|_| !rules.required().is_empty());
+            required.push(limits.map(|limit| limit.total(rules.required()).to_float()).collect());
         }
         let shared = Arc::new(Table::new(&statement.limits, offers.item_count(), Some));
         Self { shared, own, starts, required }
@@ -147,6 +181,13 @@ impl Limits {
         self.shared.spans.iter().chain(&self.own[agent].spans)
     }
 
+    /// The positions of the agent's limits that have a least.
+    #[inline]
+    pub(crate) fn demanding(&self, agent: usize) -> impl Iterator<Item = usize> {
+        let own = self.own[agent].demanding.iter().map(|limit| self.shared.spans.len() + limit);
+        self.shared.demanding.iter().copied().chain(own)
+    }
+
     /// The positions of the agent's limits in which the offer for `item` has a size, with that size.
     #[inline]
     pub(crate) fn sizes(&self, offer: Offer, item: usize) -> impl Iterator<Item = (usize, f64)> {
@@ -156,10 +197,33 @@ impl Limits {
         shared.chain(own.map(move |&(limit, size)| (first_own + limit as usize, size)))
     }
 
-    /// Each row's total when the agents hold only their required items.
-    pub(crate) fn first_loads(&self) -> Vec<f64> {
-        let mut loads = vec![0.0; self.len()];
-        self.required.iter().for_each(|&(row, load)| loads[row] = load);
-        loads
+    /// Shows each limit whose total changes, with its span and by how much, if the agent takes one
+    /// (slot, item) and gives up another.
+    #[inline]
+    pub(crate) fn for_each_change(
+        &self,
+        agent: usize,
+        taken: Option<(usize, usize)>,
+        ejected: Option<(usize, usize)>,
+        mut show: impl FnMut(usize, &Span, f64),
+    ) {
+        let (shared, own) = (&self.shared, &self.own[agent]);
+        let items = [taken, ejected].map(|pair| pair.map(|(_, item)| item));
+        shared.for_each_change(items, |limit, size| show(limit, &shared.spans[limit], size));
+        let slots = [taken, ejected].map(|pair| pair.map(|(slot, _)| slot));
+        own.for_each_change(slots, |k, size| show(shared.spans.len() + k, &own.spans[k], size));
+    }
+
+    /// Whether the offers have the same sizes in all limits, also in exact numbers.
+    pub(crate) fn are_sizes_equal(&self, first: (Offer, usize), second: (Offer, usize)) -> bool {
+        let is_faithful = |(limit, _)| self.span(first.0.agent(), limit).is_faithful;
+        self.sizes(first.0, first.1).eq(self.sizes(second.0, second.1))
+            && self.sizes(first.0, first.1).all(is_faithful)
+    }
+
+    /// The total of each of the agent's limits when it holds only its required items.
+    pub(crate) fn first_loads(&self, agent: usize) -> impl Iterator<Item = f64> {
+        let zeros = std::iter::repeat(0.0);
+        self.required[agent].iter().copied().chain(zeros).take(self.rows(agent).len())
     }
 }

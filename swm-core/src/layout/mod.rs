@@ -1,6 +1,8 @@
 //! A problem laid out for the engine: in `f64`, and by offer.
 
 mod bits;
+mod curve;
+mod curved;
 mod limits;
 mod offers;
 mod reslotted;
@@ -11,12 +13,14 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 pub(crate) use bits::Bits;
+pub(crate) use curve::Curve;
+pub(crate) use curved::Curved;
 pub(crate) use limits::Limits;
 pub(crate) use offers::{Offer, Offers, prefix_sums};
 use reslotted::Reslotted;
 use slots::Slots;
 use view::Plain;
-pub(crate) use view::View;
+pub(crate) use view::{Summed, View};
 
 use crate::model::Statement;
 use crate::valuation::slot_count;
@@ -35,6 +39,8 @@ pub(crate) struct Layout {
 pub(crate) struct Costs {
     pub(crate) by_slot: Arc<[f64]>,
     pub(crate) of_required: f64,
+    /// Whether equal floats stand for equal costs.
+    pub(crate) is_faithful: bool,
 }
 
 impl Layout {
@@ -65,7 +71,11 @@ impl Costs {
         let costs = agent.costs.as_ref()?;
         let cost = |&item: &u32| costs.get(item as usize).map_or(0.0, T::to_float) / discount;
         let of_required = costs.total(agent.required()).to_float() / discount;
-        Some(Self { by_slot: items.iter().map(cost).collect(), of_required })
+        Some(Self {
+            by_slot: items.iter().map(cost).collect(),
+            of_required,
+            is_faithful: costs.is_faithful(),
+        })
     }
 }
 

@@ -254,11 +254,11 @@ impl Offers {
         self.open_counts[agent]
     }
 
-    /// Zeroes the entries of closed offers in the agent's part of a per-offer array.
-    pub(crate) fn zero_closed(&self, agent: usize, part: &mut [f64]) {
+    /// Sets the entries of closed offers in the agent's part of a per-offer array.
+    pub(crate) fn fill_closed(&self, agent: usize, part: &mut [f64], value: f64) {
         if self.open_counts[agent] < part.len() {
             let closed = self.range(agent).zip(part).filter(|(index, _)| self.closed.get(*index));
-            closed.for_each(|(_, entry)| *entry = 0.0);
+            closed.for_each(|(_, entry)| *entry = value);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::view::View;
+use super::view::{Summed, View};
 use crate::valuation::slot_count;
 use crate::{Cursor, DemandOracle, Number, Tolerance, Valuation};
 
@@ -17,7 +17,8 @@ pub(super) struct Reslotted<T: Number> {
     required_slots: Vec<usize>,
     /// The inner slot of each slot. A dense additive problem never needs it.
     slots: OnceLock<Vec<u32>>,
-    additive_values: Option<Vec<f64>>,
+    /// The values by slot, if the valuation is their sum up to a budget.
+    values: Option<Vec<f64>>,
 }
 
 impl<T: Number> Reslotted<T> {
@@ -28,9 +29,9 @@ impl<T: Number> Reslotted<T> {
         };
         let required_slots = required.iter().filter_map(slot_of).collect();
         let (required, slots) = (required.to_vec(), OnceLock::new());
-        let mut view =
-            Self { inner, items, required, required_slots, slots, additive_values: None };
-        view.additive_values = view.inner.additive_values().map(|own| {
+        let mut view = Self { inner, items, required, required_slots, slots, values: None };
+        let summed = view.inner.budgeted_values().map(|(own, _)| own);
+        view.values = view.inner.additive_values().or(summed).map(|own| {
             let mut values = vec![0.0; view.items.len()];
             view.for_each_valued(|slot, inner| values[slot] = own[inner]);
             values
@@ -112,7 +113,13 @@ impl<T: Number> View for Reslotted<T> {
     }
 
     fn additive_values(&self) -> Option<&[f64]> {
-        self.additive_values.as_deref()
+        self.inner.additive_values().and(self.values.as_deref())
+    }
+
+    fn summed(&self) -> Option<Summed<'_>> {
+        let (own, budget) = self.inner.budgeted_values()?;
+        let base = self.required_slots.iter().map(|&slot| own[slot]).sum();
+        Summed::up_to(budget, self.values.as_deref()?, base)
     }
 
     /// An oracle is asked by item, but knows nothing of required ones.

@@ -230,8 +230,9 @@ impl<T: Number> Agent<T> {
             return Err(faulty("its support is not an increasing list of items".into()));
         }
         let slots = support.map_or(item_count, <[usize]>::len);
-        if self.valuation.additive_values().is_some_and(|values| values.len() != slots) {
-            return Err(faulty("its additive values are not one for each slot".into()));
+        let budgeted = self.valuation.budgeted_values().map(|(values, _)| values);
+        if budgeted.iter().chain(&self.valuation.additive_values()).any(|own| own.len() != slots) {
+            return Err(faulty("its listed values are not one for each slot".into()));
         }
         let empty = self.valuation.value(&[]);
         if empty.is_zero() { Ok(()) } else { Err(faulty(format!("it is worth {empty}, not 0"))) }

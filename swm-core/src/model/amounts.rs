@@ -56,6 +56,12 @@ impl<T: Number> Amounts<T> {
         bundle.iter().filter_map(|&item| self.get(item)).fold(T::zero(), |sum, own| sum + own)
     }
 
+    /// Whether amounts that differ stay apart as floats, even after a rounding or two.
+    pub(crate) fn is_faithful(&self) -> bool {
+        let is_plain = |amount: &T| amount.denominator().is_some_and(|parts| parts <= 10_000);
+        self.amounts.iter().all(|amount| is_plain(amount) && amount.to_float() < 1e6)
+    }
+
     /// Refuses what the engine cannot work with. `name` and `owner` are for the message.
     pub(crate) fn check(&self, item_count: usize, name: &'static str, owner: &str) -> Result<()> {
         let (mut previous, mut total) = (None, 0.0);

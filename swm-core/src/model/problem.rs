@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 use std::fmt;
 
+use num_integer::Integer;
+
 use super::agent::Agent;
 use super::allocation::Allocation;
 use super::limit::Limit;
@@ -114,10 +116,15 @@ impl<T: Number> Problem<T> {
     /// The rules in use, among those that a solver must say it [honours](crate::Solver::honours).
     pub fn rules(&self) -> Vec<Rule> {
         let any = |uses: fn(&Agent<T>) -> bool| self.agents().iter().any(uses);
+        let calls = |limits: &[Limit<T>]| limits.iter().any(Limit::is_demanding);
         let rules = [
             (Rule::Nash, self.objective() == Objective::Nash),
             (Rule::MaxMin, self.objective() == Objective::MaxMin),
             (Rule::Limits, !self.limits().is_empty() || any(|agent| !agent.limits().is_empty())),
+            (
+                Rule::LimitLeast,
+                calls(self.limits()) || self.agents().iter().any(|a| calls(a.limits())),
+            ),
             (Rule::AgentMinimum, any(|agent| agent.minimum() > 0)),
             (Rule::ItemMinimum, self.minimums().iter().any(|&minimum| minimum > 0)),
             (Rule::Required, any(|agent| !agent.required().is_empty())),
@@ -145,6 +152,23 @@ impl<T: Number> Problem<T> {
     /// As [`values`](Self::values), or if the welfare overflows.
     pub fn welfare(&self, allocation: &Allocation) -> Result<T> {
         self.combine(&self.values(allocation)?)
+    }
+
+    /// A number `d` such that every agent's value is a whole multiple of `1/d`, and stays one when it
+    /// is divided by the agent's entitlement.
+    pub(crate) fn denominator(&self) -> Option<u32> {
+        let lcm = |common: u32, own: u32| common.checked_mul(own.checked_div(own.gcd(&common))?);
+        let twins = |agent: &usize| self.layout.offers.twin(*agent) == *agent;
+        (0..self.agents().len()).filter(twins).try_fold(1, |common, agent| {
+            let agent = &self.agents()[agent];
+            let own = agent.valuation().denominator().filter(|&own| own > 0)?;
+            let mut costs = agent.costs.iter().flat_map(|costs| costs.iter());
+            let own = costs.try_fold(own, |own, (_, cost)| match cost.denominator()? {
+                1 => Some(own),
+                parts => lcm(own, parts),
+            })?;
+            lcm(common, own.checked_mul((T::one() / agent.entitlement()).denominator()?)?)
+        })
     }
 
     /// The objective of one value for each agent.

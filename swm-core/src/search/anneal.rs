@@ -4,8 +4,10 @@ use std::sync::LazyLock;
 
 use rand::RngCore;
 
-use super::Walk;
 use super::chain::Chain;
+use super::penalty::Penalty;
+use super::shortlist::pick;
+use super::walk::Walk;
 use crate::Allocation;
 use crate::engine::{Budget, Draft, Offer};
 
@@ -15,6 +17,8 @@ const HOT: f64 = 0.06;
 const OVERSHOOT: f64 = 6.0;
 /// The chance that a chain goes on for one more ejection.
 const EJECTION: f64 = 0.2;
+/// The work that limits add to a query.
+const LIMIT_WORK: f64 = 10.0;
 /// Proposals between two updates of the temperature.
 const BATCH: usize = 256;
 
@@ -24,39 +28,69 @@ static LOGS: LazyLock<[f64; 1024]> =
 
 impl Walk<'_> {
     /// Cools evenly from `heat` times the usual first temperature to 0, until the budget runs out or
-    /// the goal is reached, and returns the best seen.
-    pub(super) fn anneal(&mut self, heat: f64, budget: Budget) -> Allocation {
+    /// the goal is reached. Returns the best feasible allocation seen or else the last, and which.
+    pub(super) fn anneal(&mut self, heat: f64, budget: Budget) -> (Allocation, bool) {
         let (market, logs) = (self.market, &*LOGS);
-        let (mut meter, mut chain) = (market.meter(budget), Chain::new(market.offers));
-        let mut best = Best::new(&self.state, self.welfare);
-        let cost = market.total_scan_work() / market.offers.len() as f64;
+        let (mut meter, mut chain) = (market.meter(budget), Chain::new(market));
+        let mut penalty = Penalty::new(&self.state, crate::tune("P0", 1.0) * self.scale);
+        let first = if penalty.is_feasible() { self.welfare } else { f64::NEG_INFINITY };
+        let mut best = Best::new(&self.state, first);
+        let toll = if market.limits.is_empty() { 0.0 } else { LIMIT_WORK };
+        let cost = toll + market.total_scan_work() / market.offers.len() as f64;
         let units = self.state.held().count().max(1) as f64;
-        let hot = heat * (HOT * self.scale).min(OVERSHOOT * (self.goal - self.welfare) / units);
+        let hot = heat * (HOT * self.scale).min(OVERSHOOT * (self.goal - first) / units);
         let mut is_over = false;
         while !is_over && best.welfare < self.goal {
             let temperature = hot * (1.0 - meter.progress());
             is_over = (0..BATCH).any(|_| {
                 let draw = self.rng.next_u64() as usize;
                 let threshold = temperature * logs[draw % logs.len()];
-                let ejections = (logs[(draw >> 16) % logs.len()] * (1.0 / EJECTION.ln())) as u32;
-                let limits = (ejections as usize, threshold);
-                let change = chain.propose(&mut self.state, self.shortlist, limits, &mut self.rng);
+                let ejections = (logs[(draw >> 16) % logs.len()] * (1.0 / EJECTION.ln())) as usize;
+                let plan = (self.first_offer(&penalty, draw >> 32), ejections, threshold);
+                let effect =
+                    chain.propose(&mut self.state, (self.shortlist, &penalty), plan, &mut self.rng);
                 let mut work = 16.0 + cost * f64::from(chain.queries);
-                if let Some(change) = change {
-                    if change < 0.0 {
+                if let Some(effect) = effect {
+                    if penalty.is_feasible() && (effect.welfare < 0.0 || effect.penalty != 0.0) {
                         best.save(&self.state, self.welfare);
                     }
-                    chain.apply(&mut self.state);
+                    chain.apply(&mut self.state, &mut penalty);
                     best.touch(&chain);
-                    self.welfare += change;
+                    self.welfare += effect.welfare;
                     work += (40.0 + 8.0 * cost) * (chain.added.len() + chain.removed.len()) as f64;
                 }
                 meter.spend(work).is_none()
             });
-            best.save(&self.state, self.welfare);
-            self.report(best.welfare);
+            if penalty.is_feasible() {
+                best.save(&self.state, self.welfare);
+                self.report(best.welfare);
+            }
+            penalty.adapt();
         }
-        market.offers.allocation(best.bundles.into_iter().flatten())
+        if best.welfare == f64::NEG_INFINITY {
+            return (self.state.allocation(), false);
+        }
+        (market.offers.allocation(best.bundles.into_iter().flatten()), true)
+    }
+
+    /// Any shortlisted offer. While a limit is broken, often one that changes its agent's bundle.
+    #[inline]
+    fn first_offer(&mut self, penalty: &Penalty, draw: usize) -> Offer {
+        let Some(agent) =
+            penalty.culprit(draw >> 3).filter(|_| draw % 8 < crate::tune("FO", 2.0) as usize)
+        else {
+            return self.shortlist.any(&mut self.rng);
+        };
+        let offers = self.market.offers;
+        let own = if draw % 2 == 0 {
+            let held = pick(self.state.holdings[agent].slots(), &mut self.rng);
+            let item = held.map(|slot| offers.items(agent)[slot as usize] as usize);
+            item.and_then(|item| pick(self.shortlist.of_item(item), &mut self.rng))
+        } else {
+            let item = pick(offers.items(agent), &mut self.rng);
+            item.and_then(|item| offers.find(agent, item as usize))
+        };
+        own.unwrap_or_else(|| self.shortlist.any(&mut self.rng))
     }
 }
 
@@ -85,7 +119,7 @@ impl Best {
 
     #[inline]
     fn save(&mut self, state: &Draft, welfare: f64) {
-        if welfare > self.welfare * (1.0 + 1e-13) {
+        if welfare - 1e-13 * welfare.abs() > self.welfare {
             self.welfare = welfare;
             for agent in self.stale.drain(..) {
                 self.is_stale[agent] = false;

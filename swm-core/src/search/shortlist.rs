@@ -14,12 +14,14 @@ pub(crate) struct Shortlist {
     /// Item by item.
     offers: Vec<Offer>,
     starts: Vec<u32>,
+    /// A typical difference in worth between the offers.
+    pub(super) unit: f64,
 }
 
 impl Shortlist {
-    /// The offers that are worth anything.
+    /// The offers that could be of use.
     pub(crate) fn of_all(market: &Market) -> Option<Self> {
-        Self::of(market, |_| true)
+        Self::of(market, 0.0, |_| true)
     }
 
     /// The offers that come closest to paying the relaxation's prices.
@@ -32,23 +34,35 @@ impl Shortlist {
         let mut shortfalls: Vec<_> = sample
             .map(|o| meter.spend(8.0).map(|()| relaxation.shortfall(o)))
             .collect::<Option<_>>()?;
-        let rank = (BREADTH * units / stride).min(shortfalls.len().checked_sub(1)?);
-        let (_, &mut limit, _) = shortfalls.select_nth_unstable_by(rank, f64::total_cmp);
+        let rank = (crate::tune("BR", BREADTH as f64) as usize * units / stride)
+            .min(shortfalls.len().checked_sub(1)?);
+        let (listed, &mut limit, _) = shortfalls.select_nth_unstable_by(rank, f64::total_cmp);
+        let unit = (listed.iter().sum::<f64>() / rank.max(1) as f64).max(slack / units as f64);
         // Shortfalls in a better allocation add up to less than the slack, so this is twice typical.
         let limit = limit.max(2.0 * slack / units as f64);
-        Self::of(market, |offer| relaxation.shortfall(offer) <= limit)
+        Self::of(market, unit, |offer| relaxation.shortfall(offer) <= limit)
     }
 
-    fn of(market: &Market, is_listed: impl Fn(Offer) -> bool) -> Option<Self> {
+    fn of(market: &Market, unit: f64, is_listed: impl Fn(Offer) -> bool) -> Option<Self> {
         let (all, alone, mut meter) =
             (market.offers, market.alone()?, market.meter(Budget::UNLIMITED));
-        let (mut offers, mut starts) = (Vec::new(), vec![0]);
+        let (mut offers, mut starts, is_packing) = (Vec::new(), vec![0], market.is_packing());
         for item in 0..all.item_count() {
             meter.spend(8.0 * all.taker_count(item) as f64)?;
-            offers.extend(all.takers(item).filter(|&o| alone[all.index(o)] > 0.0 && is_listed(o)));
+            let is_of_use = |offer| !is_packing || alone[all.index(offer)] > market.cost(offer);
+            offers.extend(all.takers(item).filter(|&offer| is_of_use(offer) && is_listed(offer)));
             starts.push(offers.len() as u32);
         }
-        (!offers.is_empty()).then_some(Self { offers, starts })
+        (!offers.is_empty()).then_some(Self { offers, starts, unit })
+    }
+
+    /// Each agent's (slot, item) pairs.
+    pub(super) fn by_agent(&self, market: &Market) -> Vec<Vec<(u32, u32)>> {
+        let mut lists = vec![Vec::new(); market.offers.agent_count()];
+        for &offer in &self.offers {
+            lists[offer.agent()].push((offer.slot() as u32, market.offers.item(offer) as u32));
+        }
+        lists
     }
 
     #[inline]

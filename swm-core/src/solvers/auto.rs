@@ -4,8 +4,10 @@ use std::f64::consts::E;
 
 use crate::bounds::Tree;
 use crate::engine::rounds;
+use crate::fairness::SumSearch;
 use crate::portfolio::Portfolio;
-use crate::{ContinuousGreedy, Number, Result, Run, Solver};
+use crate::solver::admit;
+use crate::{ContinuousGreedy, Number, Result, Rule, Run, Solver, tune};
 
 /// Branch and bound is tried when a round's work pays for this many rounds of demand queries.
 const CHEAP: f64 = 2_000.0;
@@ -48,33 +50,69 @@ impl Auto {
 
 impl<T: Number> Solver<T> for Auto {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
-        let Some(mut portfolio) = Portfolio::construct(run)? else { return Ok(()) };
-        let (market, mut proof) = (run.market(), None);
-        for (round, effort) in rounds(market).enumerate() {
-            portfolio.relax(run, effort)?;
-            // The first round's prices are too rough to start from, and its gap too early to judge.
-            if round == 1 {
-                proof = Tree::new(run);
-                if run.slack() > run.welfare().to_float() / (E - 1.0) && !run.should_stop() {
-                    ContinuousGreedy::new().search(run)?;
-                }
-            }
-            if let Some(ongoing) = &mut proof {
-                let mut meter = market.meter(effort.part(0.25));
-                ongoing.price(run, None, &mut meter)?;
-                match ongoing.work(run) {
-                    Some(work) if CHEAP * work < effort.work() => {
-                        ongoing.branch(run, &mut meter)?
-                    }
-                    Some(_) => {}
-                    None => proof = None,
-                }
-            }
-            portfolio.improve(run, effort)?;
-            if run.should_stop() {
-                break;
-            }
-        }
-        Ok(())
+        admit(self, run.problem())?;
+        SumSearch { search: &search_sum, is_exhaustive: false }.pursue(run)
     }
+
+    fn honours(&self, rule: Rule) -> bool {
+        let _ = rule;
+        true
+    }
+}
+
+fn search_sum<T: Number>(run: &mut Run<T>) -> Result<()> {
+    let Some(mut portfolio) = Portfolio::construct(run)? else { return Ok(()) };
+    let (market, mut tree) = (run.market(), None);
+    let say = |run: &Run<T>, what: &str| {
+        if tune("V", 0.0) > 0.0 {
+            eprintln!(
+                "{:.3} {what:8} level {:.5} slack {:.5} welfare {} bound {:?}",
+                market.monitor.elapsed().as_secs_f64(),
+                run.level(),
+                run.slack(),
+                run.welfare(),
+                run.upper_bound()
+            )
+        }
+    };
+    say(run, "start");
+    for (round, effort) in rounds(market, run.round_limit()).enumerate() {
+        portfolio.relax(run, effort)?;
+        say(run, "relax");
+        // The first round's prices are too rough to start from, and its gap too early to judge.
+        if round == 1 {
+            tree = Tree::new(run);
+            climb_if_unproven(run)?;
+        }
+        let mut demand_work = None;
+        if let Some(ongoing) = &mut tree {
+            let mut meter = market.meter(effort.part(0.25));
+            ongoing.learn(run, portfolio.relaxation());
+            ongoing.price(run, None, &mut meter)?;
+            demand_work = ongoing.work(run);
+            say(run, &format!("price {demand_work:?}"));
+            match demand_work {
+                Some(work) if CHEAP * work < effort.work() => ongoing.branch(run, &mut meter)?,
+                Some(_) => {}
+                None => tree = None,
+            }
+            say(run, "branch");
+        }
+        portfolio.improve(run, effort, demand_work)?;
+        say(run, "improve");
+        if run.should_stop() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Runs the climb where it has a ratio that the bound does not prove.
+fn climb_if_unproven<T: Number>(run: &mut Run<T>) -> Result<()> {
+    let (climb, market) = (ContinuousGreedy::new(), run.market());
+    let has_ratio = admit(&climb, run.problem()).is_ok() && !market.any_costs();
+    if has_ratio && run.slack() > run.level() / (E - 1.0) && !run.should_stop() {
+        climb.search(run)?;
+    }
+    Ok(())
 }

@@ -2,10 +2,11 @@
 
 use std::collections::VecDeque;
 
-use super::greedy::fill;
 use crate::bounds::Master;
-use crate::bounds::{Bid, Depth, Pricing, Relaxation, Subproblem};
+use crate::bounds::{Pricing, Relaxation, Subproblem};
+use crate::demand::{Bid, Depth};
 use crate::engine::{Budget, Draft};
+use crate::search::fill;
 use crate::{Number, Result, Run, Solver};
 
 /// The work for first prices from linear ceilings, and then from subgradient steps.
@@ -99,10 +100,10 @@ fn warm_up<'a, T: Number>(
 
 /// Solves and rounds the LP, and adds the bundles that its prices call for, until it is solved or
 /// the work is spent. Returns whether any LP was solved.
-fn generate<T: Number>(
-    run: &mut Run<T>,
+fn generate<'a, T: Number>(
+    run: &mut Run<'a, T>,
     master: &mut Master,
-    mut pricing: Pricing,
+    mut pricing: Pricing<'a>,
     mut lowest: f64,
 ) -> Result<bool> {
     let market = run.market();

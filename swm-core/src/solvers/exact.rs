@@ -1,11 +1,11 @@
 //! Proofs of optimality.
 
-use crate::bounds::Tree;
-use crate::bounds::prove_without_competition;
-use crate::engine::Budget;
-use crate::engine::Effort;
+use crate::bounds::{Tree, prove_without_competition};
+use crate::engine::{Budget, Effort};
+use crate::fairness::SumSearch;
 use crate::portfolio::Portfolio;
-use crate::{Demand, Number, Result, Run, Solver};
+use crate::solver::admit;
+use crate::{Demand, Error, Number, Objective, Result, Rule, Run, Solver, start};
 
 /// Branch and bound, for any valuations and constraints.
 ///
@@ -60,32 +60,59 @@ impl Exact {
 
 impl<T: Number> Solver<T> for Exact {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
+        admit(self, run.problem())?;
+        if self.starting_prices.is_some() && run.problem().objective() != Objective::Sum {
+            return Err(Error::argument("prices", "only the sum can start from given prices"));
+        }
+        let search = |run: &mut Run<T>| self.search_sum(run);
+        SumSearch { search: &search, is_exhaustive: self.work_limit.is_none() }.pursue(run)
+    }
+
+    fn honours(&self, rule: Rule) -> bool {
+        let _ = rule;
+        true
+    }
+}
+
+impl Exact {
+    fn search_sum<T: Number>(&self, run: &mut Run<T>) -> Result<()> {
         let (market, start) = (run.market(), self.starting_prices.as_deref());
         let mut effort = Effort::first(market);
         let mut portfolio = if let Some(prices) = start {
-            Demand::check_prices(prices, run.problem().item_count())?;
-            prove_without_competition(run).map(|()| None)?
+            // The price of an item with a minimum may be negative.
+            let signs =
+                prices.iter().zip(run.problem().minimums().iter().chain(std::iter::repeat(&0)));
+            let sizes: Vec<_> =
+                signs.map(|(&p, &least)| if least > 0 { p.abs() } else { p }).collect();
+            Demand::check_prices(&sizes, run.problem().item_count())?;
+            start::feasible(run)?;
+            prove_without_competition(run).map(|_| None)?
         } else {
             Portfolio::construct(run)?
         };
         if let Some(portfolio) = &mut portfolio {
             portfolio.relax(run, effort)?;
-            portfolio.improve(run, effort)?;
+            portfolio.improve(run, effort, None)?;
         }
 
-        let Some(mut proof) = Tree::new(run) else { return Ok(()) };
-        let work = self.work_limit.map_or(f64::INFINITY, |steps| steps as f64);
+        let Some(mut tree) = Tree::new(run) else { return Ok(()) };
+        let own_limit = self.work_limit.map_or(f64::INFINITY, |steps| steps as f64);
+        let work =
+            own_limit.min(run.round_limit().map_or(f64::INFINITY, |rounds| effort.after(rounds)));
         let mut meter = market.meter(Budget::new(work, 1.0));
-        proof.price(run, start, &mut meter)?;
+        if let Some(portfolio) = &portfolio {
+            tree.learn(run, portfolio.relaxation());
+        }
+        tree.price(run, start, &mut meter)?;
         // A better allocation shortens the proof, so local search keeps a share of the work.
         while !run.should_stop() && meter.progress() < 1.0 {
             effort = effort.doubled();
             let slice = (2.0 * effort.work()).min(work * (1.0 - meter.progress()));
-            proof.branch(run, &mut market.meter(Budget::new(slice, 1.0)))?;
+            tree.branch(run, &mut market.meter(Budget::new(slice, 1.0)))?;
             if meter.spend(slice + 1.0).is_some()
                 && let Some(portfolio) = &mut portfolio
             {
-                portfolio.improve(run, effort)?;
+                portfolio.improve(run, effort, tree.work(run))?;
             }
         }
         Ok(())

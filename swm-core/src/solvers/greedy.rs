@@ -2,8 +2,10 @@
 
 use std::fmt;
 
-use crate::engine::{Bits, Budget, Draft, Market, Meter, Offer};
-use crate::{Allocation, Error, Number, Problem, Result, Run, Settings, Solver};
+use crate::engine::{Bits, Budget, Draft, Market};
+use crate::search::fill;
+use crate::solver::admit;
+use crate::{Allocation, Error, Number, Problem, Result, Rule, Run, Settings, Solver, start};
 
 /// Takes the items in order, and gives each to the agents that gain most from it.
 ///
@@ -11,6 +13,7 @@ use crate::{Allocation, Error, Number, Problem, Result, Run, Settings, Solver};
 ///
 /// **Ratio:** 1/2 with any supplies and forbidden pairs (Lehmann, Lehmann and Nisan, 2006). None
 /// if a capacity binds: early items can fill an agent. Use [`LazyGreedy`](crate::LazyGreedy) there.
+/// None either with costs or limits. It refuses minimums, a limit's least and the fair objectives.
 ///
 /// **Cost:** one gain for each offer, and memory linear in the offers. It proves no bound.
 ///
@@ -47,6 +50,7 @@ impl Greedy {
 
 impl<T: Number> Solver<T> for Greedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
+        admit(self, run.problem())?;
         let (market, item_count) = (run.market(), run.problem().item_count());
         let (mut draft, mut meter) = (Draft::empty(market), market.meter(Budget::UNLIMITED));
         if let Some(order) = &self.order {
@@ -59,7 +63,12 @@ impl<T: Number> Solver<T> for Greedy {
         } else {
             fill(&mut draft, 0..item_count, &mut meter);
         }
-        run.offer(draft.allocation())
+        run.consider(draft.allocation())?;
+        start::required(run)
+    }
+
+    fn honours(&self, rule: Rule) -> bool {
+        rule.suits_greedy()
     }
 }
 
@@ -82,6 +91,7 @@ pub struct OnlineGreedy<'a> {
     market: Market<'a>,
     draft: Draft<'a>,
     seen: Bits,
+    refused: Option<Rule>,
 }
 
 impl<'a> OnlineGreedy<'a> {
@@ -89,7 +99,9 @@ impl<'a> OnlineGreedy<'a> {
     pub fn new<T: Number>(problem: &'a Problem<T>) -> Self {
         let market = Market::new(problem, &Settings::new());
         let draft = Draft::empty(&market);
-        Self { market, draft, seen: Bits::new(problem.item_count()) }
+        let is_refused = |rule: &Rule| !matches!(rule, Rule::Allowed | Rule::Costs);
+        let refused = problem.rules().into_iter().find(is_refused);
+        Self { market, draft, seen: Bits::new(problem.item_count()), refused }
     }
 
     /// Gives out `item`, and returns the agents that get it.
@@ -97,7 +109,9 @@ impl<'a> OnlineGreedy<'a> {
     /// # Errors
     ///
     /// If the item does not exist or has arrived before, or a valuation has proved faulty.
+    /// [`Error::Unsupported`] if the problem has a [`Rule`] other than allowed items and costs.
     pub fn assign(&mut self, item: usize) -> Result<Vec<usize>> {
+        self.refused.map_or(Ok(()), |rule| Err(Error::Unsupported { rule }))?;
         arrive(&mut self.seen, item, self.market.offers.item_count())?;
         fill(&mut self.draft, [item], &mut self.market.meter(Budget::UNLIMITED));
         self.market.ledger.check()?;
@@ -125,35 +139,4 @@ fn arrive(seen: &mut Bits, item: usize, item_count: usize) -> Result<()> {
     }
     seen.set(item, true);
     Ok(())
-}
-
-/// Gives the spare units of each of the `items` to the agents with room that gain most.
-pub(crate) fn fill(
-    draft: &mut Draft,
-    items: impl IntoIterator<Item = usize>,
-    meter: &mut Meter,
-) -> Option<()> {
-    let best_first = |a: &(f64, Offer), b: &(f64, Offer)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
-    let (offers, mut gains) = (draft.offers, Vec::new());
-    for item in items {
-        let spare = draft.spare(item);
-        if spare == 0 {
-            continue;
-        }
-        gains.clear();
-        // Unlike `can_give`, this reads no per-offer array, which would miss the cache.
-        let is_untouched = draft.holders(item).is_empty();
-        for offer in offers.takers(item) {
-            meter.spend(16.0)?;
-            if draft.room(offer.agent()) > 0 && (is_untouched || !draft.holds(offer)) {
-                gains.push((draft.gain(offer), offer));
-            }
-        }
-        if spare < gains.len() {
-            gains.select_nth_unstable_by(spare - 1, best_first);
-        }
-        let winners = gains.iter().take(spare).filter(|(gain, _)| *gain > 0.0);
-        winners.for_each(|&(_, offer)| draft.give(offer));
-    }
-    Some(())
 }

@@ -1,10 +1,9 @@
 //! Best pair first, with Minoux's lazy evaluation.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use crate::engine::{Budget, Draft, Key, Market, Meter};
-use crate::{Number, Result, Run, Solver};
+use crate::engine::{Budget, Draft};
+use crate::search::{Priority, add_best_pairs};
+use crate::solver::admit;
+use crate::{Number, Result, Rule, Run, Solver, start};
 
 /// Repeatedly adds the pair of agent and item with the largest gain.
 ///
@@ -13,6 +12,10 @@ use crate::{Number, Result, Run, Solver};
 ///
 /// **Ratio:** 1/2 with any supplies and forbidden pairs, and 1/3 if capacities bind too (Fisher,
 /// Nemhauser and Wolsey, 1978). For a single agent it is 1 − 1/e.
+///
+/// Under limits it runs twice, by gain per size and by gain, and keeps the better. For one agent with
+/// one limit and no capacity that is worth (1 − 1/e)/2 of the optimum (Leskovec et al., 2007). Other
+/// limits, and costs, leave no ratio. It refuses minimums, a limit's least and the fair objectives.
 ///
 /// **Cost:** one gain and one heap entry for each offer, and in the worst case one more gain for
 /// each offer each time its agent gets an item. It proves no bound.
@@ -39,38 +42,17 @@ impl LazyGreedy {
 
 impl<T: Number> Solver<T> for LazyGreedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
-        let (market, mut draft) = (run.market(), Draft::empty(run.market()));
-        add_best_pairs(market, &mut draft, &mut market.meter(Budget::UNLIMITED));
-        run.offer(draft.allocation())
-    }
-}
-
-pub(crate) fn add_best_pairs(market: &Market, draft: &mut Draft, meter: &mut Meter) -> Option<()> {
-    let (offers, alone) = (market.offers, market.alone()?);
-    let room: usize = offers.agents().map(|agent| draft.room(agent)).sum();
-    let mut left = room.min((0..offers.item_count()).map(|item| draft.spare(item)).sum());
-
-    // Each entry has the size of the agent's bundle when its gain was taken.
-    let mut heap = BinaryHeap::new();
-    for offer in offers.all_open().filter(|&offer| alone[offers.index(offer)] > 0.0) {
-        meter.spend(16.0)?;
-        heap.push((Key(alone[offers.index(offer)]), Reverse(offer), 0_u32));
-    }
-    while left > 0 {
-        let (_, Reverse(offer), size_then) = heap.pop()?;
-        let size = draft.holdings[offer.agent()].slots().len() as u32;
-        meter.spend(100.0)?;
-        if !draft.can_give(offer) {
-            continue;
+        admit(self, run.problem())?;
+        let market = run.market();
+        for &priority in Priority::all(market) {
+            let mut draft = Draft::empty(market);
+            add_best_pairs(market, &mut draft, priority, &mut market.meter(Budget::UNLIMITED));
+            run.consider(draft.allocation())?;
         }
-        if size == size_then {
-            draft.give(offer);
-            left -= 1;
-        } else {
-            meter.spend(market.query_work(offer.agent()))?;
-            let gain = draft.gain(offer);
-            heap.extend((gain > 0.0).then_some((Key(gain), Reverse(offer), size)));
-        }
+        start::required(run)
     }
-    Some(())
+
+    fn honours(&self, rule: Rule) -> bool {
+        rule.suits_greedy()
+    }
 }

@@ -1,10 +1,12 @@
 //! Local search as a solver of its own.
 
 use crate::engine::rounds;
+use crate::fairness::SumSearch;
 use crate::search::{Shortlist, improve};
-use crate::{Greedy, Number, Result, Run, Solver};
+use crate::solver::admit;
+use crate::{Number, Result, Rule, Run, Solver, start};
 
-/// Improves the warm start, or else [`Greedy`]'s allocation, through cursors alone.
+/// Improves the warm start, or else [`Greedy`](crate::Greedy)'s allocation, through cursors alone.
 ///
 /// It anneals over moves, swaps, and chains in which each agent takes an item and passes one on,
 /// with a temperature that it takes from the instance. Then it has every agent release an item,
@@ -38,16 +40,29 @@ impl LocalSearch {
 
 impl<T: Number> Solver<T> for LocalSearch {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
-        if run.welfare().is_zero() {
-            Greedy::new().search(run)?;
-        }
-        let Some(shortlist) = Shortlist::of_all(run.market()) else { return Ok(()) };
-        for effort in rounds(run.market()) {
-            if run.should_stop() {
-                break;
-            }
-            improve(run, &shortlist, effort.for_search())?;
-        }
-        Ok(())
+        admit(self, run.problem())?;
+        SumSearch { search: &search_sum, is_exhaustive: false }.pursue(run)
     }
+
+    fn honours(&self, rule: Rule) -> bool {
+        let _ = rule;
+        true
+    }
+}
+
+fn search_sum<T: Number>(run: &mut Run<T>) -> Result<()> {
+    let market = run.market();
+    if run.lead().is_none() && market.offers.any_minimum() {
+        start::by_single_values(run, false)?;
+    } else if run.lead().is_none() || run.level() == 0.0 {
+        start::greedily(run)?;
+    }
+    let Some(shortlist) = Shortlist::of_all(market) else { return Ok(()) };
+    for effort in rounds(market, run.round_limit()) {
+        if run.should_stop() {
+            break;
+        }
+        improve(run, &shortlist, effort.for_search())?;
+    }
+    Ok(())
 }

@@ -68,7 +68,7 @@ impl SmoothGreedy {
 
 impl<T: Number> Solver<T> for SmoothGreedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
-        run.admit(self)?;
+        crate::solver::admit(self, run.problem())?;
         let market = run.market();
         let affordable = (STEP_WORK / market.total_scan_work()) as u32;
         let samples = self.samples.unwrap_or(affordable.clamp(8, 64));

@@ -1,6 +1,6 @@
 //! A linear ceiling for every valuation.
 
-use crate::engine::{Market, Meter};
+use super::{Market, Meter};
 use crate::valuation::slot_count;
 use crate::{Cursor, Number, Valuation};
 
@@ -31,22 +31,30 @@ pub fn ceiling<T: Number>(
 
 /// The agent's ceiling near `point`, checked, with no slope on closed offers. Also returns the work
 /// that it took.
-pub(super) fn agent_ceiling(
+pub(crate) fn agent_ceiling(
     market: &Market,
     agent: usize,
     point: &[f64],
     slopes: &mut [f64],
     meter: &mut Meter,
 ) -> Option<(f64, f64)> {
+    if let Some(values) = market.view(agent).additive_values() {
+        slopes.copy_from_slice(values);
+        market.ledger.vet(agent, "list of values", 0.0, slopes)?;
+        market.offers.fill_closed(agent, slopes, 0.0);
+        return Some((market.base(agent), slopes.len() as f64));
+    }
     let (cost, mut work) = (market.query_work(agent), market.scan_work(agent));
     let constant = match market.view(agent).ceiling(market.offers.capacity(agent), point, slopes) {
         Some(constant) => market.ledger.vet(agent, "ceiling", constant, slopes)?,
-        None => from_gains(&mut market.holding(agent), point, slopes, || {
-            work += cost;
-            meter.spend(cost)
-        })?,
+        None => {
+            from_gains(&mut market.holding(agent), point, slopes, || {
+                work += cost;
+                meter.spend(cost)
+            })? + market.base(agent)
+        }
     };
-    market.offers.zero_closed(agent, slopes);
+    market.offers.fill_closed(agent, slopes, 0.0);
     Some((constant, work))
 }
 

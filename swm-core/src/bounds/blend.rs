@@ -1,0 +1,156 @@
+//! One agent's part of the relaxation: its shares, its blend of ceilings, and the prices of its rules.
+
+use std::borrow::Cow;
+
+use super::projection::{Claims, Share};
+use crate::engine::{Market, Meter, Offer, agent_ceiling};
+
+pub(super) struct Blend {
+    agent: usize,
+    pub(super) point: Vec<f64>,
+    /// The point plus its last move. Within a step, the moved point before items are paid for.
+    pub(super) ahead: Vec<f64>,
+    /// With `slopes`, a ceiling. Infinite before the first step.
+    constant: f64,
+    pub(super) slopes: Vec<f64>,
+    /// The price of the agent's capacity or, if negative, of its minimum.
+    pub(super) room_price: f64,
+    /// The price of each limit, in the same way.
+    pub(super) tolls: Vec<f64>,
+}
+
+#[derive(Default)]
+pub(super) struct Scratch {
+    point: Vec<f64>,
+    slopes: Vec<f64>,
+    claims: Claims,
+    /// For each limit, its slots and their sizes.
+    members: Vec<Vec<(usize, f64)>>,
+}
+
+impl Blend {
+    pub(super) fn new(market: &Market, agent: usize, point: Vec<f64>) -> Self {
+        let (ahead, slopes) = (point.clone(), vec![0.0; point.len()]);
+        let tolls = vec![0.0; market.limits.rows(agent).len()];
+        Self { agent, point, ahead, constant: f64::INFINITY, slopes, room_price: 0.0, tolls }
+    }
+
+    /// The slot's slope, less its cost and its tolls.
+    #[inline]
+    pub(super) fn weight(&self, market: &Market, slot: usize) -> f64 {
+        let offer = Offer::new(self.agent, slot);
+        let tolls = || market.sizes(offer).map(|(limit, size)| self.tolls[limit] * size).sum();
+        self.slopes[slot] - market.cost(offer) - if self.tolls.is_empty() { 0.0 } else { tolls() }
+    }
+
+    pub(super) fn weights(&self, market: &Market) -> Cow<'_, [f64]> {
+        if self.tolls.is_empty() {
+            return market.less_costs(self.agent, &self.slopes);
+        }
+        (0..self.slopes.len()).map(|slot| self.weight(market, slot)).collect()
+    }
+
+    /// What the agent's value is at most beyond the [weights](Self::weight) of its bundle, and the
+    /// size of the terms in that.
+    pub(super) fn rest(&self, market: &Market) -> (f64, f64) {
+        let (limits, cost) = (market.limits, market.base_cost(self.agent));
+        let rows = limits.spans(self.agent).zip(limits.first_loads(self.agent)).zip(&self.tolls);
+        let credits = rows.map(|((span, load), &toll)| span.credit(load, toll));
+        credits.fold((self.constant - cost, self.constant + cost), |a, b| (a.0 + b.0, a.1 + b.1))
+    }
+
+    /// Blends in the ceiling at `ahead`, as far as its drop there outweighs the change of slopes.
+    /// Returns that ceiling's height less the costs, and the work for it.
+    pub(super) fn lower(
+        &mut self,
+        market: &Market,
+        steps: &[f64],
+        Scratch { point, slopes, .. }: &mut Scratch,
+        meter: &mut Meter,
+    ) -> Option<(f64, f64)> {
+        point.clear();
+        point.extend(self.ahead.iter().map(|share| share.clamp(0.0, 1.0)));
+        slopes.resize(point.len(), 0.0);
+        let (constant, work) = agent_ceiling(market, self.agent, point, slopes, meter)?;
+        let (mut height, mut drop, mut change) = (constant, self.constant - constant, 0.0);
+        let pairs = self.slopes.iter().zip(&*slopes).zip(&self.ahead);
+        for (((old, new), share), &item) in pairs.zip(market.offers.items(self.agent)) {
+            height += new * share;
+            drop += (old - new) * share;
+            change += (old - new) * steps[item as usize] * (old - new);
+        }
+        if drop >= change {
+            self.constant = constant;
+            self.slopes.copy_from_slice(slopes);
+        } else if drop > 0.0 {
+            let weight = drop / change;
+            self.constant += weight * (constant - self.constant);
+            let pairs = self.slopes.iter_mut().zip(&*slopes);
+            pairs.for_each(|(old, new)| *old += weight * (new - *old));
+        }
+        let costs = market.costs(self.agent).unwrap_or_default().iter().zip(&self.ahead);
+        let cost = market.base_cost(self.agent) + costs.map(|(c, share)| c * share).sum::<f64>();
+        Some((height - cost, work))
+    }
+
+    /// Moves `ahead` from the point up the slopes, and charges for room and for the limits.
+    pub(super) fn advance(
+        &mut self,
+        market: &Market,
+        steps: &[f64],
+        prices: &[f64],
+        scratch: &mut Scratch,
+    ) {
+        let (agent, offers, items) = (self.agent, market.offers, market.offers.items(self.agent));
+        let mut ahead = std::mem::take(&mut self.ahead);
+        let slots = self.point.iter().zip(items);
+        for ((ahead, (share, &item)), weight) in
+            ahead.iter_mut().zip(slots).zip(&*self.weights(market))
+        {
+            *ahead = share + steps[item as usize] * (weight - self.room_price);
+        }
+        offers.fill_closed(agent, &mut ahead, f64::NEG_INFINITY);
+        // A slot's share once its item is paid for, and with its charge at this price given back.
+        let share = |ahead: &[f64], slot: usize, size: f64, price: f64| {
+            let (item, step) = (items[slot] as usize, steps[items[slot] as usize]);
+            Share {
+                free: ahead[slot] + step * (size * price - prices[item]),
+                step: step * size,
+                size,
+            }
+        };
+
+        if offers.is_capped(agent) || offers.minimum(agent) > 0 {
+            let shares = (0..items.len()).map(|slot| share(&ahead, slot, 1.0, self.room_price));
+            let range = (offers.minimum(agent) as f64, offers.capacity(agent) as f64);
+            let price = scratch.claims.price((items.len(), shares), range, self.room_price);
+            let rise = price - std::mem::replace(&mut self.room_price, price);
+            ahead
+                .iter_mut()
+                .zip(items)
+                .for_each(|(ahead, &item)| *ahead -= steps[item as usize] * rise);
+        }
+        if !self.tolls.is_empty() {
+            scratch.members.resize(self.tolls.len(), Vec::new());
+            scratch.members.iter_mut().for_each(Vec::clear);
+            for offer in offers.open(agent) {
+                market
+                    .sizes(offer)
+                    .for_each(|(k, size)| scratch.members[k].push((offer.slot(), size)));
+            }
+        }
+        let rows = market.limits.spans(agent).zip(market.limits.first_loads(agent));
+        for (((span, load), toll), members) in rows.zip(&mut self.tolls).zip(&scratch.members) {
+            let shares = members.iter().map(|&(slot, size)| share(&ahead, slot, size, *toll));
+            // Unlisted pairs weigh nothing in the bound, so a least must not pay for them.
+            let least = if offers.is_complete() { span.least - load } else { 0.0 };
+            let price =
+                scratch.claims.price((members.len(), shares), (least, span.most - load), *toll);
+            let rise = price - std::mem::replace(toll, price);
+            for &(slot, size) in members.iter().filter(|_| rise != 0.0) {
+                ahead[slot] -= steps[items[slot] as usize] * size * rise;
+            }
+        }
+        self.ahead = ahead;
+    }
+}

@@ -1,0 +1,61 @@
+//! The best allocation so far, or the closest attempt at one.
+
+use super::aim::standing;
+use crate::{Allocation, Infeasibility, Number, Problem, Result};
+
+#[derive(Clone)]
+pub(super) struct Record<T> {
+    /// Empty bundles, until there is a `standing`.
+    pub(super) best: Allocation,
+    pub(super) values: Vec<T>,
+    standing: Option<(usize, T, T)>,
+    /// An allocation that breaks only limits, and those.
+    pub(super) attempt: Option<(Allocation, Vec<Infeasibility>)>,
+}
+
+impl<T: Number> Record<T> {
+    /// Starts with the empty allocation, if that is feasible.
+    pub(super) fn new(problem: &Problem<T>) -> Self {
+        let count = problem.agents().len();
+        let (best, values) = (Allocation::new(vec![Vec::new(); count]), vec![T::zero(); count]);
+        let standing = problem.check(&best).is_ok().then(|| (0, T::zero(), T::zero()));
+        Self { best, values, standing, attempt: None }
+    }
+
+    pub(super) fn is_feasible(&self) -> bool {
+        self.standing.is_some()
+    }
+
+    /// Keeps a feasible allocation if it is the best yet, and says whether it is.
+    pub(super) fn keep(
+        &mut self,
+        problem: &Problem<T>,
+        allocation: Allocation,
+        values: Vec<T>,
+    ) -> Result<bool> {
+        let standing = Some(standing(problem, &values)?);
+        let is_better = standing > self.standing;
+        if is_better {
+            *self = Self { best: allocation, values, standing, attempt: None };
+        }
+        Ok(is_better)
+    }
+
+    /// Keeps an infeasible allocation if it is the closest yet, and a search could mend it.
+    pub(super) fn attempt(&mut self, allocation: Allocation, broken: Vec<Infeasibility>) {
+        let is_limit = |rule: &Infeasibility| {
+            matches!(rule, Infeasibility::OverLimit { .. } | Infeasibility::UnderLimit { .. })
+        };
+        if !self.is_feasible()
+            && broken.iter().all(is_limit)
+            && self.attempt.as_ref().is_none_or(|(_, known)| broken.len() <= known.len())
+        {
+            self.attempt = Some((allocation, broken));
+        }
+    }
+
+    /// The rules that the closest attempt broke.
+    pub(super) fn broken(self, problem: &Problem<T>) -> Vec<Infeasibility> {
+        self.attempt.map_or_else(|| problem.broken_rules(&self.best), |(_, broken)| broken)
+    }
+}
