@@ -7,28 +7,15 @@ use rand_pcg::Pcg64;
 use swm_core::{Valuation, ValueOracle};
 use swm_valuations::*;
 
-fn bundles(items: usize) -> impl Iterator<Item = Vec<usize>> {
-    (0..1 << items).map(move |mask| (0..items).filter(|item| mask >> item & 1 == 1).collect())
-}
+use crate::exact::{best_seating, bundles, exact, log_determinant};
 
 fn edges(rng: &mut Pcg64, nodes: u32, count: usize) -> Vec<(u32, u32)> {
     let random = (1..count).map(|_| (rng.random_range(0..nodes), rng.random_range(0..nodes)));
     random.chain([(0, nodes - 1)]).collect()
 }
 
-/// Laplace's expansion of det(I + K).
-fn determinant(kernel: &[Vec<f64>], rows: &[usize], columns: &[usize]) -> f64 {
-    let Some((&row, rest)) = rows.split_first() else { return 1.0 };
-    let term = |(at, &column): (usize, &usize)| {
-        let others = [&columns[..at], &columns[at + 1..]].concat();
-        let entry = kernel[row][column] + f64::from(row == column);
-        (-1_f64).powi(at as i32) * entry * determinant(kernel, rest, &others)
-    };
-    columns.iter().enumerate().map(term).sum()
-}
-
 #[test]
-fn log_determinant_is_that_of_the_expansion_from_dense_and_sparse_input() {
+fn log_determinant_is_the_exact_one_from_dense_and_sparse_input() {
     let mut rng = Pcg64::seed_from_u64(0);
     for density in [0.2, 0.3, 0.5, 1.0].repeat(5) {
         let mut entry = || f64::from(rng.random_bool(density)) * rng.random_range(-1.0..1.0);
@@ -40,7 +27,7 @@ fn log_determinant_is_that_of_the_expansion_from_dense_and_sparse_input() {
             LogDeterminant::sparse(6, triangle.map(|(i, j)| (i, j, kernel[i][j]))).unwrap();
         let dense = LogDeterminant::new(kernel.clone()).unwrap();
         for bundle in bundles(6) {
-            let truth = determinant(&kernel, &bundle, &bundle).ln();
+            let truth = log_determinant(&kernel, &bundle);
             assert!((dense.value(&bundle) - truth).abs() < 1e-12);
             assert_eq!(sparse.value(&bundle), dense.value(&bundle));
         }
@@ -88,14 +75,6 @@ fn graphic_rank_is_nodes_less_components() {
     }
 }
 
-fn best_seating(weights: &[[f64; 4]], items: &[usize], taken: usize) -> f64 {
-    let Some((&item, rest)) = items.split_first() else { return 0.0 };
-    let free = (0..4).filter(|seat| taken >> seat & 1 == 0);
-    let seated =
-        free.map(|seat| weights[item][seat] + best_seating(weights, rest, taken | 1 << seat));
-    seated.fold(best_seating(weights, rest, taken), f64::max)
-}
-
 #[test]
 fn assignment_is_the_best_of_all_seatings() {
     let mut rng = Pcg64::seed_from_u64(0);
@@ -105,8 +84,9 @@ fn assignment_is_the_best_of_all_seatings() {
         let edges = pairs.map(|(item, seat)| (6 + seat as u32, item as u32, weights[item][seat]));
         let graph = DiGraph::<(), f64>::from_edges(edges);
         let assignment = Assignment::new(&graph, 6, |edge| *edge.weight()).unwrap();
+        let weights = weights.map(|row| row.iter().map(exact).collect());
         for bundle in bundles(6) {
-            assert_eq!(assignment.value(&bundle), best_seating(&weights, &bundle, 0));
+            assert_eq!(exact(&assignment.value(&bundle)), best_seating(&weights, &bundle, 0));
         }
     }
 }
