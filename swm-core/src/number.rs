@@ -50,10 +50,12 @@ pub trait Number:
 impl Number for f64 {
     const EXACT: bool = false;
 
+    #[inline]
     fn to_float(&self) -> f64 {
         *self
     }
 
+    #[inline]
     fn from_finite(float: f64) -> Self {
         float
     }

@@ -47,7 +47,9 @@ fn main() -> Result<()> {
         scan(&timed(&what, || FacilityLocation::new(rows(count, count)))?);
     }
     let near = (0..2_000_000).map(|at| (at / 20, (at / 20 + at % 20 * 997) % 100_000, cell(at, 0)));
-    scan(&timed("facility location, 10⁵ with 20 each", || FacilityLocation::sparse(100_000, near))?);
+    scan(&timed("facility location, 10⁵ with 20 each", || {
+        FacilityLocation::sparse(100_000, near)
+    })?);
     let laplace = |i: usize, j: usize| (-(i.abs_diff(j) as f64) / 50.0).exp();
     let kernel = (0..2_000).map(|i| (0..2_000).map(move |j| laplace(i, j)));
     scan(&timed("log-determinant, 2,000", || LogDeterminant::new(kernel))?);

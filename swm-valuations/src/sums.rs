@@ -66,6 +66,19 @@ pub(crate) fn by_blocks(len: usize, block: impl Fn(usize, usize) -> f64) -> f64 
     total((0..len).step_by(BLOCK).map(|start| block(start, len.min(start + BLOCK))))
 }
 
+/// `array::map`, but always inlined: a call in an inner loop keeps it from being vectorised.
+#[inline(always)]
+pub(crate) fn each<A: Copy, B: Copy + Default, const N: usize>(
+    array: [A; N],
+    change: impl Fn(A) -> B,
+) -> [B; N] {
+    let mut changed = [B::default(); N];
+    for at in 0..N {
+        changed[at] = change(array[at]);
+    }
+    changed
+}
+
 /// Σ `term` of each amount and of the entries that stand beside it in the `others`.
 #[inline]
 pub(crate) fn sum_beside<const N: usize>(
@@ -75,16 +88,19 @@ pub(crate) fn sum_beside<const N: usize>(
 ) -> f64 {
     by_blocks(amounts.len(), |start, end| {
         let (chunks, rest) = amounts[start..end].as_chunks::<LANES>();
-        let beside = others.map(|other| &other[start..end].as_chunks::<LANES>().0[..chunks.len()]);
+        let beside =
+            each(others, |other| &other[start..end].as_chunks::<LANES>().0[..chunks.len()]);
         let mut sums = [0.0; LANES];
         for (at, chunk) in chunks.iter().enumerate() {
-            let beside = beside.map(|other| &other[at]);
             for lane in 0..LANES {
-                sums[lane] += term(chunk[lane], beside.map(|other| other[lane]));
+                sums[lane] += term(chunk[lane], each(beside, |other| other[at][lane]));
             }
         }
-        let last = (end - rest.len()..end).map(|at| term(amounts[at], others.map(|o| o[at])));
-        sums.into_iter().chain(last).sum()
+        let mut sum = sums.iter().sum();
+        for at in end - rest.len()..end {
+            sum += term(amounts[at], each(others, |other| other[at]));
+        }
+        sum
     })
 }
 

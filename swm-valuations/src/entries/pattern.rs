@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
-use crate::sums::{by_blocks, sum_beside};
+use crate::sums::{by_blocks, each, sum_beside};
 
 /// Rows are the items that have any entry, and columns are elements, both in increasing order.
 #[derive(Debug)]
@@ -91,7 +91,7 @@ impl Pattern {
         let columns = self.columns(slot);
         by_blocks(amounts.len(), |start, end| {
             let entries = amounts[start..end].iter().zip(&columns[start..end]);
-            entries.fold(0.0, |sum, (&x, &c)| sum + term(x, by_column.map(|all| all[c as usize])))
+            entries.fold(0.0, |sum, (&x, &c)| sum + term(x, each(by_column, |all| all[c as usize])))
         })
     }
 
@@ -107,34 +107,31 @@ impl Pattern {
         slots
     }
 
-    /// For each column, `entry(slot, position)` of its entries.
+    /// For each column, `entry(slot, amount)` of the `amounts` that pass `keep(column, amount)`.
     pub(crate) fn transpose<V: Clone + Default>(
         &self,
-        entry: impl Fn(u32, usize) -> V,
+        amounts: &[f64],
+        keep: impl Fn(usize, f64) -> bool,
+        entry: impl Fn(u32, f64) -> V,
     ) -> Lists<V> {
         let mut starts = vec![0; self.column_count() + 2];
         for slot in self.slots() {
-            self.columns(slot).iter().for_each(|&column| starts[column as usize + 2] += 1);
+            self.row(slot, amounts).for_each(|(c, &x)| starts[c + 2] += usize::from(keep(c, x)));
         }
         (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
-        let mut entries = vec![V::default(); self.entry_count()];
+        let mut entries = vec![V::default(); starts[starts.len() - 1]];
         for slot in self.slots() {
-            for (&column, position) in self.columns(slot).iter().zip(self.span(slot)) {
-                let next = &mut starts[column as usize + 1];
-                entries[*next] = entry(slot as u32, position);
-                *next += 1;
+            for (column, &amount) in self.row(slot, amounts).filter(|&(c, &x)| keep(c, x)) {
+                entries[starts[column + 1]] = entry(slot as u32, amount);
+                starts[column + 1] += 1;
             }
         }
         starts.pop();
         Lists { starts, entries }
     }
 
-    pub(crate) fn entry_count(&self) -> usize {
-        self.slots().last().map_or(0, |last| self.span(last).end)
-    }
-
     pub(crate) fn mean_row_len(&self) -> usize {
-        self.entry_count() / self.support.len().max(1)
+        self.slots().last().map_or(0, |last| self.span(last).end / (last + 1))
     }
 
     pub(crate) fn longest_row_len(&self) -> usize {
@@ -151,15 +148,6 @@ pub(crate) struct Lists<V> {
 }
 
 impl<V> Lists<V> {
-    pub(crate) fn with_capacity(entries: usize) -> Self {
-        Self { starts: vec![0], entries: Vec::with_capacity(entries) }
-    }
-
-    pub(crate) fn push(&mut self, list: impl IntoIterator<Item = V>) {
-        self.entries.extend(list);
-        self.starts.push(self.entries.len());
-    }
-
     #[inline]
     pub(crate) fn get(&self, list: usize) -> &[V] {
         &self.entries[self.starts[list]..self.starts[list + 1]]

@@ -27,29 +27,34 @@ impl LoadTable {
             }
         }
         let by_column = [&touches[..], &rates, &intercepts, &self.weights];
-        for_known!(shape = self.shape => self.sum_rows(slopes, by_column, |load, tangent| {
-            let [touch, rate, intercept, weight] = tangent;
-            if load <= touch { rate * load } else { larger(weight * shape().at(load) - intercept, 0.0) }
-        }));
+        for_known!(shape = self.shape => self.lift(slopes, by_column, |load| shape().at(load)));
         total(intercepts)
     }
 
-    /// Writes Σ `term` of each row's loads.
+    /// Writes Σ g of each row's loads, given each column's touch, rate, intercept and weight.
     #[inline]
-    fn sum_rows<const N: usize>(
-        &self,
-        sums: &mut [f64],
-        by_column: [&[f64]; N],
-        term: impl Fn(f64, [f64; N]) -> f64,
-    ) {
+    fn lift(&self, slopes: &mut [f64], by_column: [&[f64]; 4], curve: impl Fn(f64) -> f64) {
+        let lifted = |load: f64, [touch, rate, intercept, weight]: [f64; 4]| {
+            if load <= touch { rate * load } else { larger(weight * curve(load) - intercept, 0.0) }
+        };
         if self.weights.len() == 1 {
             let only = by_column.map(|all| all[0]);
-            sums.iter_mut().zip(self.loads.iter()).for_each(|(sum, &x)| *sum = term(x, only));
-        } else {
-            let rows = sums.iter_mut().enumerate();
-            rows.for_each(|(slot, sum)| {
-                *sum = self.pattern.row_sum(slot, &self.loads, by_column, &term)
-            });
+            slopes.iter_mut().zip(self.loads.iter()).for_each(|(sum, &x)| *sum = lifted(x, only));
+            return;
+        }
+        // In a long table most rows have no large load, and are spared the curve.
+        let plain = |load: f64, [touch, rate]: [f64; 2]| {
+            larger(rate * load, if load <= touch { 0.0 } else { f64::INFINITY })
+        };
+        let (pattern, loads) = (&self.pattern, &self.loads[..]);
+        for (slot, slope) in slopes.iter_mut().enumerate() {
+            if pattern.is_dense() {
+                *slope = pattern.row_sum(slot, loads, [by_column[0], by_column[1]], plain);
+                if slope.is_finite() {
+                    continue;
+                }
+            }
+            *slope = pattern.row_sum(slot, loads, by_column, lifted);
         }
     }
 
@@ -69,11 +74,22 @@ impl LoadTable {
                     *touch = next;
                 }
             }
-            if !has_moved {
+            let mut columns = self.largest_loads().iter().zip(&touches);
+            if !has_moved || columns.all(|(largest, touch)| largest <= touch) {
                 break;
             }
         }
         touches
+    }
+
+    fn largest_loads(&self) -> &[f64] {
+        self.largest.get_or_init(|| {
+            let mut largest = vec![0.0; self.weights.len()];
+            let rows = self.pattern.slots().map(|slot| self.pattern.row(slot, &self.loads));
+            rows.flatten()
+                .for_each(|(column, &load)| largest[column] = larger(load, largest[column]));
+            largest
+        })
     }
 
     /// For each element, the load of the amounts up to its touch, and the shares of the others.

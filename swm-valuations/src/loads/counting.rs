@@ -18,7 +18,7 @@ struct Worth([f64; 2]);
 impl Worth {
     #[inline]
     fn plus(self, sign: f64, other: Self) -> Self {
-        Self([0, 1].map(|part| self.0[part] + sign * other.0[part]))
+        Self([self.0[0] + sign * other.0[0], self.0[1] + sign * other.0[1]])
     }
 
     #[inline]
@@ -60,7 +60,8 @@ impl Covering {
         let add = |sum: Worth, &column: &u32| sum.plus(1.0, worth[column as usize]);
         let rows = pattern.slots().map(|slot| pattern.columns(slot).iter());
         let alone = rows.map(|row| row.fold(Worth::default(), add)).collect();
-        Some(Self { worth, coverers: pattern.transpose(|slot, _| slot), alone })
+        let coverers = pattern.transpose(&table.loads, |_, _| true, |slot, _| slot);
+        Some(Self { worth, coverers, alone })
     }
 
     pub(super) fn cursor<'a>(&'a self, pattern: &'a Pattern) -> CountingCursor<'a> {

@@ -91,7 +91,7 @@ impl Cursor for LoadCursor<'_> {
     }
 
     fn loss(&mut self, slot: usize) -> f64 {
-        let LoadTable { pattern, shape, amounts, loads, weights } = self.table;
+        let LoadTable { pattern, shape, amounts, loads, weights, .. } = self.table;
         let entries = pattern.row(slot, loads).zip(&amounts[pattern.span(slot)]);
         total(entries.map(|((column, load), &amount)| {
             let level = self.loads[column].plus(-load).level();

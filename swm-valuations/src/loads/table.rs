@@ -1,6 +1,6 @@
 //! What the fast paths of the loads read.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use swm_core::{Demand, DemandOracle, Number};
 
@@ -18,6 +18,8 @@ pub(super) struct LoadTable {
     /// What each amount adds to a load. The same memory as `amounts` wherever that is the same.
     pub(super) loads: Arc<Vec<f64>>,
     pub(super) weights: Arc<Vec<f64>>,
+    /// Each column's largest load, once a ceiling has asked.
+    pub(super) largest: OnceLock<Vec<f64>>,
 }
 
 impl LoadTable {
@@ -33,7 +35,7 @@ impl LoadTable {
             amounts.clone()
         };
         let (pattern, weights) = (entries.pattern.clone(), floats(&entries.weights));
-        Self { pattern, shape, amounts, loads, weights }
+        Self { pattern, shape, amounts, loads, weights, largest: OnceLock::new() }
     }
 
     /// The value of a table of one element with a linear shape, which is its own ceiling.

@@ -113,7 +113,7 @@ impl Span {
         let mut scaled = self.inside.select_columns(&drawn);
         scaled.column_iter_mut().zip(&drawn).for_each(|(mut v, &slot)| v *= point[slot].sqrt());
         let sum = &scaled * scaled.transpose();
-        let eigen = sum.try_symmetric_eigen(1e-12, 64 * self.inside.nrows())?;
+        let eigen = sum.try_symmetric_eigen(1e-8, 64 * self.inside.nrows())?;
         let spectrum = eigen.eigenvalues.map(|value| value.max(0.0));
 
         let across = self.across.iter().zip(point).map(|(across, share)| across * share).sum();

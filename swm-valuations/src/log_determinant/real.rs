@@ -26,7 +26,9 @@ pub(super) trait Real:
         let ((a, last_a), (b, last_b)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
         let mut sums = [Self::from(0.0); 4];
         for (a, b) in a.iter().zip(b) {
-            sums = [0, 1, 2, 3].map(|lane| sums[lane] + a[lane] * b[lane]);
+            for lane in 0..4 {
+                sums[lane] = sums[lane] + a[lane] * b[lane];
+            }
         }
         let sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
         last_a.iter().zip(last_b).fold(sum, |sum, (&a, &b)| sum + a * b)

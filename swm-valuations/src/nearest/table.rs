@@ -3,16 +3,18 @@
 use std::cmp::Reverse;
 use std::sync::{Arc, OnceLock};
 
+use crate::amounts::UNDERFLOW;
 use crate::entries::{Lists, Pattern};
 
 /// A slot, and its amount for some element.
 pub(super) type Rank = (u32, f64);
 
-/// The head of a dense ranking has this many slots, or this share of them if that is more.
+/// The head of a dense ranking has about this many slots, or one in `STRIDE` if that is more.
 const HEAD_LEN: usize = 512;
-const HEAD_SHARE: usize = 16;
-/// How many dense columns are ranked in one pass over the rows.
-const STRIP: usize = 64;
+/// One row in this many is sampled to tell where the heads end. A prime, as data is often periodic.
+const STRIDE: usize = 17;
+/// The bar that every positive amount clears.
+const ANY: f64 = UNDERFLOW;
 
 /// Rankings cost far more than the table does, so they are made when first asked for, and a long
 /// one only as far as its head until more is needed.
@@ -20,9 +22,15 @@ const STRIP: usize = 64;
 pub(super) struct AmountTable {
     pub(super) pattern: Arc<Pattern>,
     pub(super) amounts: Arc<Vec<f64>>,
-    head_len: usize,
-    heads: OnceLock<Lists<Rank>>,
+    heads: OnceLock<Heads>,
     wholes: OnceLock<Vec<OnceLock<Vec<Rank>>>>,
+}
+
+#[derive(Debug)]
+struct Heads {
+    /// For each element, the least amount that gets a slot into its head.
+    bars: Vec<f64>,
+    ranks: Lists<Rank>,
 }
 
 /// Orders positive amounts from the largest down.
@@ -32,17 +40,14 @@ fn falling(&(_, amount): &Rank) -> Reverse<u64> {
 
 impl AmountTable {
     pub(super) fn new(pattern: Arc<Pattern>, amounts: Arc<Vec<f64>>) -> Self {
-        let slots = pattern.support.len();
-        let is_long = pattern.is_dense() && slots > 2 * HEAD_LEN;
-        let head_len = if is_long { HEAD_LEN.max(slots / HEAD_SHARE) } else { slots + 1 };
-        Self { pattern, amounts, head_len, heads: OnceLock::new(), wholes: OnceLock::new() }
+        Self { pattern, amounts, heads: OnceLock::new(), wholes: OnceLock::new() }
     }
 
     /// The element's first slots, and whether no others have a positive amount.
     #[inline]
     pub(super) fn head(&self, column: usize) -> (&[Rank], bool) {
-        let head = self.heads.get_or_init(|| self.rank_heads()).get(column);
-        (head, head.len() < self.head_len)
+        let heads = self.heads.get_or_init(|| self.rank_heads());
+        (heads.ranks.get(column), heads.bars[column] == ANY)
     }
 
     /// All the slots that have a positive amount for the element, the largest first.
@@ -64,44 +69,19 @@ impl AmountTable {
         (slot, self.amounts[slot as usize * self.pattern.column_count() + column])
     }
 
-    fn rank_heads(&self) -> Lists<Rank> {
+    fn rank_heads(&self) -> Heads {
         let (pattern, width) = (&self.pattern, self.pattern.column_count());
-        if !pattern.is_dense() {
-            let mut heads = pattern.transpose(|slot, position| (slot, self.amounts[position]));
-            (0..width).for_each(|column| heads.get_mut(column).sort_unstable_by_key(falling));
-            return heads;
-        }
-        let mut heads = Lists::with_capacity(width * self.head_len.min(pattern.support.len()));
-        let mut candidates = vec![Vec::new(); STRIP.min(width)];
-        for first in (0..width).step_by(STRIP) {
-            let (strip, mut bars) = (first..width.min(first + STRIP), [0.0; STRIP]);
-            for (row, slot) in self.amounts.chunks_exact(width).zip(0..) {
-                let columns = candidates.iter_mut().zip(&mut bars);
-                for (&amount, (candidates, bar)) in row[strip.clone()].iter().zip(columns) {
-                    if amount > *bar {
-                        candidates.push((slot, amount));
-                        if candidates.len() == 2 * self.head_len {
-                            *bar = self.cut_to_head(candidates);
-                        }
-                    }
-                }
-            }
-            for candidates in &mut candidates[..strip.len()] {
-                self.cut_to_head(candidates);
-                candidates.sort_unstable_by_key(falling);
-                heads.push(candidates.drain(..));
-            }
-        }
-        heads
+        let is_long = pattern.is_dense() && pattern.support.len() > 2 * HEAD_LEN;
+        let bars = Vec::from_iter((0..width).map(|c| if is_long { self.bar(c) } else { ANY }));
+        let mut ranks = pattern.transpose(&self.amounts, |c, x| x >= bars[c], |slot, x| (slot, x));
+        (0..width).for_each(|column| ranks.get_mut(column).sort_unstable_by_key(falling));
+        Heads { bars, ranks }
     }
 
-    /// Keeps a head's worth of the largest, and returns an amount that no dropped one exceeds.
-    fn cut_to_head(&self, candidates: &mut Vec<Rank>) -> f64 {
-        if candidates.len() <= self.head_len {
-            return 0.0;
-        }
-        let bar = candidates.select_nth_unstable_by_key(self.head_len, falling).1.1;
-        candidates.truncate(self.head_len);
-        bar
+    fn bar(&self, column: usize) -> f64 {
+        let sampled = self.pattern.slots().step_by(STRIDE);
+        let mut sample: Vec<_> = sampled.map(|slot| self.dense_rank(slot as u32, column)).collect();
+        let at = HEAD_LEN.max(sample.len()) / STRIDE;
+        sample.select_nth_unstable_by(at, |a, b| b.1.total_cmp(&a.1)).1.1.max(ANY)
     }
 }
