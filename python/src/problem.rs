@@ -1,0 +1,167 @@
+//! A welfare problem with its names.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use swm_core::{Allocation, Objective, Solver};
+use swm_files::{NamedProblem, Solved};
+
+use crate::agent::{Agent, Limit, Rules};
+use crate::errors::{explained, invalid};
+use crate::fault::detach;
+use crate::numbers::{Erased, Object, Scalar, list, positions};
+use crate::report::{Report, reading_options};
+use crate::search::Search;
+
+type Named<T> = Arc<NamedProblem<T>>;
+
+/// A problem as Python describes it.
+#[derive(FromPyObject)]
+struct Parts<'py> {
+    agents: Vec<(PyRef<'py, Agent>, Rules<'py>)>,
+    supplies: Object<'py>,
+    minimums: Object<'py>,
+    limits: Vec<PyRef<'py, Limit>>,
+    objective: String,
+    agent_names: Option<Vec<String>>,
+    item_names: Option<Vec<String>>,
+    minimize: bool,
+}
+
+fn build<T: Scalar>(py: Python, parts: Parts) -> PyResult<Named<T>> {
+    let agent = |(agent, rules): (PyRef<Agent>, Rules)| {
+        rules.apply(agent.0.get::<swm_core::Agent<T>>()?.clone())
+    };
+    let supplies = positions(&parts.supplies)?;
+    let mut builder = swm_core::Problem::builder(supplies.len())
+        .with_agents(parts.agents.into_iter().map(agent).collect::<PyResult<Vec<_>>>()?)
+        .with_supplies(supplies)
+        .with_minimums(positions(&parts.minimums)?)
+        .with_objective(parts.objective.parse::<Objective>().map_err(invalid)?);
+    for limit in parts.limits {
+        builder = builder.with_limit(limit.0.get::<swm_core::Limit<T>>()?.clone());
+    }
+    let (agents, items, minimize) = (parts.agent_names, parts.item_names, parts.minimize);
+    detach(py, || {
+        let named = match builder.build() {
+            Ok(problem) => NamedProblem::new(problem, agents, items),
+            Err(error) => Err(explain(&error, agents, items)),
+        };
+        let named = named.map_err(explained)?;
+        Ok(Arc::new(if minimize { named.minimizing() } else { named }))
+    })
+}
+
+/// The error of a problem that could not be built, with the names that it would have had.
+fn explain(
+    error: &swm_core::Error,
+    agents: Option<Vec<String>>,
+    items: Option<Vec<String>>,
+) -> swm_files::Error {
+    let count = |names: &Option<Vec<String>>| names.as_ref().map_or(0, Vec::len);
+    let idle = vec![swm_core::Agent::<f64>::indifferent(count(&items)); count(&agents)];
+    let named = swm_core::Problem::new(count(&items), idle).ok();
+    let named = named.and_then(|problem| NamedProblem::new(problem, agents, items).ok());
+    named.map_or_else(|| swm_files::Error::new(error), |named| named.explain(error))
+}
+
+#[pyclass(frozen, module = "swm._swm")]
+pub(crate) struct Problem(Erased);
+
+#[pymethods]
+impl Problem {
+    #[new]
+    fn new(py: Python, parts: Parts, exact: bool) -> PyResult<Self> {
+        in_numbers!(exact, T => Ok(Self(Erased::new::<T>(build::<T>(py, parts)?))))
+    }
+
+    #[staticmethod]
+    fn read(
+        py: Python,
+        path: PathBuf,
+        options: Vec<(String, PathBuf)>,
+        exact: bool,
+    ) -> PyResult<Self> {
+        let options = reading_options(options)?;
+        in_numbers!(exact, T => {
+            let named = py.detach(|| NamedProblem::<T>::read(path, &options)).map_err(explained)?;
+            Ok(Self(Erased::new::<T>(Arc::new(named))))
+        })
+    }
+
+    /// The agents' names, the items' names, and the reader's warnings.
+    fn names(&self) -> PyResult<(Vec<String>, Vec<String>, Vec<String>)> {
+        in_numbers!(self.0.exact, T => {
+            let named = self.0.get::<Named<T>>()?;
+            let agents = (0..named.problem().agents().len()).map(|at| named.agent(at).into());
+            let items = (0..named.problem().item_count()).map(|at| named.item(at).into());
+            Ok((agents.collect(), items.collect(), named.warnings().to_vec()))
+        })
+    }
+
+    /// The welfare of an allocation, and each agent's value.
+    fn evaluate<'py>(
+        &self,
+        py: Python<'py>,
+        bundles: Vec<Vec<usize>>,
+    ) -> PyResult<(Object<'py>, Vec<Object<'py>>)> {
+        in_numbers!(self.0.exact, T => {
+            let (named, allocation) = (self.0.get::<Named<T>>()?, Allocation::new(bundles));
+            let (welfare, values) = detach(py, || {
+                let (problem, explain) = (named.problem(), |error| explained(named.explain(&error)));
+                let welfare = problem.welfare(&allocation).map_err(explain)?;
+                Ok((welfare, problem.values(&allocation).map_err(explain)?))
+            })?;
+            Ok((welfare.to_python(py)?, list(py, &values)?))
+        })
+    }
+
+    /// Who envies whom, and whether taking one item away would end it.
+    fn envy(&self, py: Python, bundles: Vec<Vec<usize>>) -> PyResult<Vec<(usize, usize, bool)>> {
+        in_numbers!(self.0.exact, T => {
+            let (named, allocation) = (self.0.get::<Named<T>>()?, Allocation::new(bundles));
+            let explain = |error| explained(named.explain(&error));
+            let pairs = detach(py, || named.problem().envy(&allocation).map_err(explain))?;
+            Ok(pairs.iter().map(|envy| (envy.agent, envy.other, envy.is_ef1)).collect())
+        })
+    }
+
+    /// The fields of a result, and its writer.
+    fn solve<'py>(
+        &self,
+        py: Python<'py>,
+        search: &Search,
+        warm_start: Option<Vec<Vec<usize>>>,
+    ) -> PyResult<(Bound<'py, PyDict>, Report)> {
+        let warm_start = warm_start.map(Allocation::new);
+        in_numbers!(self.0.exact, T => solve::<T>(py, self.0.get()?, search, warm_start))
+    }
+}
+
+fn solve<'py, T: Scalar>(
+    py: Python<'py>,
+    named: &Named<T>,
+    search: &Search,
+    warm_start: Option<Allocation>,
+) -> PyResult<(Bound<'py, PyDict>, Report)> {
+    let solution = search.run(py, warm_start, |settings| {
+        let solution = search.solver::<T>()?.solve(named.problem(), settings);
+        solution.map_err(|error| explained(named.explain(&error)))
+    })?;
+    let fields = PyDict::new(py);
+    fields.set_item("value", solution.welfare().to_python(py)?)?;
+    fields.set_item("upper_bound", solution.upper_bound().map(|x| x.to_python(py)).transpose()?)?;
+    fields.set_item("gap", solution.gap())?;
+    fields.set_item("termination", solution.termination().to_string())?;
+    fields.set_item("seconds", solution.elapsed().as_secs_f64())?;
+    fields.set_item("prices", solution.prices())?;
+    fields.set_item("bundles", solution.allocation().bundles())?;
+    fields.set_item("values", list(py, solution.values())?)?;
+    fields.set_item("objective", solution.objective().to_string())?;
+    fields.set_item("left_out", solution.left_out())?;
+    fields.set_item("minimized", named.minimizes())?;
+    let named = named.clone();
+    Ok((fields, Report::new(search, move |write| write(Solved::allocation(&named, &solution)))))
+}

@@ -1,0 +1,45 @@
+"""The command's reading options, as keywords."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from . import _swm
+from ._names import Names
+
+RANGES = ("per-agent", "per-item", "per-group")
+
+
+def flags(keywords: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    """Each flag's name with its text. A list or a dict repeats the flag."""
+    found = []
+    for keyword, given in keywords.items():
+        name = keyword.replace("_", "-")
+        if name in RANGES and isinstance(given, tuple) and len(given) == 2:
+            values = ["..".join("" if end is None else str(end) for end in given)]
+        elif isinstance(given, Mapping):
+            values = [f"{key}={value}" for key, value in given.items()]
+        else:
+            values = list(given) if isinstance(given, list | tuple) else [given]
+        found += [(name, _text(value)) for value in values if value is not None]
+    return found
+
+
+def _text(value: Any) -> Any:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value if isinstance(value, os.PathLike) else str(value)
+
+
+def names(read: _swm.Problem | _swm.Matrix, nouns: tuple[str, str]) -> tuple[Names, Names]:
+    """The names in a file that was read. Its warnings go to the caller's caller."""
+    first, second, remarks = read.names()
+    for remark in remarks:
+        warnings.warn(remark, stacklevel=3)
+    return _names(nouns[0], first), _names(nouns[1], second)
+
+
+def _names(noun: str, labels: list[str]) -> Names:
+    are_positions = all(label == str(position) for position, label in enumerate(labels))
+    return Names.numbered(noun, len(labels)) if are_positions else Names(noun, labels)

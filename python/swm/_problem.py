@@ -1,0 +1,175 @@
+"""Problems of any valuations and rules."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, Unpack
+
+from . import _files, _swm
+from ._agents import Agent, Limits, limits_of
+from ._errors import one_of
+from ._names import Names, listed
+from ._numbers import Number
+from ._parts import Parts, counts
+from ._result import Result
+from ._search import Options, SearchOptions, Watch, run
+
+OBJECTIVES = ("sum", "nash", "max-min")
+
+
+class Problem:
+    """Items to share among agents.
+
+    Args:
+        items: Their count, or their names.
+        agents: A list of `Agent`s, or a dict from names to them. A bare valuation or function is
+            an agent with no rules.
+        supplies, minimums: The most and the fewest agents that an item goes to: one number, a list,
+            or a dict of some items. By default 1 and 0.
+        limits: `Limit`s that hold for every agent.
+        objective: `sum`; `nash`, the geometric mean of the values; or `max-min`, the least value.
+        rational: Work in exact fractions. A float stands for its shortest decimal.
+
+    >>> from swm import Additive, UnitDemand
+    >>> problem = Problem(["lamp", "desk"], {
+    ...     "Ida": UnitDemand({"lamp": 4, "desk": 5}),
+    ...     "Omar": Agent(Additive([1, 3]), capacity=1),
+    ... })
+    >>> problem.welfare({"Ida": ["desk"], "Omar": ["lamp"]})
+    6.0
+    >>> solve(problem).allocation
+    {'Ida': ['lamp'], 'Omar': ['desk']}
+    """
+
+    _native: _swm.Problem
+    _agents: Names
+    _items: Names
+    _calls_python = False
+    _remake: Callable[[], "Problem"]
+
+    def __init__(
+        self,
+        items: Any,
+        agents: Any,
+        *,
+        supplies: Any = 1,
+        minimums: Any = 0,
+        limits: Any = (),
+        objective: str = "sum",
+        rational: bool = False,
+    ) -> None:
+        members, exact = _members(agents), bool(rational)
+        self._items = Names.of("item", items)
+        given = [at if agent.name is None else agent.name for at, agent in enumerate(members)]
+        if any(isinstance(name, str) for name in given):
+            given = [str(at) if a.name is None else a.name for at, a in enumerate(members)]
+        self._agents = Names.of("agent", given)
+        shared, build_limits, built = limits_of(limits), Limits(self._items, exact), []
+        for name, agent in zip(self._agents, members, strict=True):
+            try:
+                built.append(agent._native(self._items, build_limits, exact))
+            except ValueError as error:
+                error.add_note(f"in the agent {name!r}")
+                raise
+        parts = Parts(
+            built,
+            counts(self._items, supplies, "supplies", 1),
+            counts(self._items, minimums, "minimums", 0),
+            build_limits(shared),
+            one_of(objective, "objective", OBJECTIVES),
+            self._agents.texts(),
+            self._items.texts(),
+        )
+        self._native = _swm.Problem(parts, exact)
+        self._calls_python = any(a.valuation and a.valuation._calls_python for a in members)
+        rules = {"supplies": supplies, "minimums": minimums, "limits": shared}
+        self._remake = partial(
+            Problem, self._items.labels, members, **rules, objective=objective, rational=rational
+        )
+
+    @property
+    def agents(self) -> Sequence[Any]:
+        """The agents' names, or their positions if they have none."""
+        return self._agents.labels
+
+    @property
+    def items(self) -> Sequence[Any]:
+        """The items' names, or their positions if they have none."""
+        return self._items.labels
+
+    def welfare(self, allocation: Any) -> Number:
+        """The objective at a result, a dict of bundles or a list, which must be feasible."""
+        return self._native.evaluate(self._bundles(allocation))[0]
+
+    def values(self, allocation: Any) -> list[Number]:
+        """Each agent's value at an allocation, as `welfare` takes it."""
+        return self._native.evaluate(self._bundles(allocation))[1]
+
+    def _bundles(self, allocation: Any) -> list[list[int]]:
+        if isinstance(allocation, Result):
+            allocation = allocation.allocation
+        bundles = self._agents.each(allocation, "the allocation", ())
+        return [self._items.positions(listed(bundle, "a bundle")).tolist() for bundle in bundles]
+
+    def __reduce__(self) -> tuple[Callable[[], "Problem"], tuple[()]]:
+        return self._remake, ()
+
+    def __repr__(self) -> str:
+        return f"<Problem of {len(self._agents):,} agents and {len(self._items):,} items>"
+
+
+def _members(agents: Any) -> list[Agent]:
+    def agent(given: Any) -> Agent:
+        return given if isinstance(given, Agent) else Agent(given)
+
+    if isinstance(agents, Mapping):
+        return [replace(agent(given), name=name) for name, given in agents.items()]
+    return [agent(given) for given in listed(agents, "agents")]
+
+
+def load(path: str | os.PathLike[str], *, rational: bool = False, **options: Any) -> Problem:
+    """Reads a problem as the `swm` command does, from JSON, a table or a workbook.
+
+    The options are the command's, with underscores: `per_agent=3`, `per_item=(2, 4)`,
+    `minimize=True`, `column={"value": "bid"}`, `ignore=["id"]`, `agents="loads.csv"`. What the
+    command would warn of is a `UserWarning`.
+    """
+    flags, problem = _files.flags(options), Problem.__new__(Problem)
+    problem._native = run(lambda _: _swm.Problem.read(path, flags, bool(rational)))
+    problem._agents, problem._items = _files.names(problem._native, ("agent", "item"))
+    problem._remake = partial(load, path, rational=rational, **options)
+    return problem
+
+
+def solve(problem: Problem, *, warm_start: Any = None, **search: Unpack[SearchOptions]) -> Result:
+    """Finds a near-optimal allocation, and by default proves how far from optimal it can be.
+
+    Args:
+        warm_start: A result or an allocation to start from.
+        search: `solver`, `seed`, `time_limit`, `gap`, `threads`, `progress`; see `SearchOptions`.
+
+    Raises:
+        Infeasible: If no allocation keeps the rules, or none was found.
+        Interrupted: At Ctrl-C. It is a `KeyboardInterrupt` with the best `result` so far.
+
+    >>> from swm import BudgetAdditive
+    >>> result = solve(Problem(4, [
+    ...     Agent(BudgetAdditive([3, 5, 1, 2], budget=6)),
+    ...     Agent(lambda bundle: 2 * len(bundle) ** 0.5, capacity=1),
+    ... ]))
+    >>> result.welfare, result.optimal
+    (8.0, True)
+    """
+    if not isinstance(problem, Problem):
+        raise TypeError(f"solve takes a swm.Problem, not {type(problem).__name__}")
+    options = Options.of(search)
+    if problem._calls_python and options.threads is None:
+        # Threads would only queue for the GIL.
+        options = replace(options, threads=1)
+    start = None if warm_start is None else problem._bundles(warm_start)
+
+    def work(watch: Watch) -> Result:
+        return Result._of(problem._native, problem._agents, problem._items, watch.search(), start)
+
+    return run(work, options)

@@ -1,0 +1,151 @@
+"""An allocation, and what was proven about it."""
+
+import statistics
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from . import _swm
+from ._names import Names
+from ._numbers import Number
+from ._outcome import Outcome, frame
+from ._picture import Line, picture, some
+
+
+class Envy(NamedTuple):
+    """An agent prefers another's bundle. `ef1` if taking one item away would end that."""
+
+    agent: Any
+    other: Any
+    ef1: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(Outcome):
+    """Who gets what, with `welfare`, `upper_bound`, `gap`, `optimal` and `termination`.
+
+    Attributes:
+        bundles: Each agent's items, as positions in increasing order.
+        values: Each agent's value, less its costs.
+        objective: `sum`, `nash` or `max-min`.
+        left_out: The agents with no item, or under a fair objective with no value.
+        prices: About what one more unit of each item is worth, if the solver found prices.
+
+    >>> from swm import assign
+    >>> result = assign({"Ida": {"moss": 5, "ferns": 3}, "Omar": {"moss": 4}}, per_agent=1)
+    >>> result.welfare, result.allocation
+    (7.0, {'Ida': ['ferns'], 'Omar': ['moss']})
+    """
+
+    bundles: list[list[int]]
+    values: list[Number]
+    objective: str
+    left_out: list[Any]
+    prices: list[float] | None
+    _agents: Names
+    _items: Names
+    _minimized: bool = False
+    _problem: _swm.Problem | None = None
+    # What the table of `assign` has for each pair, in the order of the bundles.
+    _cells: list[Any] | None = None
+
+    @staticmethod
+    def _of(
+        problem: _swm.Problem,
+        agents: Names,
+        items: Names,
+        search: _swm.Search,
+        warm_start: list[list[int]] | None = None,
+    ) -> "Result":
+        fields, report = problem.solve(search, warm_start)
+        fields["left_out"] = [agents[agent] for agent in fields["left_out"]]
+        fields["_minimized"] = fields.pop("minimized")
+        return Result(**fields, _agents=agents, _items=items, _report=report, _problem=problem)
+
+    @property
+    def welfare(self) -> Number:
+        """The value of the objective. When minimizing, minus the cost."""
+        return self.value
+
+    @property
+    def cost(self) -> Number:
+        """Minus the welfare: the figure to read when minimizing."""
+        return 0 - self.value
+
+    @property
+    def lower_bound(self) -> Number | None:
+        """No allocation has a lower `cost`."""
+        return None if self.upper_bound is None else 0 - self.upper_bound
+
+    @property
+    def total(self) -> Number:
+        """The sum of the agents' values."""
+        return self.value if self.objective == "sum" else sum(self.values)
+
+    @property
+    def least(self) -> Number:
+        """The value of the worst-off agent."""
+        return min(self.values, default=0)
+
+    @property
+    def median(self) -> Number:
+        """The median of the agents' values."""
+        values: list[Any] = self.values or [0]
+        middle: Number = statistics.median(values)
+        return middle
+
+    @cached_property
+    def allocation(self) -> dict[Any, list[Any]]:
+        """Each agent's items, by name, or by position where there are no names."""
+        pairs = zip(self._agents, self.bundles, strict=True)
+        return {agent: [self._items[item] for item in bundle] for agent, bundle in pairs}
+
+    @property
+    def unassigned(self) -> list[Any]:
+        """The items that went to nobody."""
+        taken = {item for bundle in self.bundles for item in bundle}
+        return [name for item, name in enumerate(self._items) if item not in taken]
+
+    def envy(self) -> list[Envy]:
+        """Who would rather have whose bundle. It takes a value query for each pair of agents."""
+        if len(self.bundles) < 2:
+            return []
+        if self._problem is None:
+            raise ValueError("a result that was pickled has no valuations to ask about envy")
+        pairs = self._problem.envy(self.bundles)
+        return [Envy(self._agents[agent], self._agents[other], ef1) for agent, other, ef1 in pairs]
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each pair of an agent and an item."""
+        owners = [agent for agent, bundle in enumerate(self.bundles) for _ in bundle]
+        columns = {
+            "agent": [self._agents[agent] for agent in owners],
+            "item": [self._items[item] for bundle in self.bundles for item in bundle],
+        }
+        if self._cells is not None:
+            columns["cost" if self._minimized else "score"] = self._cells
+        noun = "agent_cost" if self._minimized else "agent_value"
+        return frame({**columns, noun: [self._shown(agent) for agent in owners]})
+
+    def _shown(self, agent: int) -> Number:
+        return 0 - self.values[agent] if self._minimized else self.values[agent]
+
+    def _figures(self) -> dict[str, Number | None]:
+        if self._minimized:
+            return {"cost": self.cost, "lower_bound": self.lower_bound}
+        return {"welfare": self.value, "upper_bound": self.upper_bound}
+
+    def _repr_html_(self) -> str:
+        lines = (
+            Line(name, self._shown(agent), some((self._items[j] for j in bundle), len(bundle)))
+            for agent, (name, bundle) in enumerate(zip(self._agents, self.bundles, strict=True))
+        )
+        lists = {"Left out": self.left_out, "Unassigned": self.unassigned}
+        notes = [f"{what}: {some(names, len(names))}" for what, names in lists.items() if names]
+        if self.objective != "sum":
+            notes.insert(0, f"Objective: {self.objective}")
+        headings = "agent", "cost" if self._minimized else "value", "items"
+        return picture(self, headings, lines, len(self.bundles), notes)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "_problem": None}

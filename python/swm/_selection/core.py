@@ -1,0 +1,174 @@
+"""Selection from rows that are too many for the engine, or for the machine.
+
+Only a core of promising rows is solved. A pass over the blocks then prices all other rows against a
+ceiling that is tight near that solution. Those that could pay join the core, and the same prices
+bound the optimum over all rows.
+"""
+
+import math
+import threading
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from .._errors import Abandoned
+from .._numbers import Array
+from .._search import Watch
+from .._tables import entries
+from .blocks import Blocks
+from .bound import BLENDS, Quote, lowest
+from .measure import Measure
+from .pricing import Reply, Request, Rows, Tariff, largest
+from .whole import Engine, Picked, Room
+
+# A pass brings in so many rows for each row of the pick, and the core holds so many batches.
+LEAST_BATCH = 2048
+BATCH_A_PICK = 4
+CORE_BATCHES = 3
+# Unless a gap or a time limit asks for more.
+MOST_PASSES = 10
+# More passes are not worth it once the rows outside the core account for this share of the gap.
+SLIVER = 0.02
+# The share of a time limit after which no more rows join, which leaves the rest to the engine.
+PASSING_TIME = 0.75
+OPTIMAL = 1e-9
+
+
+def gap_between(value: float, bound: float) -> float:
+    return (bound - value) / bound if bound > 1e-290 else 0.0
+
+
+class Core:
+    """One selection, from its first pass to its result."""
+
+    def __init__(
+        self, measure: Measure, blocks: Blocks, row_count: int, room: Room, watch: Watch
+    ) -> None:
+        self._measure, self._blocks, self._room, self._watch = measure, blocks, room, watch
+        self._options, self._began = watch.options, watch.seconds()
+        self._wanted_gap = OPTIMAL if watch.options.gap is None else watch.options.gap
+        count = row_count if room.count is None else room.count
+        self._tariff = Tariff(room, count, BLENDS[0] if room.count is None else 1.0)
+        self._picked = Picked(room.chosen, 0.0, None, "completed")
+        # Bounds on all picks, and on those that are not within the core.
+        self._bound = self._outside = math.inf
+        self.passes = 0
+
+    def select(self) -> Picked:
+        self._watch.latest = lambda: (self._picked.value, self._proven() if self.passes else None)
+        self._sample()
+        # A pass that is cut short changes nothing.
+        with suppress(Abandoned):
+            while self._outside > -math.inf and self._round():
+                pass
+        if not self._is_settled() or self._picked.bound is None:
+            left = self._time_left(1.0)
+            self._solve(self._options.gap, None if left is None else max(left, 0.0))
+        bound = self._proven()
+        return self._picked._replace(bound=bound, termination=self._termination(bound))
+
+    def _sample(self) -> None:
+        """The first pass. It runs to its end whatever the time, so that there is a bound."""
+        anchor, seed = np.zeros(self._measure.width), self._options.seed
+        request = Request(anchor, self._tariff, np.empty(0, np.intp), self._batch(), seed)
+        reply = self._blocks.ask(request, self._watch.check)
+        self._hold(reply.rows)
+        ceiling = self._measure.ceiling(self._amounts, anchor)
+        self._quote = Quote.of(anchor, self._tariff, ceiling, self._core)
+        self._prove(replace(reply, rows=reply.rows.take(np.empty(0, int)), slopes=np.empty(0)))
+        # The sample was not drawn at the quote's rate, so it shows only whether any row is left.
+        self._outside = -math.inf if reply.top_surplus == -math.inf else math.inf
+
+    def _round(self) -> bool:
+        """Solves the core, and prices the other rows. Returns whether to go on."""
+        self._proceed()
+        gap = gap_between(self._picked.value, self._proven())
+        self._solve(max(self._wanted_gap, min(gap / 4, 0.05)), None, self._time_left(PASSING_TIME))
+        if self._is_settled():
+            return False
+        value, held = self._picked.value, np.searchsorted(self._core.ids, self._picked.rows)
+        starts = [self._measure.anchor_of(self._amounts[held]), self._quote.anchor]
+        quote = lowest(
+            self._measure, self._core, self._amounts, self._tariff, starts, value, self._proceed
+        )
+        slack = max(quote.height - value, 0.0)
+        asked = self._core.ids, self._batch(), self._options.seed, quote.rate, slack
+        reply = self._blocks.ask(Request(quote.anchor, quote.tariff, *asked), self._proceed)
+        self._quote = quote
+        self._prove(reply)
+
+        is_open_ended = self._options.time_limit is not None or self._options.gap is not None
+        goes_on = (
+            self._bound - quote.height > SLIVER * slack + OPTIMAL * value
+            and self.passes < MOST_PASSES * (5 if is_open_ended else 1)
+            and len(reply.rows.ids) > 0
+            and not self._is_settled()
+        )
+        kept = self._core.take(self._worth_keeping(held)) if goes_on else self._core
+        self._hold(Rows.join([kept, reply.rows]))
+        return goes_on
+
+    def _worth_keeping(self, held: Array) -> Array:
+        """The pick, and the most promising other rows that leave room for a batch."""
+        ids, room = self._core.ids, (CORE_BATCHES - 1) * self._batch()
+        if len(ids) <= room + len(held):
+            return np.arange(len(ids))
+        self._outside = math.inf
+        return np.union1d(held, largest(self._quote.rates, ids, room, self._options.seed))
+
+    def _hold(self, rows: Rows) -> None:
+        self._core = rows.take(np.argsort(rows.ids))
+        self._amounts = self._measure.amounts(self._core.cells)
+        self._picked = self._picked._replace(bound=None)
+
+    def _prove(self, reply: Reply) -> None:
+        bound, self._outside = self._quote.bounds(reply, self._measure)
+        self._bound = min(self._bound, bound)
+        self.passes += 1
+
+    def _solve(self, gap: float | None, time_limit: float | None, cut: float | None = None) -> None:
+        """With a `cut`, the engine makes its usual effort, but for no longer than that."""
+        valuation = self._measure.valuation(entries(self._amounts))
+        engine = Engine(valuation, self._core.ids, self._core.sizes, self._room)
+        search = self._watch.search(shown=False, gap=gap, time_limit=time_limit)
+        timer = threading.Timer(min(cut or 0.0, threading.TIMEOUT_MAX), search.cancel)
+        if cut is not None:
+            timer.start()
+        try:
+            self._picked = engine.pick(search, self._picked.rows)
+        finally:
+            timer.cancel()
+        if self._picked.bound is not None:
+            within = self._picked.bound + self._measure.drift()
+            self._bound = min(self._bound, max(within, self._outside))
+
+    def _batch(self) -> int:
+        picks = len(self._picked.rows) if self._room.count is None else self._room.count
+        return max(LEAST_BATCH, BATCH_A_PICK * picks)
+
+    def _proven(self) -> float:
+        is_cut = self._measure.is_whole() and self._bound < math.inf
+        return max(float(math.floor(self._bound)) if is_cut else self._bound, self._picked.value)
+
+    def _is_settled(self) -> bool:
+        return gap_between(self._picked.value, self._proven()) <= self._wanted_gap
+
+    def _time_left(self, share: float) -> float | None:
+        limit = self._options.time_limit
+        return None if limit is None else share * limit - (self._watch.seconds() - self._began)
+
+    def _proceed(self) -> None:
+        self._watch.check()
+        if (left := self._time_left(PASSING_TIME)) is not None and left <= 0:
+            raise Abandoned
+
+    def _termination(self, bound: float) -> str:
+        if gap_between(self._picked.value, bound) <= OPTIMAL:
+            return "optimal"
+        if self._is_settled():
+            return "within-gap"
+        if self._watch.cancelled:
+            return "cancelled"
+        left = self._time_left(PASSING_TIME)
+        return "time-limit" if left is not None and left <= 0 else "completed"
