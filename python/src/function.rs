@@ -104,7 +104,8 @@ impl Cursor for FunctionCursor<'_> {
     fn gain(&mut self, slot: usize) -> f64 {
         let Some(all) = &self.description.gains else { return self.by_values.gain(slot) };
         let (item, bundle) = (self.item(slot), &self.bundle);
-        let ask = || attach(|py| f64::read_all(&all.bind(py).call1((bundle,))?)).unwrap_or_default();
+        let ask =
+            || attach(|py| f64::read_all(&all.bind(py).call1((bundle,))?)).unwrap_or_default();
         self.gains.get_or_insert_with(ask).get(item).copied().unwrap_or(f64::NAN)
     }
 

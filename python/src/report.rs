@@ -15,7 +15,8 @@ use crate::numbers::Object;
 use crate::search::Search;
 
 /// The forms, by the extensions of their files.
-const FORMS: [(&str, Form); 3] = [("json", Form::Json), ("csv", Form::Csv), ("html", Form::Html)];
+const FORMS: [(&str, Form); 4] =
+    [("json", Form::Json), ("csv", Form::Csv), ("xlsx", Form::Xlsx), ("html", Form::Html)];
 const ENDINGS: [Termination; 5] = [
     Termination::Optimal,
     Termination::WithinGap,
@@ -77,7 +78,8 @@ impl Report {
         ending: Option<(Option<f64>, String, f64)>,
     ) -> PyResult<Bound<'py, PyBytes>> {
         let unknown = |name: &str| invalid(format_args!("there is no {name:?}"));
-        let &(_, form) = FORMS.iter().find(|(name, _)| *name == form).ok_or_else(|| unknown(form))?;
+        let &(_, form) =
+            FORMS.iter().find(|(name, _)| *name == form).ok_or_else(|| unknown(form))?;
         let read = |(bound, name, seconds): (_, String, _)| {
             let termination = ENDINGS.into_iter().find(|ending| ending.to_string() == name);
             let time = Duration::try_from_secs_f64(seconds).map_err(invalid)?;
