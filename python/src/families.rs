@@ -78,8 +78,13 @@ fn build<T: Number>(name: &str, table: Table<T>, given: Parameters<T>) -> Result
         "facility-location" => of_rows!(FacilityLocation),
         "probabilistic-coverage" => of_rows!(ProbabilisticCoverage),
         "coverage" => {
-            let pairs = entries.into_triples().into_iter().map(|(item, e, _)| (item, e));
-            weighted!(Coverage::sparse(height, pairs)?)
+            let marks = entries.into_triples();
+            if let Some((item, element, mark)) = marks.iter().find(|mark| !mark.2.is_amount()) {
+                let cause = format!("{mark} is not a finite amount of at least 0");
+                return Err(Error::InvalidEntry { item: *item, element: Some(*element), cause });
+            }
+            let covered = marks.into_iter().filter(|mark| !mark.2.is_zero());
+            weighted!(Coverage::sparse(height, covered.map(|(item, element, _)| (item, element)))?)
         }
         "assignment" => Arc::new(Assignment::sparse(height, entries.into_triples())?),
         "graphic-rank" => {

@@ -63,6 +63,8 @@ def assign(
     """
     options, exact = Options.of(search), bool(rational)
     found = table(scores, "scores", NOUNS)
+    if isinstance(found.entries, Dense):
+        found.entries.require_memory("scores")
     agents, items = found.rows, found.columns
     least, most = _ends(per_agent, "per_agent", (0, None))
     capacities = [c if c is None else count(c, "per_agent") for c in agents.each(most, "per_agent")]
@@ -173,7 +175,6 @@ def _signed(scores: Labelled, sign: int, exact: bool) -> Entries:
     if isinstance(found, Dense):
         if not exact:
             return Dense(found.shape, _Signed(scores, found.cells, sign))
-        found.native("scores", False)
         rows, columns = np.indices(found.shape, np.uintp).reshape(2, -1)
         found = Sparse(found.shape, rows, columns, found.cells.ravel())
     signed = sign * floats(found.amounts)

@@ -118,3 +118,7 @@ class Names:
         if len(values) != len(self):
             raise ValueError(f"{what} has {len(values)} entries for {len(self)} {self.noun}s")
         return values
+
+
+class Keys(Names):
+    """Names that were gathered from dicts or sets, so that their order means nothing."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from . import _memory
-from ._names import Names, is_keyed, listed
+from ._names import Keys, Names, is_keyed, listed
 from ._numbers import Array, Floats, array, floats, in_numbers, is_a, is_sparse
 
 # A block of this many entries stays in the processor's cache.
@@ -67,9 +67,12 @@ class Dense:
         amounts = cells[rows, columns]
         return Sparse(self.shape, rows.astype(np.uintp), columns.astype(np.uintp), amounts)
 
-    def native(self, what: str, exact: bool) -> "Dense | Sparse":
+    def require_memory(self, what: str) -> None:
         size = f"{what}, a dense table of {self.shape[0]:,} × {self.shape[1]:,},"
         _memory.require(self.size, size, "give it as a sparse matrix")
+
+    def native(self, what: str, exact: bool) -> "Dense | Sparse":
+        self.require_memory(what)
         return self.sparse().native(what, exact) if exact else self
 
 
@@ -145,9 +148,9 @@ def _of_dicts(rows: Iterable[Any], what: str, nouns: tuple[str, str]) -> Labelle
         raise TypeError(f"if one row of {what} is a dict, all must be")
     keys = [key for row in rows for key in row.keys()]
     if all(isinstance(key, int | np.integer) and 0 <= key < 2 * len(keys) for key in keys):
-        columns = Names.of(nouns[1], sorted({int(key) for key in keys}))
+        columns = Keys.of(nouns[1], sorted({int(key) for key in keys}))
     else:
-        columns = Names.union(nouns[1], [keys])
+        columns = Keys.union(nouns[1], [keys])
     amounts = array([amount for row in rows for _, amount in row.items()], what, 1)
     owners = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
     found = Sparse.of((len(rows), len(columns)), owners, columns.positions(keys), amounts)

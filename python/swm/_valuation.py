@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _swm
-from ._names import Names, is_keyed, listed
+from ._names import Keys, Names, is_keyed, listed
 from ._numbers import Number, array, in_numbers, number
 from ._search import run
 from ._tables import Entries, Labelled, Sparse
@@ -154,7 +154,7 @@ def split_curve(curve: Any) -> tuple[str, Any]:
 
 
 def weights_of(elements: Names, weights: Any) -> Any:
-    """A weight for each element. Elements that are numbers may pick theirs from a longer list."""
+    """A weight for each element. Those of dicts or sets find theirs in a list by their numbers."""
     if is_keyed(weights):
         known = dict(weights.items())
         for element in elements:
@@ -162,8 +162,10 @@ def weights_of(elements: Names, weights: Any) -> Any:
                 raise ValueError(f"the element {element!r} has no weight")
         return array([known[element] for element in elements], "weights", 1)
     weights = array(weights, "weights", 1)
-    are_numbers = all(isinstance(element, int | np.integer) for element in elements)
-    if are_numbers and all(0 <= element < len(weights) for element in elements):
+    if isinstance(elements, Keys):
+        for element in elements:
+            if not (isinstance(element, int | np.integer) and 0 <= element < len(weights)):
+                raise ValueError(f"the element {element!r} has no weight; give weights as a dict")
         return weights[list(elements)]
     if len(weights) != len(elements):
         raise ValueError(f"there are {len(weights)} weights for {len(elements)} elements")

@@ -16,7 +16,11 @@ def subsets(items):
 def best_assignment(scores, per_agent, per_item):
     """The greatest total, or None if no assignment keeps the ranges."""
     options = [
-        [b for b in subsets(np.flatnonzero(~np.isnan(row))) if per_agent[0] <= len(b) <= per_agent[1]]
+        [
+            b
+            for b in subsets(np.flatnonzero(~np.isnan(row)))
+            if per_agent[0] <= len(b) <= per_agent[1]
+        ]
         for row in scores
     ]
     totals = []

@@ -45,7 +45,9 @@ def test_names_fractions_and_files(tmp_path):
     result.save(tmp_path / "scheme.json")
     assert json.loads((tmp_path / "scheme.json").read_text())["value_exact"] == "2/3"
     assert "2/3" in result._repr_html_()
-    assert abmp.solve(abmp.load(DATA / "shoppers.csv", weights=DATA / "shoppers-weights.csv")).optimal
+    with pytest.warns(UserWarning, match="row of weights"):
+        loaded = abmp.load(DATA / "shoppers.csv", weights=DATA / "shoppers-weights.csv")
+    assert abmp.solve(loaded).optimal
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -23,7 +23,10 @@ def case(seed):
     if seed % 3 == 0:
         return rows, {"valuation": "features"}, reference.features(rows)
     if seed % 3 == 1:
-        rows, weights = 1.0 * (random.random((24, 20)) < 0.2), random.integers(1, 9, 20) / (1 + seed % 2)
+        rows, weights = (
+            1.0 * (random.random((24, 20)) < 0.2),
+            random.integers(1, 9, 20) / (1 + seed % 2),
+        )
         keywords = {"valuation": "coverage", "weights": weights}
         return rows, keywords, lambda picked: rows[picked].any(axis=0) @ weights
     rows, points = random.normal(size=(24, 3)), random.normal(size=(9, 3))
@@ -70,7 +73,9 @@ def test_blocks_in_memory_give_the_same_result(monkeypatch):
     sizes = ROWS.sum(axis=1) + 1
     rules = {"valuation": "features", "budget": 60, "gap": 0.01}
     here = swm.select(ROWS, 20, sizes=sizes, **rules)
-    there = swm.select(da.from_array(ROWS, (3000, -1)), 20, sizes=da.from_array(sizes, 999), **rules)
+    there = swm.select(
+        da.from_array(ROWS, (3000, -1)), 20, sizes=da.from_array(sizes, 999), **rules
+    )
     assert here.passes == there.passes and here.bundles == there.bundles
 
 

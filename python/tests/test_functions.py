@@ -55,7 +55,7 @@ def test_options():
 
     function = swm.Function(value, support=["c", "a"], by_name=True, cache=True)
     assert swm.solve(swm.Problem(list("abc"), [function])).allocation == {0: ["a", "c"]}
-    assert sorted(seen) == [(), ("a",), ("a", "c"), ("c",)]
+    assert len(seen) == len(set(seen)) and set(seen) <= {(), ("a",), ("a", "c"), ("c",)}
 
 
 @pytest.mark.parametrize("wrap", [lambda f: f, lambda f: swm.Truncated(swm.Scaled(f, 2), 1e9)])

@@ -53,7 +53,9 @@ OF_ROWS = [
 def assert_defined_by(valuation, definition):
     problem = swm.Problem(NAMES, [valuation])
     for bundle in subsets(range(4)):
-        assert problem.welfare([[NAMES[item] for item in bundle]]) == pytest.approx(definition(bundle))
+        assert problem.welfare([[NAMES[item] for item in bundle]]) == pytest.approx(
+            definition(bundle)
+        )
 
 
 @pytest.mark.parametrize(("family", "definition"), OF_VALUES)
@@ -157,7 +159,7 @@ def test_results_save_and_pickle(tmp_path):
             result.save(tmp_path / f"result.{form}")
         saved = json.loads((tmp_path / "result.json").read_text())
         assert saved["allocation"] == [{"agent": "Ida", "items": ["<lamp>"], "value": 1}]
-        assert pd.read_csv(tmp_path / "result.csv")["item"].tolist() == ["<lamp>"]
+        assert pd.read_csv(tmp_path / "result.csv")["item"].tolist() == ["<lamp>", "desk"]
         assert "Ida" in (tmp_path / "result.html").read_text()
         assert "&lt;lamp&gt;" in result._repr_html_() and "Unassigned: desk" in result._repr_html_()
     original.save(tmp_path / "result.xlsx")

@@ -11,7 +11,10 @@ from scipy import sparse
 import swm
 
 RANDOM = np.random.default_rng(0)
-X = RANDOM.random((11, 4)) * (RANDOM.random((11, 4)) < 0.5) + np.eye(11, 4)[RANDOM.integers(0, 4, 11)]
+X = (
+    RANDOM.random((11, 4)) * (RANDOM.random((11, 4)) < 0.5)
+    + np.eye(11, 4)[RANDOM.integers(0, 4, 11)]
+)
 SIGNED, POINTS = RANDOM.normal(size=(11, 4)), RANDOM.normal(size=(7, 4))
 WAYS = [
     (SIGNED, {}, reference.facility_location(cosine(SIGNED, SIGNED))),
@@ -26,7 +29,11 @@ WAYS = [
         {"kernel": "gaussian", "gamma": 0.3, "against": sparse.csr_array(POINTS)},
         reference.facility_location(gaussian(X, POINTS, 0.3)),
     ),
-    (X, {"kernel": "precomputed", "weights": [1, 2, 3, 4]}, reference.facility_location(X * [1, 2, 3, 4])),
+    (
+        X,
+        {"kernel": "precomputed", "weights": [1, 2, 3, 4]},
+        reference.facility_location(X * [1, 2, 3, 4]),
+    ),
     (X, {"valuation": "features"}, reference.features(X)),
     (X, {"valuation": "features", "curve": "log1p"}, lambda rows: np.log1p(X[rows].sum(0)).sum()),
     (X * (X > 0.9), {"valuation": "coverage"}, reference.coverage(X > 0.9)),
@@ -62,7 +69,9 @@ def test_sizes_and_chosen_rows(rows, keywords, value, count):
 @pytest.mark.parametrize("neighbors", [3, 100, 999])
 def test_each_point_keeps_its_neighbours(kernel, neighbors):
     rows = np.random.default_rng(1).normal(size=(403, 5))
-    dense = gaussian(rows, rows, 1 / rows.var(0).sum()) if kernel == "gaussian" else cosine(rows, rows)
+    dense = (
+        gaussian(rows, rows, 1 / rows.var(0).sum()) if kernel == "gaussian" else cosine(rows, rows)
+    )
     dense[dense < np.sort(dense, axis=0)[-min(neighbors, 403)]] = 0
     result = swm.select(rows, 20, kernel=kernel, neighbors=neighbors, solver="lazy-greedy")
     assert result.welfare == pytest.approx(reference.facility_location(dense)(result.rows))
@@ -70,13 +79,17 @@ def test_each_point_keeps_its_neighbours(kernel, neighbors):
 
 def test_kernels_survive_extreme_scales():
     plain = swm.select(SIGNED, 3).welfare
-    assert [swm.select(SIGNED * scale, 3).welfare for scale in (1e-200, 1e200)] == pytest.approx([plain] * 2)
+    assert [swm.select(SIGNED * scale, 3).welfare for scale in (1e-200, 1e200)] == pytest.approx(
+        [plain] * 2
+    )
     near, far = (swm.select(SIGNED + shift, 3, kernel="gaussian").welfare for shift in (0, 1e8))
     assert far == pytest.approx(near)
 
 
 def test_gives_as_many_rows_as_asked():
-    result = swm.select([{"a"}, {"a", "b"}, set(), {"b"}], 3, valuation="coverage", solver="lazy-greedy")
+    result = swm.select(
+        [{"a"}, {"a", "b"}, set(), {"b"}], 3, valuation="coverage", solver="lazy-greedy"
+    )
     assert len(result.rows) == 3 and result.welfare == 2
     assert swm.select(np.zeros((4, 2)), 2).rows.tolist() == [0, 1]
     assert swm.select(X, 0).bundles == [[]]

@@ -110,8 +110,6 @@ class Worth:
         curve, given = split_curve(self.curve or "sqrt")
         given = None if given is None else number(given, "the curve's number")
         weights = None if self.weights is None else floats(weights_of(elements, self.weights))
-        if weights is not None and data.table is None and len(self.weights) != len(elements):
-            raise ValueError(f"there are {len(self.weights)} weights for {len(elements)} columns")
         return Measure(self.valuation, len(elements), kernel, (curve, given), weights)
 
     def _kernel(self, data: Data) -> Kernel:
