@@ -11,19 +11,36 @@ const FORMAT: &[Flag] = &[
     ("decimal", "point|comma", "The decimal mark of numbers in tables"),
     ("encoding", "NAME", "The encoding of text without a byte-order mark, such as windows-1251"),
     ("sheet", "NAME", "The workbook's sheet"),
+    ("ignore", "HEADING...", "Leave out a column, by its heading or its position from 1"),
 ];
 
-const PROBLEM_SHAPE: &[Flag] = &[(
-    "layout",
-    "wide|long",
-    "A row is an agent and its values, or an agent, an item and a value",
-)];
+const RULES: &[Flag] = &[
+    ("objective", "sum|nash|max-min", "The greatest total, geometric mean or least value"),
+    ("per-agent", "RANGE", "Items for an agent, where the files give no number [default: any]"),
+    ("per-item", "RANGE", "Agents for an item, where the files give no number [default: ..1]"),
+    ("per-group", "RANGE", "Items of one group for an agent"),
+    ("agents", "FILE", "Names with any of capacity, minimum, budget, room and entitlement"),
+    ("items", "FILE", "Names with any of supply, minimum, size and group"),
+    ("forbidden", "FILE", "Pairs that may not be assigned: an agent and an item on each line"),
+    ("required", "FILE", "Pairs that must be assigned"),
+];
 
-const PROBLEM: &[Flag] = &[(
-    "objective",
-    "sum|nash|max-min",
-    "The greatest total, geometric mean or least value [default: the file's, or sum]",
-)];
+const CELLS: &[Flag] = &[
+    ("minimize", "", "The cells are costs or ranks"),
+    ("map", "WORD=NUMBER...", "What a word in a cell stands for; WORD=forbid forbids its pair"),
+    ("fill", "NUMBER", "The value of a pair that has none [default: it is never assigned]"),
+    ("curve", "sqrt|log1p", "Each agent's value is this curve of its sum"),
+];
+
+const PROBLEM_SHAPE: &[Flag] = &[
+    ("layout", "wide|long|choices", "An agent's row has all its values, one, or its choices"),
+    ("column", "ROLE=HEADING...", COLUMN_HELP),
+    ("transpose", "", "Agents run across the header, and items down the side"),
+    ("labels", "yes|no", "Whether a wide table has a column of names"),
+];
+
+const COLUMN_HELP: &str = "What a column holds: agent, item, value, conflict, size, capacity, \
+    minimum, budget, room, supply, entitlement or group";
 
 const MATRIX_SHAPE: &[Flag] = &[
     (
@@ -50,8 +67,12 @@ pub(crate) trait FlagSet {
 pub(crate) struct ForProblem;
 
 impl FlagSet for ForProblem {
-    const GROUPS: &[(&str, &[Flag])] =
-        &[("The problem", PROBLEM), (READING, PROBLEM_SHAPE), (READING, FORMAT)];
+    const GROUPS: &[(&str, &[Flag])] = &[
+        ("Rules (a RANGE is 3, 2..4, ..4 or 2..)", RULES),
+        ("A table's cells", CELLS),
+        (READING, PROBLEM_SHAPE),
+        (READING, FORMAT),
+    ];
 }
 
 pub(crate) struct ForMatrix;

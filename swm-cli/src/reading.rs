@@ -81,8 +81,13 @@ impl<Set: FlagSet> Args for Flags<Set> {
             let flag = Arg::new(name).long(name).help(help).help_heading(heading);
             let flag = flag.value_parser(value_parser!(std::ffi::OsString));
             match value.strip_suffix("...") {
-                Some(value) => flag.value_name(value).action(ArgAction::Append),
-                None if value.is_empty() => flag.num_args(0).default_missing_value("yes"),
+                Some(value) => flag
+                    .value_name(value)
+                    .action(ArgAction::Append)
+                    .allow_hyphen_values(name == "map"),
+                None if value.is_empty() => {
+                    flag.action(ArgAction::Set).num_args(0).default_missing_value("yes")
+                }
                 None => flag.value_name(value).allow_negative_numbers(true),
             }
         }))

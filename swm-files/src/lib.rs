@@ -28,6 +28,7 @@ mod limits;
 mod named;
 mod names;
 mod notes;
+mod number;
 mod options;
 mod read;
 mod text;
@@ -36,7 +37,7 @@ mod write;
 
 pub use error::{Error, ErrorKind, Result};
 pub use named::{NamedMatrix, NamedProblem};
+pub use number::whole_numbers;
 pub use options::Options;
-pub use read::number::whole_numbers;
 pub use verify::SavedResult;
 pub use write::{Answer, Form, Solved, Target};

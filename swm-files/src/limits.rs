@@ -14,6 +14,7 @@ pub(crate) const CELLS: Limit = Limit { most: 100_000_000, unit: "cells or entri
 pub(crate) const COUNT: Limit = Limit { most: 10_000_000, unit: "of a kind" };
 pub(crate) const OFFERS: Limit = Limit { most: 200_000_000, unit: "pairs of valuation and item" };
 pub(crate) const NODES: Limit = Limit { most: 5_000_000, unit: "nodes in reach graphs" };
+pub(crate) const MERGED: Limit = Limit { most: 1_000_000, unit: "merged cells" };
 pub(crate) const NESTING: Limit = Limit { most: 64, unit: "nested brackets" };
 pub(crate) const DIGITS: Limit = Limit { most: 1_000, unit: "characters in a number" };
 pub(crate) const EXPONENT: Limit = Limit { most: 400, unit: "as an exponent" };

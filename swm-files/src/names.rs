@@ -74,10 +74,19 @@ impl Names {
 
     /// The `most` first names at these positions, for a table.
     pub(crate) fn shown(&self, positions: &[usize], most: usize) -> String {
+        self.list(positions.iter().copied(), most)
+    }
+
+    /// The `most` first of all the names, for a table.
+    pub(crate) fn first(&self, most: usize) -> String {
+        self.list(0..self.len(), most)
+    }
+
+    fn list(&self, positions: impl ExactSizeIterator<Item = usize>, most: usize) -> String {
         const WIDTH: usize = 32;
-        match positions {
-            [] => "-".into(),
-            _ => listed(positions.iter().map(|&at| clipped(&self.get(at), WIDTH)), most),
+        match positions.len() {
+            0 => "-".into(),
+            _ => listed(positions.map(|at| clipped(&self.get(at), WIDTH)), most),
         }
     }
 

@@ -3,16 +3,17 @@
 use std::fmt::Display;
 use std::time::Instant;
 
-use unicode_normalization::UnicodeNormalization;
-
 use crate::error::{Error, Result};
 use crate::names::Names;
+use crate::text::folded;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Notes {
     pub(crate) file: Option<String>,
     pub(crate) seconds: f64,
     pub(crate) facts: Vec<String>,
+    /// What the columns and rows of a table were taken for.
+    pub(crate) roles: Vec<String>,
     /// What was left out, or looks like a slip.
     pub(crate) warnings: Vec<String>,
 }
@@ -32,6 +33,10 @@ impl Notes {
         self.facts.push(fact.to_string());
     }
 
+    pub(crate) fn role(&mut self, role: impl Display) {
+        self.roles.push(role.to_string());
+    }
+
     pub(crate) fn warn(&mut self, warning: impl Display) {
         self.warnings.push(self.blame(Error::new(warning)).to_string());
     }
@@ -45,10 +50,10 @@ impl Notes {
     pub(crate) fn look_alikes(&mut self, names: &Names) {
         let mut first_with_key = foldhash::HashMap::default();
         let twins = names.given().enumerate().find_map(|(position, name)| {
-            let key = match name.trim_end_matches('.') {
-                ascii if ascii.is_ascii() => ascii.to_ascii_lowercase(),
-                other => other.nfkc().flat_map(char::to_lowercase).collect(),
-            };
+            // A program that met a gap in a column of whole ids writes the rest as 101.0.
+            let whole =
+                name.split_once('.').filter(|(_, decimals)| decimals.bytes().all(|b| b == b'0'));
+            let key = folded(whole.map_or(name.trim_end_matches('.'), |(whole, _)| whole));
             first_with_key.insert(key, position).map(|earlier| [earlier, position])
         });
         if let Some([one, other]) = twins.map(|twins| twins.map(|twin| names.mention(twin))) {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use unicode_normalization::UnicodeNormalization;
 use unicode_width::UnicodeWidthChar;
 
 /// Spells out the characters that would steer a terminal or reorder the text around them.
@@ -37,6 +38,26 @@ pub(crate) fn clipped(text: &str, width: usize) -> String {
 /// A piece of the input, for a message.
 pub(crate) fn quoted(text: &str) -> String {
     format!("\"{}\"", clipped(text, 60))
+}
+
+/// A piece of the input, as one argument in a shell.
+pub(crate) fn argument(text: &str) -> String {
+    let text = clipped(text, 100);
+    if !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-.+/:@%,".contains(c)) {
+        text
+    } else if text.contains(['"', '$', '`', '\\', '!']) {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    } else {
+        format!("\"{text}\"")
+    }
+}
+
+/// A word in the one form in which it is compared.
+pub(crate) fn folded(text: &str) -> String {
+    match text.trim() {
+        ascii if ascii.is_ascii() => ascii.to_ascii_lowercase(),
+        other => other.nfkc().flat_map(char::to_lowercase).collect(),
+    }
 }
 
 /// `1234567` as `1,234,567`.

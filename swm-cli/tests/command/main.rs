@@ -1,6 +1,7 @@
 //! The `swm` binary, run as its users run it.
 
 mod outputs;
+mod rules;
 mod solve;
 mod verify;
 

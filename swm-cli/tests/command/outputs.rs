@@ -141,6 +141,20 @@ fn a_file_is_replaced_whole_behind_its_link_and_keeps_its_permissions() {
     assert_eq!(fs::metadata(path("result.json")).unwrap().permissions().mode() & 0o777, 0o640);
 }
 
+#[cfg(unix)]
+#[test]
+fn descriptors_and_dangling_links_are_written_through() {
+    let folder = Folder::new();
+    let path = |name| folder.0.path().join(name);
+    folder.write("log", "earlier\n");
+    std::os::unix::fs::symlink("later.json", path("link")).unwrap();
+    let log = fs::File::options().append(true).open(path("log")).unwrap();
+    let mut command = folder.command("solve office.json --trace /dev/stderr --output link");
+    assert!(command.stderr(log).output().unwrap().status.success());
+    assert!(folder.read("log").starts_with("earlier\nseconds,value,bound\n"));
+    assert!(path("link").is_symlink() && folder.read("later.json").contains("welfare"));
+}
+
 #[test]
 fn a_closed_pipe_is_no_error() {
     let folder = Folder::new();

@@ -144,7 +144,7 @@ fn what_is_left_out_or_looks_like_a_slip_gets_a_warning() {
         ("solve", "a,i,v\na,tea,1\nb,Tea.,2", "item \"tea\" and item \"Tea.\" look alike"),
         ("solve", "a,i,v,limit\na,p,1,2\na,q,1,", "neither budget nor capacity: \"limit\""),
         ("solve", "agent,p\na,1\nb,2\nTotal,3", "the totals of line 4 are left out"),
-        ("solve", "agent,p\na,1\nSupply,2", "\"Supply\" is read as an agent"),
+        ("solve", "agent,p\na,1\nWeight,2", "\"Weight\" is read as an agent"),
         ("solve --solver greedy --gap 0.1", "agent,p\na,1", "--gap had no effect"),
         ("solve", &problem, "Did you mean \"hall\"?"),
         ("abmp solve", "1,0\n1,", "empty cells count as 0; the first is on line 2"),

@@ -1,5 +1,6 @@
 //! The options that say what a file does not.
 
+mod rules;
 mod values;
 
 use std::path::Path;
@@ -7,6 +8,8 @@ use std::path::Path;
 use encoding_rs::Encoding;
 use swm_core::Objective;
 
+use self::rules::checked_number;
+pub(crate) use self::rules::{Curve, Meaning, Range, Role};
 pub(crate) use self::values::{Delimiter, Layout, Mark, Word};
 use crate::error::{Result, error};
 use crate::input::Input;
@@ -19,7 +22,7 @@ use crate::names::unknown;
 ///
 /// ```
 /// let mut options = swm_files::Options::new();
-/// options.set("delimiter", ";")?.set("header", "no")?;
+/// options.set("per-item", "2..4")?.set("column", "capacity=load")?.set("minimize", "yes")?;
 /// # Ok::<(), swm_files::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
@@ -33,6 +36,20 @@ pub struct Options {
     pub(crate) sheet: Option<String>,
     pub(crate) layout: Option<Layout>,
     pub(crate) objective: Option<Objective>,
+    pub(crate) ignored: Vec<String>,
+    pub(crate) columns: Vec<(Role, String)>,
+    pub(crate) transposes: Option<bool>,
+    pub(crate) minimizes: Option<bool>,
+    pub(crate) meanings: Vec<Meaning>,
+    pub(crate) fill: Option<String>,
+    pub(crate) curve: Option<Curve>,
+    pub(crate) per_agent: Option<Range>,
+    pub(crate) per_item: Option<Range>,
+    pub(crate) per_group: Option<Range>,
+    pub(crate) agents: Option<Input>,
+    pub(crate) items: Option<Input>,
+    pub(crate) forbidden: Option<Input>,
+    pub(crate) required: Option<Input>,
     pub(crate) weights: Option<Input>,
 }
 
@@ -48,9 +65,25 @@ const SETTERS: &[(&str, Setter)] = &[
     ("sheet", |to, text| put(&mut to.sheet, Ok(text.into()))),
     ("objective", |to, text| put(&mut to.objective, Word::parse(text))),
     ("layout", |to, text| put(&mut to.layout, Word::parse(text))),
+    ("ignore", |to, text| add(&mut to.ignored, Ok(text.into()))),
+    ("column", |to, text| add(&mut to.columns, Role::with_heading(text))),
+    ("transpose", |to, text| put(&mut to.transposes, Word::parse(text))),
+    ("minimize", |to, text| put(&mut to.minimizes, Word::parse(text))),
+    ("map", |to, text| add(&mut to.meanings, Meaning::parse(text))),
+    ("fill", |to, text| put(&mut to.fill, checked_number(text))),
+    ("curve", |to, text| put(&mut to.curve, Word::parse(text))),
+    ("per-agent", |to, text| put(&mut to.per_agent, Range::parse(text))),
+    ("per-item", |to, text| put(&mut to.per_item, Range::parse(text))),
+    ("per-group", |to, text| put(&mut to.per_group, Range::parse(text))),
 ];
 
-const SIDE_FILES: &[(&str, SideFile)] = &[("weights", |of| &mut of.weights)];
+const SIDE_FILES: &[(&str, SideFile)] = &[
+    ("agents", |of| &mut of.agents),
+    ("items", |of| &mut of.items),
+    ("forbidden", |of| &mut of.forbidden),
+    ("required", |of| &mut of.required),
+    ("weights", |of| &mut of.weights),
+];
 
 impl Options {
     /// No options: all is found from the file.
@@ -58,7 +91,8 @@ impl Options {
         Self::default()
     }
 
-    /// Sets the option `name`, which is a flag without its dashes.
+    /// Sets the option `name`, which is a flag without its dashes. A switch is set to `yes`, and a
+    /// repeatable option by further calls.
     ///
     /// # Errors
     ///
@@ -116,6 +150,10 @@ impl Options {
 
 fn put<T>(option: &mut Option<T>, value: Result<T>) -> Result<()> {
     value.map(|value| *option = Some(value))
+}
+
+fn add<T>(list: &mut Vec<T>, value: Result<T>) -> Result<()> {
+    value.map(|value| list.push(value))
 }
 
 fn encoding(label: &str) -> Result<&'static Encoding> {

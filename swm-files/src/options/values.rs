@@ -7,8 +7,12 @@ use crate::names::nearest;
 use crate::text::quoted;
 
 /// A value that is one of a few words.
-pub(crate) trait Word: Copy + 'static {
+pub(crate) trait Word: Copy + PartialEq + 'static {
     const WORDS: &[(&str, Self)];
+
+    fn word(self) -> &'static str {
+        Self::WORDS.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0)
+    }
 
     fn parse(word: &str) -> Result<Self> {
         let words = || Self::WORDS.iter().map(|entry| entry.0);
@@ -86,6 +90,8 @@ pub(crate) enum Layout {
     Wide,
     /// A row for each offer: agent, item, value.
     Long,
+    /// A row is an agent and then its choices, best first.
+    Choices,
     /// A matrix with a row's name and a column's name on each line.
     Pairs,
     /// A matrix with one row's column names on each line.
@@ -96,6 +102,7 @@ impl Word for Layout {
     const WORDS: &[(&str, Self)] = &[
         ("wide", Self::Wide),
         ("long", Self::Long),
+        ("choices", Self::Choices),
         ("grid", Self::Wide),
         ("pairs", Self::Pairs),
         ("baskets", Self::Baskets),

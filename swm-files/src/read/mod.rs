@@ -14,10 +14,10 @@ mod cells;
 mod frame;
 pub(crate) mod json;
 mod matrix;
-pub(crate) mod number;
 mod problem;
 mod roles;
 pub(crate) mod source;
+mod words;
 
 #[cfg(test)]
 mod tests;

@@ -64,12 +64,10 @@ impl Source {
 }
 
 fn decode(bytes: Vec<u8>, given: Option<&'static Encoding>) -> Result<(&'static Encoding, String)> {
-    let (declared, start) = match (Encoding::for_bom(&bytes), bytes.as_slice()) {
-        (Some((encoding, mark_length)), _) => (Some(encoding), mark_length),
+    let (declared, start) = match Encoding::for_bom(&bytes) {
+        Some((encoding, mark_length)) => (Some(encoding), mark_length),
         _ if given.is_some() => (given, 0),
-        (_, [1..=255, 0, 1..=255, 0, ..]) => (Some(UTF_16LE), 0),
-        (_, [0, 1..=255, 0, 1..=255, ..]) => (Some(UTF_16BE), 0),
-        _ => (None, 0),
+        _ => (unmarked_utf16(&bytes), 0),
     };
     if let Some(encoding) = declared {
         return Ok((encoding, decode_as(&bytes[start..], encoding)?));
@@ -81,6 +79,22 @@ fn decode(bytes: Vec<u8>, given: Option<&'static Encoding>) -> Result<(&'static 
             Ok((encoding, decode_as(invalid.as_bytes(), encoding)?))
         }
     }
+}
+
+/// No other text has NUL bytes, and in any script UTF-16 has one beside each digit and delimiter.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    const SAMPLE: usize = 4096;
+    let (units, _) = bytes[..bytes.len().min(SAMPLE)].as_chunks::<2>();
+    let count = |high: usize| {
+        let is_ascii =
+            |unit: &&[u8; 2]| unit[high] == 0 && matches!(unit[1 - high], 9..=13 | 32..=126);
+        units.iter().filter(is_ascii).count()
+    };
+    let (little, big) = (count(1), count(0));
+    let is_utf16 = bytes.len().is_multiple_of(2)
+        && little.max(big) >= 2.max(units.len() / 10)
+        && !units.contains(&[0, 0]);
+    is_utf16.then_some(if little > big { UTF_16LE } else { UTF_16BE })
 }
 
 fn decode_as(bytes: &[u8], encoding: &'static Encoding) -> Result<String> {

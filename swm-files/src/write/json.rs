@@ -54,7 +54,7 @@ impl<'a, 's> Document<'a, 's> {
         self.field("seed", run.seed)?;
         self.field("termination", run.termination.to_string())?;
         self.field("seconds", run.seconds)?;
-        self.field("read", &run.notes.facts)?;
+        self.field("read", run.notes.facts.iter().chain(&run.notes.roles).collect::<Vec<_>>())?;
         self.amount(run.noun, &run.value)?;
         self.optional("upper_bound", run.bound.as_ref(), is_exact)?;
         if run.minimizes {

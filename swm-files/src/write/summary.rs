@@ -24,7 +24,8 @@ pub(super) fn reading(notes: &Notes, out: &mut Sink) -> io::Result<()> {
         Some(file) => format!("Read {file} in {}: {facts}.", duration(notes.seconds)),
         None => format!("{facts}."),
     };
-    writeln!(out, "{}", printable(&line))
+    writeln!(out, "{}", printable(&line))?;
+    notes.roles.iter().try_for_each(|role| writeln!(out, "  {}", printable(role)))
 }
 
 /// `objective` follows the solver's name, and `more` figures follow the gap.

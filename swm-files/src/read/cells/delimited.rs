@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use super::table::{Origin, Table};
+use super::table::{Kind, Origin, Table};
 use crate::error::{Result, error};
 use crate::options::Delimiter;
 
@@ -27,7 +27,7 @@ pub(crate) fn read(text: &str, given: Option<Delimiter>, extension: &str) -> Res
         if rest.len() - after.len() > cell.len() {
             line += cell.matches('\n').count();
         }
-        table.push(column, &cell, false).map_err(place)?;
+        table.push(column, &cell, Kind::Text).map_err(place)?;
         column += 1;
         let after =
             if delimiter == Delimiter::Space { skip_blanks(after, delimiter) } else { after };

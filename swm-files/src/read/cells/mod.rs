@@ -1,31 +1,46 @@
 //! From text or a workbook to a table of cells.
 
 pub(super) mod delimited;
+mod entries;
 pub(super) mod notation;
 mod table;
 mod workbook;
 
-pub(super) use self::table::{Cell, Origin, Row, Table};
+pub(super) use self::entries::{Entries, Entry};
+pub(super) use self::table::{Cell, Kind, Origin, Row, Table};
+pub(super) use self::workbook::Sheet;
 use super::source::{Content, Source};
 use crate::error::{Result, error};
 use crate::notes::Notes;
 use crate::options::Options;
-use crate::text::quoted;
+use crate::text::{listed, quoted};
 
-/// Reads `source` as a table, and notes which sheet that is.
-pub(super) fn read(source: &Source, options: &Options, notes: &mut Notes) -> Result<Table> {
-    let table = match &source.content {
+/// Reads `source` as a table, and notes which sheet that is. Also returns the later sheets that
+/// hold a table, unless the sheet was named.
+pub(super) fn read(
+    source: &Source,
+    options: &Options,
+    notes: &mut Notes,
+) -> Result<(Table, Vec<Sheet>)> {
+    let (table, others) = match &source.content {
         Content::Text(text) => {
             options.refuse(&["sheet"], "a text file")?;
-            delimited::read(text, options.delimiter, &source.extension)?
+            (delimited::read(text, options.delimiter, &source.extension)?, Vec::new())
         }
         Content::Workbook(bytes) => {
             options.refuse(&["delimiter"], "a workbook")?;
-            workbook::read(bytes, options.sheet.as_deref())?
+            let (sheet, others) = workbook::read(bytes, options.sheet.as_deref())?;
+            let name = quoted(&sheet.name);
+            notes.fact(format_args!("sheet {name}"));
+            sheet.warnings.iter().for_each(|warning| notes.warn(warning));
+            if !others.is_empty() {
+                let others = listed(others.iter().map(|other| quoted(&other.name)), 5);
+                notes.warn(format_args!(
+                    "the sheet {name} is read, and not {others}; --sheet picks one"
+                ));
+            }
+            (sheet.table, others)
         }
     };
-    if let Origin::Sheet(name) = &table.origin {
-        notes.fact(format_args!("sheet {}", quoted(name)));
-    }
-    if table.is_empty() { Err(error!("the table is empty")) } else { Ok(table) }
+    if table.is_empty() { Err(error!("the table is empty")) } else { Ok((table, others)) }
 }

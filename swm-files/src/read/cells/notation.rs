@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use swm_core::Number;
 
-use super::table::Cell;
+use super::table::{Cell, Kind};
 use crate::error::{Error, Result, error};
+use crate::number::{self, is_decimal, is_digits};
 use crate::options::Mark;
-use crate::read::number::{self, is_decimal, is_digits};
 use crate::text::quoted;
 
 const CURRENCIES: &[&str] = &[
@@ -28,7 +28,7 @@ impl<'a> Notation<'a> {
         if given.is_some() {
             return Self { mark: given, witness: None };
         }
-        let marked = |cell: &Cell| !cell.is_native() && !is_digits(cell.text());
+        let marked = |cell: &Cell| cell.kind() == Kind::Text && !fits_both_marks(cell.text());
         let shown = cells.into_iter().filter(marked).find_map(|cell| {
             match (plain(cell.text(), Mark::Point), plain(cell.text(), Mark::Comma)) {
                 (Some(_), None) => Some((Mark::Point, cell)),
@@ -41,16 +41,33 @@ impl<'a> Notation<'a> {
     }
 
     pub(crate) fn amount<T: Number>(&self, cell: Cell) -> Result<T> {
-        self.plain(cell).and_then(|text| number::amount(&text)).map_err(|error| cell.blame(error))
+        cell.read(|_| number::amount(&self.plain(cell)?))
+    }
+
+    #[inline]
+    pub(crate) fn signed<T: Number>(&self, cell: Cell) -> Result<T> {
+        let points_are_decimal =
+            self.mark.map_or(!cell.is_among_semicolons(), |mark| mark == Mark::Point);
+        match number::plain(cell.text()).filter(|_| points_are_decimal) {
+            Some(number) => Ok(number),
+            None => cell.read(|_| number::signed(&self.plain(cell)?)),
+        }
     }
 
     pub(crate) fn whole(&self, cell: Cell) -> Result<usize> {
-        self.plain(cell).and_then(|text| number::whole(&text)).map_err(|error| cell.blame(error))
+        cell.read(|_| number::whole(&self.plain(cell)?))
+    }
+
+    /// The cell's number, near enough for evidence, whichever decimal mark it needs.
+    pub(crate) fn estimate(&self, cell: Cell) -> Option<f64> {
+        let likely = self.mark.filter(|_| cell.kind() == Kind::Text).unwrap_or(Mark::Point);
+        number::signed(&plain(cell.text(), likely).or_else(|| plain(cell.text(), likely.other()))?)
+            .ok()
     }
 
     fn plain<'t>(&self, cell: Cell<'t>) -> Result<Cow<'t, str>> {
         let text = cell.text();
-        if cell.is_native() || is_digits(text) {
+        if cell.kind() == Kind::Number || is_digits(text) {
             return Ok(text.into());
         }
         let reading = plain(text, self.mark.unwrap_or(Mark::Point));
@@ -90,10 +107,32 @@ pub(crate) fn is_number(text: &str) -> bool {
     [Mark::Point, Mark::Comma].into_iter().any(|mark| plain(text, mark).is_some())
 }
 
-/// Whether `text` is what programs write where they have no number.
-pub(crate) fn is_missing_number(text: &str) -> bool {
-    let words = ["-", "na", "n/a", "nan", "null", "inf", "-inf", "infinity", "#n/a", "#div/0!"];
-    words.iter().any(|word| word.eq_ignore_ascii_case(text))
+/// A quick test for `-12` and `1.234`, which are numbers under either mark.
+fn fits_both_marks(text: &str) -> bool {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    match digits.split_once('.') {
+        Some((whole, part)) => {
+            whole.len() <= 3
+                && whole >= "1"
+                && part.len() == 3
+                && is_digits(whole)
+                && is_digits(part)
+        }
+        None => is_digits(digits),
+    }
+}
+
+/// Whether `text` is what programs and people write where they have no number.
+#[inline]
+pub(crate) fn is_missing(text: &str) -> bool {
+    let words = ["-", "–", "—", "na", "n/a", "nan", "#n/a", "<na>", "null"];
+    !text.ends_with(|c: char| c.is_ascii_digit())
+        && words.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
+/// Whether `text` is what programs write where a number went wrong.
+pub(crate) fn is_unfinished(text: &str) -> bool {
+    ["inf", "-inf", "infinity", "#div/0!"].iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
 /// Whether a cell of a matrix says yes, says no, or is neither.

@@ -1,100 +1,224 @@
-//! What people put around a table: a title above it, headings, and totals beside and below it.
+//! Totals, means and extremes in a table's last rows and columns.
 
+use super::summary::Evidence;
 use crate::notes::Notes;
-use crate::read::cells::notation::{Notation, is_datum, is_number, truth};
-use crate::read::cells::{Cell, Row};
-use crate::text::{counted, quoted};
+use crate::read::cells::notation::{Notation, is_missing, truth};
+use crate::read::cells::{Cell, Kind, Row};
+use crate::read::words::{Kinship, LOOSE_LIMITS, is_margin};
+use crate::text::{argument, quoted};
 
-/// Headings of a column of names, which show that a row of numbers beside them is a header.
-const NAME_WORDS: &str = "advertiser agent basket bidder buyer customer id index label name person \
-    reviewer row shopper source student transaction user";
-const ITEM_WORDS: &str = "col column course good item keyword paper product sku target";
-const VALUE_WORDS: &str = "amount bid offer point price rating score utility value weight";
+/// A line is a margin if ordinary cells fit as well with at most this chance: for one with a
+/// margin's name, one whose name stands out, and any other. The second also makes it suspect.
+const ANNOUNCED: f64 = 0.2;
+const STANDS_OUT: f64 = 0.02;
+const UNANNOUNCED: f64 = 0.001;
 
-/// A heading in lower case, less any unit: `Budget ($)` is `budget`.
-pub(crate) fn keyword(heading: &str) -> String {
-    let word = heading.split(['(', '[']).next().unwrap_or_default();
-    word.trim_end_matches([' ', ':']).to_lowercase()
+/// The most margins on one side of a table.
+const DEEPEST: usize = 4;
+
+/// The numbers of a table, with the names of its rows and columns.
+pub(crate) struct Block<'a> {
+    pub(crate) header: Option<Row<'a>>,
+    /// The column that names the rows.
+    pub(crate) label: Option<usize>,
+    pub(crate) rows: Vec<Row<'a>>,
+    pub(crate) columns: Vec<usize>,
 }
 
-/// Whether a heading has one of `words` and no strange word: `item_id` has, and `item 7` is a name.
-fn is_headed(heading: &str, words: &str) -> bool {
-    let is_among = |part: &str, words: &str| {
-        let stems = [Some(part), part.strip_suffix('s'), part.strip_suffix("id")];
-        words.split(' ').any(|word| stems.contains(&Some(word)))
-    };
-    let heading = keyword(heading);
-    let mut parts = heading.split([' ', '_', '-', '/', '\\']).filter(|part| !part.is_empty());
-    parts.clone().any(|part| is_among(part, words))
-        && parts
-            .all(|part| [NAME_WORDS, ITEM_WORDS, VALUE_WORDS].iter().any(|all| is_among(part, all)))
+#[derive(Clone, Copy, PartialEq)]
+enum Axis {
+    Rows,
+    Columns,
 }
 
-pub(crate) fn heads_names(heading: &str) -> bool {
-    is_headed(heading, NAME_WORDS)
+/// The last row or column, as a margin.
+struct Last<'a> {
+    label: &'a str,
+    is_announced: bool,
+    stands_out: bool,
+    chance: f64,
 }
 
-pub(crate) fn heads_items(heading: &str) -> bool {
-    is_headed(heading, ITEM_WORDS)
-}
-
-pub(crate) fn heads_values(heading: &str) -> bool {
-    is_headed(heading, VALUE_WORDS)
-}
-
-/// Whether a row's label says that its numbers describe the columns.
-pub(crate) fn describes_columns(label: &str) -> bool {
-    matches!(
-        &*keyword(label),
-        "supply" | "supplies" | "stock" | "weight" | "weights" | "probability"
-    )
-}
-
-/// The rows from the table's first on. There must be a row, and one always remains.
-pub(crate) fn below_title<'r, 'a>(rows: &'r [Row<'a>], notes: &mut Notes) -> &'r [Row<'a>] {
-    let is_line = |row: &Row| row.filled() == 1 && row.cells().all(|cell| !is_datum(cell.text()));
-    // Such as `Exported, 3 May`.
-    let is_remark = |row: &Row| {
-        is_line(row) || row.filled() == 2 && row.cells().all(|cell| truth(cell.text()).is_none())
-    };
-    let remarks = rows.iter().take_while(|row| is_remark(row)).count();
-    let starts_table = |first: &Row| {
-        let apart = first.line() > rows[remarks - 1].line() + 1;
-        rows[..remarks].iter().all(|remark| remark.end() < first.end())
-            && first.filled() > 2
-            && (apart || first.cells().all(|cell| !is_datum(cell.text())))
-    };
-    let title = if remarks > 0 && rows.get(remarks).is_some_and(starts_table) {
-        remarks
-    } else {
-        // A lone cell further right is the header of a table with one column and no corner.
-        let left = rows.iter().map(|row| row.start()).min();
-        rows.iter().position(|row| !is_line(row) || Some(row.start()) != left).unwrap_or(0)
-    };
-    if title > 0 {
-        notes.fact(format_args!("a title of {} left out", counted(title, "line")));
+impl Last<'_> {
+    fn is_margin(&self) -> bool {
+        let most = if self.stands_out { STANDS_OUT } else { UNANNOUNCED };
+        self.chance <= if self.is_announced { ANNOUNCED } else { most }
     }
-    &rows[title..]
+}
+
+impl<'a> Block<'a> {
+    /// Leaves out the margins, and warns of them and of lines that may be.
+    pub(crate) fn trim(&mut self, notation: &Notation, notes: &mut Notes) {
+        for _ in 0..DEEPEST {
+            // With both, their corner may sum up either, or the cells themselves.
+            let axes = [Axis::Rows, Axis::Columns];
+            let are_both = match axes.map(|axis| self.last(axis, true, notation)) {
+                [Some(row), Some(column)] => {
+                    let (chance, stands_out) =
+                        (row.chance * column.chance, row.stands_out || row.label == column.label);
+                    let are_announced = row.is_announced && column.is_announced;
+                    are_announced && !LOOSE_LIMITS.is_in(row.label)
+                        || row.chance.max(column.chance) < 1.0
+                            && Last { chance, stands_out, is_announced: are_announced, ..row }
+                                .is_margin()
+                }
+                _ => false,
+            };
+            let is_margin = |&axis: &Axis| {
+                are_both || self.last(axis, false, notation).is_some_and(|last| last.is_margin())
+            };
+            let margins: Vec<Axis> = axes.into_iter().filter(is_margin).collect();
+            margins.iter().for_each(|&axis| self.drop_last(axis, notes));
+            if margins.is_empty() {
+                return axes.into_iter().for_each(|axis| self.warn_of_last(axis, notation, notes));
+            }
+        }
+    }
+
+    fn warn_of_last(&self, axis: Axis, notation: &Notation, notes: &mut Notes) {
+        let Some(last) = self.last(axis, false, notation) else { return };
+        if last.chance <= STANDS_OUT || last.is_announced && !LOOSE_LIMITS.is_in(last.label) {
+            let (label, option) = (quoted(last.label), argument(last.label));
+            let role = if axis == Axis::Rows { "agent" } else { "item" };
+            notes.warn(format_args!(
+                "{label} is read as an {role}; if it sums up the others, pass --ignore {option}"
+            ));
+        }
+    }
+
+    fn drop_last(&mut self, axis: Axis, notes: &mut Notes) {
+        let label = quoted(self.name(axis, self.count(axis) - 1));
+        if axis == Axis::Columns {
+            self.columns.pop();
+            notes.warn(format_args!("the totals under {label} are left out"));
+        } else if let Some(row) = self.rows.pop() {
+            notes.warn(format_args!("the totals of {} are left out", row.place()));
+        }
+    }
+
+    fn count(&self, axis: Axis) -> usize {
+        if axis == Axis::Rows { self.rows.len() } else { self.columns.len() }
+    }
+
+    fn name(&self, axis: Axis, at: usize) -> &'a str {
+        match axis {
+            Axis::Rows => self.label.map_or("", |label| self.rows[at].text(label)),
+            Axis::Columns => self.header.map_or("", |header| header.text(self.columns[at])),
+        }
+    }
+
+    /// The last line of an axis, unless it is plainly one of the others.
+    fn last(&self, axis: Axis, less_corner: bool, notation: &Notation) -> Option<Last<'a>> {
+        let last = self.count(axis).checked_sub(1).filter(|&last| last > 0)?;
+        let label = self.name(axis, last);
+        let kinship = Kinship::of(label, (0..last).rev().map(|at| self.name(axis, at)));
+        let has_names =
+            if axis == Axis::Rows { self.label.is_some() } else { self.header.is_some() };
+        if !has_names || kinship == Kinship::Alike {
+            return None;
+        }
+        let is_announced = is_margin(label);
+        let across = if axis == Axis::Rows { self.columns.len() } else { self.rows.len() };
+        let across = across.saturating_sub(usize::from(less_corner));
+        let cell = |at: usize, line: usize| match axis {
+            Axis::Rows => self.rows[at].get(self.columns[line]),
+            Axis::Columns => self.rows[line].get(self.columns[at]),
+        };
+        // A margin may follow others, which it does not sum up.
+        let earlier =
+            (1..last).rev().take(DEEPEST).take_while(|&at| is_margin(self.name(axis, at)));
+        let chance = |parts: usize| {
+            let lines = (0..across).map(|line| {
+                (cell(last, line), (0..parts).filter_map(move |at| Some((at, cell(at, line)?))))
+            });
+            match weigh(lines, is_announced, notation) {
+                Some(evidence) if is_announced && evidence.adds_up => 0.0,
+                Some(evidence) => evidence.chance(is_announced),
+                None => 1.0,
+            }
+        };
+        let totals = || (0..across).filter_map(|line| cell(last, line));
+        let is_uncomputed = is_announced
+            && totals().next().is_some()
+            && totals().all(|cell| cell.kind() == Kind::Fault);
+        let chance =
+            if is_uncomputed { 0.0 } else { earlier.chain([last]).map(chance).fold(1.0, f64::min) };
+        Some(Last { label, is_announced, stands_out: kinship == Kinship::Apart, chance })
+    }
+}
+
+/// The evidence of lines, each a total and its parts, if some summary fits them all. Only a margin
+/// that is `announced` may have gaps.
+fn weigh<'a>(
+    lines: impl Iterator<Item = (Option<Cell<'a>>, impl Iterator<Item = (usize, Cell<'a>)>)>,
+    announced: bool,
+    notation: &Notation,
+) -> Option<Evidence> {
+    let is_filled = |cell: &Cell| !is_missing(cell.text());
+    let size = |cell: Cell| notation.estimate(cell).or_else(|| truth(cell.text()).map(f64::from));
+    let mut evidence = Evidence::new();
+    for (total, parts) in lines {
+        let mut parts = parts.filter(|(_, cell)| is_filled(cell));
+        match total.filter(is_filled) {
+            None if announced || parts.next().is_none() => continue,
+            total => {
+                let parts: Option<Vec<_>> =
+                    parts.map(|(at, cell)| Some((at, size(cell)?))).collect();
+                evidence.add(size(total?)?, &parts?).then_some(())?;
+            }
+        }
+    }
+    evidence.has_lines().then_some(evidence)
 }
 
 /// The rows less a last one that is labelled as a total and holds the sums of those above it.
+///
+/// This is for cells too plain to be evidence alone: a matrix's, or a single column.
 pub(crate) fn above_total<'r, 'a>(
     rows: &'r [Row<'a>],
     notation: &Notation,
     notes: &mut Notes,
 ) -> &'r [Row<'a>] {
-    let Some((last, above @ [_, ..])) = rows.split_last() else { return rows };
-    let sums_up = |total: Cell| {
-        is_sum(total, above.iter().filter_map(|row| row.get(total.column())), notation)
+    let is_total =
+        |last: &Row, evidence: &Evidence| is_margin(last.text(last.start())) && evidence.adds_up;
+    above_last(rows, is_total, notation, notes)
+}
+
+/// The rows less a last one that has no `item`, and sums up those above it.
+pub(crate) fn above_summary<'r, 'a>(
+    rows: &'r [Row<'a>],
+    item: usize,
+    notation: &Notation,
+    notes: &mut Notes,
+) -> &'r [Row<'a>] {
+    let is_total = |last: &Row, evidence: &Evidence| {
+        let is_announced = is_margin(last.text(last.start()));
+        is_announced && evidence.adds_up || last.get(item).is_none() && evidence.chance(true) < 1.0
     };
-    let mut cells = last.cells();
-    match cells.next() {
-        Some(label) if is_total(label.text()) && last.filled() > 1 && cells.all(sums_up) => {
-            notes.warn(format_args!("the totals of {} are left out", last.place()));
+    above_last(rows, is_total, notation, notes)
+}
+
+fn above_last<'r, 'a>(
+    rows: &'r [Row<'a>],
+    is_total: impl Fn(&Row, &Evidence) -> bool,
+    notation: &Notation,
+    notes: &mut Notes,
+) -> &'r [Row<'a>] {
+    let Some((last, above @ [_, ..])) = rows.split_last() else { return rows };
+    let lines = last.cells().skip(1).map(|total| {
+        (
+            Some(total),
             above
-        }
-        _ => rows,
+                .iter()
+                .enumerate()
+                .filter_map(move |(at, row)| Some((at, row.get(total.column())?))),
+        )
+    });
+    if !weigh(lines, true, notation).is_some_and(|evidence| is_total(last, &evidence)) {
+        return rows;
     }
+    notes.warn(format_args!("the totals of {} are left out", last.place()));
+    above
 }
 
 /// Whether `heading` calls its column a total, and the column holds the sums of the `summed` ones.
@@ -105,30 +229,17 @@ pub(crate) fn is_total_column(
     notation: &Notation,
     notes: &mut Notes,
 ) -> bool {
-    let column = heading.column();
-    let sums_up = |row: &Row| {
-        let parts = row.cells().filter(|cell| cell.column() != column && summed(cell.column()));
-        row.get(column).is_none_or(|total| is_sum(total, parts, notation))
-    };
-    let is_total = is_total(heading.text()) && rows.iter().all(sums_up);
+    let (column, is_part) = (heading.column(), |at| at != heading.column() && summed(at));
+    let lines = rows.iter().map(|row| {
+        (
+            row.get(column),
+            row.cells().map(|cell| (cell.column(), cell)).filter(|part| is_part(part.0)),
+        )
+    });
+    let is_total =
+        is_margin(heading.text()) && weigh(lines, true, notation).is_some_and(|e| e.adds_up);
     if is_total {
         notes.warn(format_args!("the totals under {} are left out", quoted(heading.text())));
     }
     is_total
-}
-
-fn is_total(label: &str) -> bool {
-    matches!(&*keyword(label), "total" | "totals" | "grand total" | "sum" | "all")
-}
-
-fn is_sum<'a>(total: Cell, parts: impl Iterator<Item = Cell<'a>>, notation: &Notation) -> bool {
-    let size = |cell: Cell| match is_number(cell.text()) {
-        true => notation.amount::<f64>(cell).ok(),
-        false => truth(cell.text()).map(f64::from),
-    };
-    match (size(total), parts.map(size).sum::<Option<f64>>()) {
-        // Saved cells are rounded as they were shown.
-        (Some(total), Some(sum)) => (total - sum).abs() <= 1e-3 * total,
-        _ => false,
-    }
 }

@@ -4,9 +4,9 @@ use swm_core::{Allocation, BigRational, Objective};
 
 use crate::error::{Error, Result, error};
 use crate::names::Names;
+use crate::number;
 use crate::options::Word;
 use crate::read::json::node::{Kind, Node, Object};
-use crate::read::number;
 use crate::read::source::Source;
 
 pub(crate) struct Claims<'a> {

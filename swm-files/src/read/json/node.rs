@@ -14,7 +14,7 @@ use swm_core::Number;
 use super::syntax::{check_nesting, diagnose, invalid};
 use crate::error::{Error, Result};
 use crate::names::{Names, unknown};
-use crate::read::number;
+use crate::number;
 use crate::read::source::line_after;
 use crate::text::{clipped, grouped, quoted};
 

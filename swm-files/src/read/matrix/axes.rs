@@ -2,7 +2,7 @@
 
 use crate::read::cells::notation::{is_datum, truth};
 use crate::read::cells::{Cell, Row};
-use crate::read::frame::margins::heads_names;
+use crate::read::words::NAMES;
 
 /// Whether the first row is a header, and whether the column `left` holds labels, unless given.
 ///
@@ -19,7 +19,7 @@ pub(super) fn find_names(
         rows[1..].iter().filter_map(|row| row.get(left)).map(Cell::text).collect();
     let is_framed = match corner {
         "" => side.iter().any(|text| truth(text).is_none()) || spells_zeros(rows),
-        _ => heads_names(corner),
+        _ => NAMES.heads(corner),
     };
     let is_framed =
         is_framed && side.len() + 1 == rows.len() && are_distinct(&top) && are_distinct(&side);
@@ -29,7 +29,7 @@ pub(super) fn find_names(
         header.unwrap_or_else(|| is_framed || are_names(&top) || !is_labelled && with_corner(&top));
     let has_labels = labels.unwrap_or_else(|| match has_header {
         true => {
-            is_framed || is_labelled || corner.is_empty() || heads_names(corner) && side.is_empty()
+            is_framed || is_labelled || corner.is_empty() || NAMES.heads(corner) && side.is_empty()
         }
         false => with_corner(&side),
     });

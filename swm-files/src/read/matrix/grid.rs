@@ -12,9 +12,9 @@ use crate::notes::Notes;
 use crate::options::Options;
 use crate::read::cells::notation::{Notation, is_number, truth};
 use crate::read::cells::{Cell, Origin, Row, Table};
-use crate::read::frame::margins::{
-    above_total, below_title, heads_names, is_total_column, keyword,
-};
+use crate::read::frame::margins::{above_total, is_total_column};
+use crate::read::frame::title::below_title;
+use crate::read::words::{NAMES, keyword};
 use crate::text::quoted;
 
 /// The matrix, and its row of weights if it has one.
@@ -102,7 +102,7 @@ impl<'a> Grid<'a> {
         let lacks_corner = |(header, label): (Row, usize)| {
             let first = header.text(label);
             let is_short = body.iter().all(|row| row.end() == header.end() + 1);
-            is_text && is_short && !first.is_empty() && !heads_names(first)
+            is_text && is_short && !first.is_empty() && !NAMES.heads(first)
         };
         let shift = usize::from(header.zip(label).is_some_and(lacks_corner));
         let start = match (label, header) {

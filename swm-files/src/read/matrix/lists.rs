@@ -10,7 +10,8 @@ use crate::notes::Notes;
 use crate::options::{Layout, Options};
 use crate::read::cells::notation::{is_number, truth};
 use crate::read::cells::{Cell, Row, Table};
-use crate::read::frame::margins::{below_title, heads_items, heads_names};
+use crate::read::frame::title::below_title;
+use crate::read::words::{ITEMS, Kinship, NAMES};
 use crate::text::{counted, quoted};
 
 /// Baskets are told from a grid by lines of several lengths, with no holes and no 0 or 1, on which
@@ -42,13 +43,49 @@ pub(super) fn baskets(table: &Table, options: &Options, notes: &mut Notes) -> Re
         notes.warn(format_args!("{} is left out as a title", rows[0].place()));
         rows = &rows[1..];
     }
-    let body = &rows[usize::from(options.header == Some(true))..];
+    let has_header = options.header.map_or_else(|| heads_baskets(rows, notes), Ok)?;
+    let body = &rows[usize::from(has_header)..];
     let mut columns = Names::new("column");
     let basket =
         |row: &Row| row.cells().map(|cell| cell.read(|name| columns.intern(name))).collect();
     let ones = body.iter().map(basket).collect::<Result<_>>()?;
     let rows = Names::numbered("row", limits::COUNT.of("rows").check(body.len())?);
     Ok(tidied(Pattern { rows, columns, ones, lists_all_columns: false }, notes))
+}
+
+/// A header differs from a basket in that it is as long as any, and none of its names recurs.
+fn heads_baskets(rows: &[Row], notes: &mut Notes) -> Result<bool> {
+    let (first, below) = (rows[0], &rows[1..]);
+    let headings: HashSet<&str> = first.cells().map(Cell::text).collect();
+    let names = || below.iter().flat_map(|row| row.cells()).map(Cell::text);
+    if first.filled() < 2
+        || below.len() < 2
+        || below.iter().any(|row| row.end() > first.end())
+        || names().any(|name| headings.contains(name))
+    {
+        return Ok(false);
+    }
+    let heading = first.text(first.start());
+    let is_series = Kinship::of(heading, first.cells().skip(1).map(Cell::text)) == Kinship::Alike;
+    // A program that writes a header also fills each line up to its length.
+    let is_padded = below.iter().all(|row| row.width() == first.width())
+        && below.iter().any(|row| row.end() < first.end());
+    let mut seen = HashSet::default();
+    let others_recur = 2 * names().filter(|name| !seen.insert(*name)).count() > names().count();
+    if is_series && Kinship::of(heading, names()) != Kinship::Alike {
+        notes.warn(format_args!("{} is left out as a header", first.place()));
+        return Ok(true);
+    } else if is_padded && others_recur {
+        return Err(first
+            .error("none of these names recurs, so they may be a header or a basket")
+            .hint("Pass --header yes or --header no"));
+    } else if others_recur {
+        notes.warn(format_args!(
+            "{} is read as a basket; if it is a header, pass --header yes",
+            first.place()
+        ));
+    }
+    Ok(false)
 }
 
 /// A title differs from a basket of one only in that it stands apart and is in no other basket.
@@ -68,12 +105,13 @@ pub(super) fn pairs(table: &Table, options: &Options, notes: &mut Notes) -> Resu
     let left = lines.iter().map(|line| line.start()).min().unwrap_or(0);
     if let Some(line) = lines.iter().find(|line| line.end() > left + 2) {
         let found = counted(line.end() - left, "cell");
-        return Err(line.error(format_args!("expected a row and a column, found {found}")));
+        let error = line.error(format_args!("expected a row and a column, found {found}"));
+        return Err(error.hint("Leave the other columns out with --ignore HEADING"));
     }
     let has_header = options.header.map_or_else(|| has_header(lines, left), Ok)?;
     notes.fact(if has_header { "pairs with a header" } else { "pairs with no header" });
     let [first, second] = [left, left + 1].map(|column| lines[0].text(column));
-    if has_header && heads_items(first) && heads_names(second) {
+    if has_header && ITEMS.heads(first) && NAMES.heads(second) {
         notes.warn(format_args!("{} is read as the rows, because it comes first", quoted(first)));
     }
     let (mut rows, mut columns) = (Names::new("row"), Names::new("column"));
@@ -88,7 +126,7 @@ pub(super) fn pairs(table: &Table, options: &Options, notes: &mut Notes) -> Resu
 }
 
 /// The rows below the `#` comments with which edge lists often begin.
-fn uncommented(table: &Table) -> Result<Vec<Row<'_>>> {
+pub(super) fn uncommented(table: &Table) -> Result<Vec<Row<'_>>> {
     let is_comment = |row: &Row| row.text(0) == "#" || row.text(0).starts_with("# ");
     let rows: Vec<Row> = table.rows().into_iter().skip_while(is_comment).collect();
     if rows.is_empty() { Err(error!("the file has only comments")) } else { Ok(rows) }
@@ -101,7 +139,7 @@ fn has_header(lines: &[Row], left: usize) -> Result<bool> {
     let is_numeric = |column| is_number(first.text(column));
     let heads_numbers =
         |column| !is_numeric(column) && below.iter().all(|line| is_number(line.text(column)));
-    let is_heading = |column| heads_names(first.text(column)) || heads_items(first.text(column));
+    let is_heading = |column| NAMES.heads(first.text(column)) || ITEMS.heads(first.text(column));
     let sides = [left, left + 1];
     if sides.into_iter().any(recurs) || sides.into_iter().any(is_numeric) {
         Ok(false)

@@ -5,7 +5,7 @@ use crate::error::{Error, Result, error};
 use crate::limits;
 use crate::names::{Names, unknown};
 use crate::notes::Notes;
-use crate::read::number::{bit, is_decimal, whole};
+use crate::number::{bit, is_decimal, whole};
 use crate::text::{grouped, quoted};
 
 const SYMMETRIES: [(&str, Symmetry); 4] = [
@@ -103,7 +103,13 @@ impl Banner {
         if field == "complex" {
             return Err(error!("the entries are complex, and must be 0 or 1"));
         }
-        let fields = [("pattern", true), ("integer", false), ("real", false), ("double", false)];
+        let fields = [
+            ("pattern", true),
+            ("integer", false),
+            ("unsigned-integer", false),
+            ("real", false),
+            ("double", false),
+        ];
         let banner = Self {
             is_array: choose("format", format, &[("coordinate", false), ("array", true)])?,
             is_pattern: choose("field", field, &fields)?,

@@ -15,6 +15,8 @@ use swm_core::Number;
 use self::pattern::Pattern;
 use self::vector::Vector;
 use super::cells;
+use super::frame::headings::ignore;
+use super::frame::title::below_title;
 use super::source::Source;
 use crate::error::{Error, Result, error};
 use crate::input::Input;
@@ -23,8 +25,17 @@ use crate::notes::Notes;
 use crate::options::{Layout, Options};
 use crate::text::counted;
 
-const TABLE_OPTIONS: &[&str] =
-    &["header", "labels", "delimiter", "decimal", "encoding", "sheet", "layout", "weights"];
+const TABLE_OPTIONS: &[&str] = &[
+    "header",
+    "labels",
+    "delimiter",
+    "decimal",
+    "encoding",
+    "sheet",
+    "layout",
+    "ignore",
+    "weights",
+];
 
 impl<T: Number> NamedMatrix<T> {
     /// Reads Matrix Market, or a table in CSV, TSV or xlsx. The path `-` is standard input.
@@ -99,7 +110,12 @@ impl<T: Number> Draft<T> {
                 .hint("Solve a welfare problem with `swm solve`"));
         }
         options.allow(TABLE_OPTIONS, "a matrix")?;
-        let table = cells::read(source, options, notes)?;
+        let (mut table, _) = cells::read(source, options, notes)?;
+        if !options.ignored.is_empty() {
+            let top = below_title(&lists::uncommented(&table)?, &mut Notes::default())[0].index();
+            ignore(&mut table, top, options.header != Some(false), &options.ignored, notes)?;
+        }
+        table.check_faults()?;
         let layout = options.layout.unwrap_or_else(|| lists::guess_layout(&table));
         if layout != Layout::Wide {
             options.refuse(&["labels"], "pairs or baskets")?;

@@ -7,7 +7,7 @@ use crate::input::Input;
 use crate::names::{Names, nearest};
 use crate::notes::Notes;
 use crate::options::{Delimiter, Mark, Options};
-use crate::read::cells::notation::{Notation, is_missing_number, is_number};
+use crate::read::cells::notation::{Notation, is_missing, is_number, is_unfinished};
 use crate::read::cells::{self, Cell, Origin, Row, Table};
 use crate::read::frame::margins::above_total;
 use crate::read::json::node::{Kind, Node};
@@ -38,11 +38,12 @@ impl Vector<'_> {
         if let Some(text) = source.json() {
             return self.read_json(Node::parse(text)?);
         }
-        let mut table = cells::read(&source, &options, &mut Notes::default())?;
+        let mut table = cells::read(&source, &options, &mut Notes::default())?.0;
         if self.splits_numbers(&table, &options) {
             options.delimiter = Some(Delimiter::None);
-            table = cells::read(&source, &options, &mut Notes::default())?;
+            table = cells::read(&source, &options, &mut Notes::default())?.0;
         }
+        table.check_faults()?;
         self.read_table(&table, &options)
     }
 
@@ -188,7 +189,9 @@ impl Vector<'_> {
 
 /// Skips a title and a header: rows that do not end in a number or, above lone numbers, have words.
 fn first_data_row(rows: &[Row]) -> usize {
-    let is_value = |cell: Cell| is_number(cell.text()) || is_missing_number(cell.text());
+    let is_value = |cell: Cell| {
+        is_number(cell.text()) || is_missing(cell.text()) || is_unfinished(cell.text())
+    };
     let ends_in_value = |row: &Row| row.cells().next_back().is_some_and(is_value);
     let are_lone = rows.last().is_some_and(|last| last.filled() == 1 && ends_in_value(last));
     let is_data = |row: &Row| if are_lone { row.cells().all(is_value) } else { ends_in_value(row) };

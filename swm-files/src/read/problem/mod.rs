@@ -1,19 +1,26 @@
 //! A welfare problem with its names, from JSON or a table.
 
+mod market;
 mod offers;
+mod rules;
+mod sides;
 
 use std::path::Path;
 
 use swm_core::Number;
 
+use self::sides::Side;
+use super::cells::Table;
 use super::json::node::Node;
+use super::roles::Beside;
 use super::source::Source;
-use super::{cells, json};
+use super::{cells, frame, json, roles};
 use crate::error::{Result, error};
 use crate::input::Input;
 use crate::named::NamedProblem;
 use crate::notes::Notes;
-use crate::options::{Layout, Options};
+use crate::options::{Options, Role};
+use crate::text::{argument, listed};
 
 impl<T: Number> NamedProblem<T> {
     /// Reads JSON, or a table in CSV, TSV or xlsx. The path `-` is standard input.
@@ -52,10 +59,55 @@ impl<T: Number> NamedProblem<T> {
             notes.fact("JSON");
             return json::problem::read(Node::parse(text)?, options.objective, notes);
         }
-        options.refuse(&["weights", "labels"], "a welfare problem")?;
-        if matches!(options.layout, Some(Layout::Pairs | Layout::Baskets)) {
-            return Err(error!("the --layout of a welfare problem is wide, long or choices"));
-        }
-        offers::read(&cells::read(source, options, notes)?, options, notes)
+        options.refuse(&["weights"], "a welfare problem")?;
+        let (table, later) = cells::read(source, options, notes)?;
+        frame::sheets::check_choice(&table, &later)?;
+        from_table(table, options, notes).map_err(|error| match &later[..] {
+            [] => error,
+            _ => {
+                let options =
+                    later.iter().map(|sheet| format!("--sheet {}", argument(&sheet.name)));
+                error.hint(format_args!("For another sheet, pass {}", listed(options, 5)))
+            }
+        })
     }
+}
+
+fn from_table<T: Number>(
+    table: Table,
+    options: &Options,
+    notes: &mut Notes,
+) -> Result<NamedProblem<T>> {
+    let open = |input: &Option<Input>| Side::open(input.as_ref(), options);
+    let (agents, items) = (open(&options.agents)?, open(&options.items)?);
+    let gives = |side: &Option<Side>, role| side.as_ref().is_some_and(|side| side.gives(role));
+    let beside = Beside { sizes: gives(&items, Role::Size), rooms: gives(&agents, Role::Room) };
+
+    let table = frame::tidy(table, options, notes)?;
+    // A cell that cannot be used is the likelier cause of any confusion.
+    let roles = roles::decide(&table, options, beside, notes)
+        .map_err(|error| table.check_faults().err().unwrap_or(error))?;
+    let mut market = offers::read(&roles, options, notes)?;
+    drop(table);
+
+    for (whom, side) in [(Role::Agent, agents), (Role::Item, items)] {
+        side.map_or(Ok(()), |side| side.describe(whom, &mut market, options, notes))?;
+    }
+    if let Some(side) = open(&options.forbidden)? {
+        side.pair(
+            "forbidden",
+            &mut market,
+            |market, agent, item| market.bidders[agent].forbidden.push(item),
+            notes,
+        )?;
+    }
+    if let Some(side) = open(&options.required)? {
+        side.pair(
+            "required",
+            &mut market,
+            |market, agent, item| market.bidders[agent].required.push(item),
+            notes,
+        )?;
+    }
+    rules::build(market, options, notes)
 }

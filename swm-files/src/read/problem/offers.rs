@@ -1,135 +1,245 @@
-//! A welfare problem as a table of offers, wide or long.
+//! Reads a table's cells by their roles.
 
-use swm_core::{Agent, Number, Problem};
-use swm_valuations::{Additive, BudgetAdditive};
+use foldhash::HashSet;
+use swm_core::Number;
 
-use crate::error::{Error, Result, error};
-use crate::named::NamedProblem;
+use super::market::Market;
+use crate::error::{Result, error};
 use crate::names::Names;
 use crate::notes::Notes;
-use crate::options::{Layout, Options};
-use crate::read::cells::notation::Notation;
-use crate::read::cells::{Cell, Row, Table};
-use crate::read::frame::margins::{above_total, below_title, describes_columns, is_total_column};
-use crate::read::roles::columns::Columns;
-use crate::text::quoted;
+use crate::options::{Layout, Options, Role};
+use crate::read::cells::notation::{is_missing, is_number, truth};
+use crate::read::cells::{Cell, Entries, Entry, Row};
+use crate::read::roles::Roles;
+use crate::text::{counted, quoted};
 
 pub(super) fn read<T: Number>(
-    table: &Table,
+    roles: &Roles,
     options: &Options,
     notes: &mut Notes,
-) -> Result<NamedProblem<T>> {
-    let (rows, layout) = (table.rows(), options.layout);
-    let rows = below_title(&rows, notes);
-    let has_header = options.header != Some(false);
-    let body = &rows[usize::from(has_header)..];
-    if body.is_empty() {
-        return Err(rows[0].error("there is no row below the header"));
+) -> Result<Market<T>> {
+    let mut reader = Reader::new(roles, options)?;
+    match roles.layout {
+        Layout::Long => reader.read_long(notes)?,
+        Layout::Choices => reader.read_choices(notes)?,
+        _ => reader.read_wide()?,
     }
-    let columns = Columns::new(has_header.then_some(rows[0]), body)?;
-    let is_long = layout.map_or_else(|| columns.guess_layout(body), Ok)? == Layout::Long;
-    if options.header.is_none() {
-        columns.check_header(is_long)?;
+    reader.note_roles(notes);
+    for meaning in options.meanings.iter().filter(|meaning| !reader.met.contains(&*meaning.word)) {
+        notes.warn(format_args!(
+            "no value is {}, so its --map has no effect",
+            quoted(&meaning.word)
+        ));
     }
-    notes.fact(if is_long { "long layout" } else { "wide layout" });
-
-    let is_amount = |cell: &Cell| match is_long {
-        true => columns.is_term(cell.column()) || columns.rest.get(1) == Some(&cell.column()),
-        false => cell.column() != columns.agent,
-    };
-    let amounts = body.iter().flat_map(|row| row.cells()).filter(is_amount);
-    let notation = Notation::new(options.decimal, amounts);
-    let body = above_total(body, &notation, notes);
-    let mut market = Market::new(&columns, notation);
-    if is_long {
-        market.read_long(body, notes)?;
-    } else {
-        market.read_wide(body, layout.is_some(), notes)?;
-    }
-    market.into_problem(options)
+    Ok(reader.market)
 }
 
-struct Market<'a, T> {
-    columns: &'a Columns<'a>,
-    notation: Notation<'a>,
-    agents: Names,
-    items: Names,
-    bidders: Vec<Bidder<T>>,
+struct Reader<'a, T> {
+    roles: &'a Roles<'a>,
+    entries: Entries<'a>,
+    market: Market<T>,
+    /// For each column, its position among the listed ones.
+    listing: Vec<Option<usize>>,
+    /// For each column, whether it may have cells.
+    is_known: Vec<bool>,
+    /// The words of `--map` that a cell had.
+    met: HashSet<&'a str>,
 }
 
-struct Bidder<T> {
-    offers: Vec<(usize, T)>,
-    budget: Option<T>,
-    capacity: Option<usize>,
-}
-
-impl<'a, T: Number> Market<'a, T> {
-    fn new(columns: &'a Columns<'a>, notation: Notation<'a>) -> Self {
-        let (agents, items) = (Names::new("agent"), Names::new("item"));
-        Self { columns, notation, agents, items, bidders: Vec::new() }
-    }
-
-    fn read_wide(&mut self, body: &[Row], is_certain: bool, notes: &mut Notes) -> Result<()> {
-        let mut item_columns = self.columns.rest.clone();
-        if let Some(header) = self.columns.header {
-            let summed = |column| column != self.columns.agent && !self.columns.is_term(column);
-            let mut is_total = |last| is_total_column(last, body, summed, &self.notation, notes);
-            item_columns.pop_if(|last| header.get(*last).is_some_and(&mut is_total));
-            for heading in item_columns.iter().filter_map(|&column| header.get(column)) {
-                if !is_certain {
-                    Columns::check_spelling(heading)
-                        .map_err(|error| error.hint("If it is an item, pass --layout wide"))?;
-                }
-                heading.read(|name| self.items.add(name))?;
-            }
-        } else {
-            self.items = Names::numbered("item", item_columns.len());
+impl<'a, T: Number> Reader<'a, T> {
+    fn new(roles: &'a Roles<'a>, options: &'a Options) -> Result<Self> {
+        let frame = &roles.frame;
+        let known = frame.columns.iter().copied().chain(roles.columns.iter().map(|entry| entry.1));
+        let width = known.clone().max().map_or(0, |last| last + 1);
+        let (mut listing, mut is_known, mut is_amount) =
+            (vec![None; width], vec![false; width], vec![false; width]);
+        known.for_each(|column| is_known[column] = true);
+        for (position, &column) in roles.listed.iter().enumerate() {
+            (listing[column], is_amount[column]) = (Some(position), roles.layout == Layout::Wide);
         }
-        for &row in body {
-            self.columns.check_shape(row, self.columns.rest.last().copied())?;
-            let name = row.require(self.columns.agent, "agent's name")?;
-            let agent = name.read(|name| self.agents.add(name))?;
-            if describes_columns(name.text()) {
-                let hint = "supplies need JSON, and a weighted matrix needs `swm abmp solve`";
-                notes.warn(format_args!("{} is read as an agent: {hint}", quoted(name.text())));
+        for &(role, column) in &roles.columns {
+            is_amount[column] =
+                !matches!(role, Role::Agent | Role::Item | Role::Conflict | Role::Group);
+        }
+        let described =
+            roles.rows.iter().filter(|entry| entry.0 != Role::Group).map(|entry| &entry.1);
+        let cells = frame.body.iter().chain(described).flat_map(|row| row.cells());
+        let entries =
+            Entries::new(options, cells.filter(|cell| is_amount.get(cell.column()) == Some(&true)));
+
+        let unnamed = if roles.column(Role::Agent).is_none() { frame.body.len() } else { 0 };
+        let mut items = Names::new("item");
+        match frame.header.filter(|_| roles.layout == Layout::Wide) {
+            Some(header) => {
+                for &column in &roles.listed {
+                    header.require(column, "heading")?.read(|name| items.add(name))?;
+                }
+            }
+            None if roles.layout == Layout::Wide => {
+                items = Names::numbered("item", roles.listed.len())
+            }
+            None => {}
+        }
+        let market = Market::new(Names::numbered("agent", unnamed), items);
+        Ok(Self { roles, entries, market, listing, is_known, met: HashSet::default() })
+    }
+
+    /// Refuses a row that ends before the column `last`, or has a cell under no heading.
+    fn check_shape(&self, row: Row, last: Option<usize>) -> Result<()> {
+        row.require_width(last.map_or(0, |last| last + 1))?;
+        match row.cells().find(|cell| self.is_known.get(cell.column()) != Some(&true)) {
+            Some(cell) => Err(cell.blame(error!("{} is under no heading", quoted(cell.text())))),
+            None => Ok(()),
+        }
+    }
+
+    /// The agent of the body's row at `position`.
+    fn agent(
+        &mut self,
+        position: usize,
+        find: fn(&mut Names, &str) -> Result<usize>,
+    ) -> Result<usize> {
+        let row = self.roles.frame.body[position];
+        let agent = match self.roles.column(Role::Agent) {
+            Some(column) => {
+                let name = row.require(column, "agent's name")?;
+                name.read(|name| find(&mut self.market.agents, name)).map_err(|error| {
+                    match is_number(name.text()) {
+                        true if self.roles.layout == Layout::Wide => {
+                            error.hint("If no column names the agents, pass --labels no")
+                        }
+                        _ => error,
+                    }
+                })?
+            }
+            None => position,
+        };
+        self.market.grow();
+        Ok(agent)
+    }
+
+    fn read_terms(&mut self, agent: usize, row: Row) -> Result<()> {
+        for &(role, column) in self.roles.columns.iter().filter(|entry| entry.0.is_of_agents()) {
+            if let Some(cell) = row.get(column) {
+                self.market.describe_agent(agent, role, cell, &self.entries.notation)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Says whether the cell has a number.
+    #[inline]
+    fn offer(&mut self, agent: usize, item: usize, cell: Cell) -> Result<bool> {
+        self.met.extend(self.entries.meaning(cell).map(|meaning| &*meaning.word));
+        let bidder = &mut self.market.bidders[agent];
+        match self.entries.read(cell)? {
+            Entry::Number(number) => bidder.offers.push((item, number)),
+            Entry::Forbidden => bidder.forbidden.push(item),
+            Entry::Missing => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn read_wide(&mut self) -> Result<()> {
+        let (roles, last) = (self.roles, self.roles.listed.last().copied());
+        for (position, &row) in roles.frame.body.iter().enumerate() {
+            self.check_shape(row, last)?;
+            let agent = self.agent(position, Names::add)?;
+            self.market.bidders[agent].offers.reserve_exact(row.filled());
+            for cell in row.cells() {
+                if let Some(item) = self.listing[cell.column()] {
+                    self.offer(agent, item, cell)?;
+                }
             }
             self.read_terms(agent, row)?;
+        }
+        for &(role, row) in &roles.rows {
+            self.check_shape(row, last)?;
             for cell in row.cells() {
-                if let Ok(item) = item_columns.binary_search(&cell.column()) {
-                    self.bidders[agent].offers.push((item, self.notation.amount(cell)?));
+                if let Some(item) = self.listing[cell.column()] {
+                    self.market.describe_item(item, role, cell, &self.entries.notation)?;
                 }
             }
         }
         Ok(())
     }
 
-    fn read_long(&mut self, body: &[Row], notes: &mut Notes) -> Result<()> {
-        let (item_column, value_column) = self.columns.item_and_value(notes)?;
-        let mut offers = Vec::with_capacity(body.len());
-        for (index, &row) in body.iter().enumerate() {
-            self.columns.check_shape(row, Some(value_column))?;
-            let name = row.require(self.columns.agent, "agent's name")?;
-            let agent = name.read(|name| self.agents.intern(name))?;
+    fn read_choices(&mut self, notes: &mut Notes) -> Result<()> {
+        let mut repeats = Vec::new();
+        for (position, &row) in self.roles.frame.body.iter().enumerate() {
+            self.check_shape(row, None)?;
+            let (agent, mut chosen) = (self.agent(position, Names::add)?, HashSet::default());
             self.read_terms(agent, row)?;
-            // A row may state an agent's terms alone.
-            if row.get(item_column).or(row.get(value_column)).is_none() {
-                continue;
-            }
-            let item = row.require(item_column, "item")?.read(|name| self.items.intern(name))?;
-            if let Some(value) = row.get(value_column) {
-                self.bidders[agent].offers.push((item, self.notation.amount(value)?));
-                offers.push((agent as u32, item as u32, index as u32));
+            for cell in row.cells().filter(|cell| !is_missing(cell.text())) {
+                let Some(rank) = self.listing[cell.column()] else { continue };
+                let item = cell.read(|name| self.market.items.intern(name))?;
+                if chosen.insert(item) {
+                    self.market.bidders[agent]
+                        .offers
+                        .push((item, T::from_finite(rank as f64 + 1.0)));
+                } else {
+                    repeats.push(cell);
+                }
             }
         }
-        notes.look_alikes(&self.agents);
-        notes.look_alikes(&self.items);
+        self.market.grow();
+        notes.look_alikes(&self.market.items);
+        if let Some(first) = repeats.first() {
+            let count = counted(repeats.len(), "repeated choice");
+            notes.warn(format_args!("{count} left out; the first is at {}", first.place()));
+        }
+        Ok(())
+    }
+
+    fn read_long(&mut self, notes: &mut Notes) -> Result<()> {
+        let (roles, body) = (self.roles, &self.roles.frame.body);
+        let [items, values] =
+            [Role::Item, Role::Value].map(|role| roles.column(role).unwrap_or_default());
+        let mut offers = Vec::with_capacity(body.len());
+        for (position, &row) in body.iter().enumerate() {
+            self.check_shape(row, Some(items.max(values)))?;
+            let agent = self.agent(position, Names::intern)?;
+            self.read_terms(agent, row)?;
+            let is_of_offer =
+                |entry: &&(Role, usize)| entry.0 != Role::Agent && !entry.0.is_of_agents();
+            let cells = roles
+                .columns
+                .iter()
+                .filter(is_of_offer)
+                .filter_map(|&(role, at)| Some((role, row.get(at)?)));
+            // A row may state an agent's terms alone.
+            if cells.clone().next().is_none() {
+                continue;
+            }
+            let item = row.require(items, "item")?.read(|name| self.market.items.intern(name))?;
+            self.market.grow();
+            for (role, cell) in cells {
+                let bidder = &mut self.market.bidders[agent];
+                match role {
+                    Role::Item => {}
+                    Role::Value => offers.extend(self.offer(agent, item, cell)?.then_some((
+                        agent as u32,
+                        item as u32,
+                        position as u32,
+                    ))),
+                    _ if is_missing(cell.text()) => {}
+                    Role::Conflict => bidder.forbidden.extend(
+                        (cell.read(|text| Ok(truth(text)))? != Some(false)).then_some(item),
+                    ),
+                    Role::Size => bidder.sizes.push((item, self.entries.notation.amount(cell)?)),
+                    _ => self.market.describe_item(item, role, cell, &self.entries.notation)?,
+                }
+            }
+        }
+        notes.look_alikes(&self.market.agents);
+        notes.look_alikes(&self.market.items);
         offers.sort_unstable();
         match offers.array_windows().find(|[one, next]| (one.0, one.1) == (next.0, next.1)) {
             Some(&[(agent, item, first), (.., second)]) => {
                 Err(body[second as usize].error(format_args!(
                     "duplicate offer of {} for {}; the first is on {}",
-                    self.agents.mention(agent as usize),
-                    self.items.mention(item as usize),
+                    self.market.agents.mention(agent as usize),
+                    self.market.items.mention(item as usize),
                     body[first as usize].place()
                 )))
             }
@@ -137,54 +247,33 @@ impl<'a, T: Number> Market<'a, T> {
         }
     }
 
-    /// Reads the budget and the capacity, which an agent's rows may repeat but not change.
-    fn read_terms(&mut self, agent: usize, row: Row) -> Result<()> {
-        if agent == self.bidders.len() {
-            self.bidders.push(Bidder { offers: Vec::new(), budget: None, capacity: None });
-        }
-        let bidder = &mut self.bidders[agent];
-        let changed = |cell: Cell, term: &str| {
-            cell.blame(error!("{} has another {term} above", self.agents.mention(agent)))
+    /// Says where the agents, the items and all else came from.
+    fn note_roles(&self, notes: &mut Notes) {
+        const FEW: usize = 4;
+        let (roles, frame) = (self.roles, &self.roles.frame);
+        let items = match roles.layout {
+            Layout::Choices => "the choices",
+            _ if frame.header.is_some() => "the header",
+            _ => "their order",
         };
-        if let Some(cell) = self.columns.budget.and_then(|column| row.get(column)) {
-            let budget: T = self.notation.amount(cell)?;
-            if bidder.budget.replace(budget.clone()).is_some_and(|earlier| earlier != budget) {
-                return Err(changed(cell, "budget"));
-            }
+        for (role, names, otherwise) in [
+            (Role::Agent, &self.market.agents, "their order"),
+            (Role::Item, &self.market.items, items),
+        ] {
+            let from = roles.column(role).map_or(otherwise.into(), |column| frame.mention(column));
+            notes.role(format_args!("{role}s from {from}: {}", names.first(FEW)));
         }
-        if let Some(cell) = self.columns.capacity.and_then(|column| row.get(column)) {
-            let capacity = self.notation.whole(cell)?;
-            if bidder.capacity.replace(capacity).is_some_and(|earlier| earlier != capacity) {
-                return Err(changed(cell, "capacity"));
-            }
+        for &(role, column) in
+            roles.columns.iter().filter(|entry| !matches!(entry.0, Role::Agent | Role::Item))
+        {
+            notes.role(format_args!("{role} from {}", frame.mention(column)));
         }
-        Ok(())
-    }
-
-    fn into_problem(self, options: &Options) -> Result<NamedProblem<T>> {
-        let item_count = self.items.len();
-        let agent = |(position, bidder): (usize, Bidder<T>)| {
-            let agent = match bidder.budget {
-                Some(budget) => {
-                    BudgetAdditive::sparse(item_count, bidder.offers, budget).map(Agent::new)
-                }
-                None => Additive::sparse(item_count, bidder.offers).map(Agent::new),
-            };
-            let agent =
-                agent.map_err(|fault| Error::new(fault).at(self.agents.mention(position)))?;
-            Ok(match bidder.capacity {
-                Some(capacity) => agent.with_capacity(capacity),
-                None => agent,
-            })
-        };
-        let agents = self.bidders.into_iter().enumerate().map(agent).collect::<Result<Vec<_>>>()?;
-        NamedProblem::built(
-            Problem::builder(item_count)
-                .with_agents(agents)
-                .with_objective(options.objective.unwrap_or_default())
-                .build(),
-            self.agents,
-            self.items,
-        )
+        for (role, row) in &roles.rows {
+            notes.role(format_args!(
+                "each item's {role} from {}, {}",
+                row.place(),
+                quoted(row.text(row.start()))
+            ));
+        }
     }
 }

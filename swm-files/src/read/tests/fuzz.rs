@@ -9,13 +9,15 @@ use rand::prelude::*;
 use rand_pcg::Pcg64;
 use swm_core::BigRational;
 
-use super::{as_saved, in_repository, matrix, problem, sample, sample_text, sheet, workbook};
+use super::{
+    as_saved, in_repository, matrix, problem, sample, sample_text, sheet, with_files, workbook,
+};
 use crate::SavedResult;
 use crate::error::Result;
 use crate::input::Input;
+use crate::number;
 use crate::options::Mark;
 use crate::read::cells::notation;
-use crate::read::number;
 
 const QUICK_INPUTS: u64 = 500;
 const POOL_SIZE: usize = 300;
@@ -24,7 +26,8 @@ const POOL_SIZE: usize = 300;
 const TOKENS: &str = "\"~\"\"~,~;~\t~ ~\n~\r~\0~[~]~{~}~:~\\~\\ud800~null~true~\
     -~+~.~/~%~$~€~é~e\u{301}~\
     \u{feff}~\u{a0}~１~0~1~2~-0~0.5~1,234~1e308~1e-320~1e999999999~4294967296~18446744073709551616~\
-    NaN~x~weight~Total~budget~capacity~sep=;\n~# ~%%~symmetric~array~real~\"0\"~[]~{}~<c r=\"~\
+    NaN~x~weight~Total~budget~capacity~supply~size~room~conflict~max_n~id~cost~1st~\
+    sep=;\n~# ~%%~symmetric~array~real~\"0\"~[]~{}~<c r=\"~\
     XFD1048576~<row r=\"~ t=\"s\"~ t=\"b\"~ s=\"1\"~</c>~<v>~&#";
 
 fn mutate(bytes: &mut Vec<u8>, other: &[u8], rng: &mut Pcg64) {
@@ -104,7 +107,7 @@ fn read_matrix(
 
 #[test]
 fn json_problems() {
-    let pool = ["office.json", "families.json"].map(sample);
+    let pool = ["office.json", "families.json", "rules.json"].map(sample);
     fuzz(pool.into(), |bytes, rng| read_problem(&["a.json"], bytes, rng));
 }
 
@@ -113,6 +116,65 @@ fn offer_tables() {
     let commands = ["a", "a.csv", "a --layout wide", "a --layout long", "a --header no"];
     fuzz(saved(&["slots-wide.csv", "slots-long.csv"]), |bytes, rng| {
         read_problem(&commands, bytes, rng)
+    });
+}
+
+/// The files under `tests/tables` that are workbooks, or those that are not.
+fn tables(are_workbooks: bool) -> Vec<Vec<u8>> {
+    let folder = std::fs::read_dir(in_repository("swm-files/tests/tables")).unwrap();
+    let mut files: Vec<_> =
+        folder.map(|file| std::fs::read(file.unwrap().path()).unwrap()).collect();
+    files.retain(|bytes| bytes.starts_with(b"PK") == are_workbooks);
+    files.sort();
+    files
+}
+
+#[test]
+fn peoples_tables() {
+    let options = [
+        "--transpose",
+        "--labels no",
+        "--header no",
+        "--layout choices",
+        "--layout long",
+        "--layout wide",
+        "--ignore 1",
+        "--ignore 2",
+        "--ignore Ida",
+        "--column agent=2",
+        "--column value=3",
+        "--column item=1",
+        "--column room=4",
+        "--column size=3",
+        "--column supply=Omar",
+        "--column group=4 --per-group 1",
+        "--minimize --per-item 1",
+        "--map x=2",
+        "--fill -1",
+        "--curve sqrt",
+        "--per-agent 2..",
+        "--objective nash",
+    ];
+    fuzz(tables(false), |bytes, rng| {
+        let count = rng.random_range(0..4);
+        let chosen: String =
+            options.choose_multiple(rng, count).map(|option| format!(" {option}")).collect();
+        read_problem(&[&format!("a{chosen}")], bytes, rng)
+    });
+}
+
+#[test]
+fn side_files() {
+    let files = [
+        "who,capacity,minimum,budget,room\nIda,2,1,5,3\nOmar,,0,,9",
+        "what,supply,size,group\na,2,0.5,x\nb,1,3,x",
+        "agent,item\nIda,a\nOmar,b",
+    ];
+    let pool = files.iter().flat_map(|text| as_saved(text)).map(|(_, bytes)| bytes);
+    fuzz(pool.collect(), |bytes, rng| {
+        let option = *["agents", "items", "forbidden", "required"].choose(rng).unwrap();
+        let sides = [("items", files[1].as_bytes()), (option, bytes)];
+        with_files::<f64, _>("a --per-group ..2", "who,a,b\nIda,1,2\nOmar,3,4", &sides).map(drop)
     });
 }
 
@@ -126,8 +188,13 @@ fn grids() {
 
 #[test]
 fn pairs_and_baskets() {
-    let commands =
-        ["m", "m --layout pairs", "m --layout baskets", "m --layout baskets --header yes"];
+    let commands = [
+        "m",
+        "m --layout pairs",
+        "m --layout baskets",
+        "m --layout baskets --header yes",
+        "m --layout pairs --ignore 1",
+    ];
     let pool = saved(&["shoppers-pairs.csv", "shoppers-baskets.csv"]);
     fuzz(pool, |bytes, rng| read_matrix(&commands, bytes, None, rng));
 }
@@ -156,7 +223,13 @@ fn workbooks() {
     let sheets = ["slots-wide.csv", "slots-long.csv", "shoppers.csv"].map(sample_text);
     let mut pool = sheets.map(|text| sheet(&text).into_bytes()).to_vec();
     pool.push(br#"<row r="2"><c r="B2" t="b"><v>1</v></c><c r="D2"><v>0</v></c></row>"#.into());
+    let formulas =
+        r#"<row hidden="1"><c><v>1</v></c><c><f>A1</f><v>0</v></c><c><f>A1</f></c></row>"#;
+    let merged =
+        r#"</sheetData><col min="1" max="2" hidden="1"/><mergeCell ref="A1:B3"/><sheetData>"#;
+    pool.push((sheet("who,a\nIda,1") + formulas + merged).into());
     pool.push(sample("slots.xlsx"));
+    pool.extend(tables(true));
     // Mutated archives rarely pass their checksums, so most inputs are sheets, packed afterwards.
     fuzz(pool, |bytes, rng| {
         let packed = if bytes.starts_with(b"PK") { bytes.into() } else { workbook(bytes) };

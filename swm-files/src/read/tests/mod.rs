@@ -5,13 +5,16 @@ mod matrices;
 mod numbers;
 mod offers;
 mod problems;
+mod rules;
 mod schema;
+mod tables;
+mod workbooks;
 
 use std::io::{Cursor, Write};
 use std::path::PathBuf;
 
 use proptest::test_runner::{Config, RngSeed};
-use swm_core::{BigRational, Number};
+use swm_core::{Allocation, BigRational, Number};
 use zip::write::SimpleFileOptions;
 
 use crate::error::Result;
@@ -39,7 +42,7 @@ fn arguments<'a>(command: &'a str, files: &[(&str, &[u8])]) -> Result<(&'a str, 
     let (mut words, mut options) = (command.split(" --"), Options::new());
     let name = words.next().unwrap();
     for (option, value) in words.map(|word| word.split_once(' ').unwrap_or((word, "yes"))) {
-        options.set(option, value.trim_matches('"'))?;
+        options.set(option, &value.replace('"', ""))?;
     }
     for (option, bytes) in files {
         options.set_input(option, Input::memory(option, *bytes))?;
@@ -48,7 +51,16 @@ fn arguments<'a>(command: &'a str, files: &[(&str, &[u8])]) -> Result<(&'a str, 
 }
 
 fn problem<T: Number>(command: &str, bytes: impl AsRef<[u8]>) -> Result<NamedProblem<T>> {
-    let (name, options) = arguments(command, &[])?;
+    with_files::<T, &[u8]>(command, bytes, &[])
+}
+
+fn with_files<T: Number, File: AsRef<[u8]>>(
+    command: &str,
+    bytes: impl AsRef<[u8]>,
+    files: &[(&str, File)],
+) -> Result<NamedProblem<T>> {
+    let files: Vec<_> = files.iter().map(|(option, file)| (*option, file.as_ref())).collect();
+    let (name, options) = arguments(command, &files)?;
     NamedProblem::from_bytes(name, bytes.as_ref(), &options)
 }
 
@@ -59,6 +71,24 @@ fn matrix<T: Number>(
 ) -> Result<NamedMatrix<T>> {
     let (name, options) = arguments(command, weights.map(|bytes| ("weights", bytes)).as_slice())?;
     NamedMatrix::from_bytes(name, bytes.as_ref(), &options)
+}
+
+/// Every set of pairs, feasible or not.
+fn allocations(named: &NamedProblem) -> impl Iterator<Item = Allocation> {
+    let (agents, items) = (named.agents.len(), named.items.len());
+    assert!(agents * items <= 16, "{agents} agents and {items} items");
+    (0..1_usize << (agents * items)).map(move |pairs| {
+        let bundle =
+            |agent| (0..items).filter(|item| pairs >> (agent * items + item) & 1 == 1).collect();
+        Allocation::new((0..agents).map(bundle))
+    })
+}
+
+/// The optimum by enumeration, if there is one.
+fn best(named: &NamedProblem) -> Option<f64> {
+    allocations(named)
+        .filter_map(|allocation| named.problem.welfare(&allocation).ok())
+        .reduce(f64::max)
 }
 
 fn ratio(text: &str) -> BigRational {

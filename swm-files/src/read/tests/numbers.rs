@@ -8,10 +8,10 @@ use proptest::sample::select;
 use swm_core::BigRational;
 
 use super::{assert_refused, ratio, seeded};
+use crate::number;
 use crate::options::{Delimiter, Mark};
 use crate::read::cells::{delimited, notation};
 use crate::read::json::node::Node;
-use crate::read::number;
 use crate::text::grouped;
 
 fn read(text: &str, mark: Mark) -> Option<BigRational> {

@@ -73,7 +73,7 @@ fn a_doubt_names_the_flag_that_settles_it() {
         ("agent;p\na;1.234", "--decimal comma", "a 1234: p=1234"),
         ("a,7,8\nb,1,2", "--header yes", "b 3: 7=1 8=2"),
         ("a,7,8\nb,1,2", "--header no", "a 15: 0=7 1=8; b 3: 0=1 1=2"),
-        ("a,p,8\na,q,2\na,r,1", "--header no", "a 11: p=8 q=2 r=1"),
+        ("a,p,8\nb,q,2\nb,r,1", "--header no", "a 8: p=8; b 3: q=2 r=1"),
         ("who,what,how\na,7,1\na,8,2", "--layout long", "a 3: 7=1 8=2"),
         ("agent,p,q\na,abc,2", "--layout long", "a 2: abc=2"),
         ("agent,budge\na,1", "--layout wide", "a 1: budge=1"),
@@ -89,8 +89,8 @@ fn a_doubt_names_the_flag_that_settles_it() {
 #[test]
 fn bad_tables_are_refused_with_the_place() {
     for (text, message) in [
-        ("agent,p,q\na,1,-2", "line 2, column 3: \"-2\" is negative"),
-        ("agent,p,q\na,NaN,2", "line 2, column 2: \"NaN\" is not a number"),
+        ("agent,p,budget\na,1,-2", "line 2, column 3: \"-2\" is negative"),
+        ("agent,p,q\na,inf,2", "line 2, column 2: \"inf\" is not a number"),
         ("agent,p,q\na,1,2\nb,one,2\nc,1,2", "line 3, column 2: \"one\" is not a number"),
         ("agent,p,q\na,1,2\nb,1", "line 3: the row has 2 cells, not 3"),
         ("agent,p,q\na,1,2,3", "line 2, column 4: \"3\" is under no heading"),

@@ -94,6 +94,19 @@ fn a_short_file_cannot_ask_for_endless_offers() {
 }
 
 #[test]
+fn uses_inside_other_valuations_are_counted_before_they_are_built() {
+    let capped = |cap: usize| json!({"type": "truncated", "valuation": "all", "cap": cap});
+    let agents = (0..10_001).map(|cap| json!({"name": cap.to_string(), "valuation": capped(cap)}));
+    let all = json!({"type": "additive", "values": vec![1; 10_000]});
+    let text =
+        json!({"items": 10_000, "valuations": {"all": all}, "agents": Vec::from_iter(agents)});
+    assert_refused(
+        problem::<f64>("a.json", text.to_string()),
+        "agents[10000].valuation: 200,020,000",
+    );
+}
+
+#[test]
 fn bad_problems_are_refused_with_the_path() {
     for (text, message) in [
         (

@@ -32,7 +32,7 @@ pub(super) fn head(
          <meta name=viewport content=\"width=device-width, initial-scale=1\">\n\
          <title>swm: {title}</title>\n<style>\n{style}</style></head><body>\n<h1>{title}</h1>\n\
          <p>{}. Solved by {}{objective} with seed {}: {}.</p><dl>",
-        escaped(&run.notes.facts.join("; ")),
+        escaped(&[&run.notes.facts[..], &run.notes.roles].concat().join("; ")),
         escaped(&run.solver),
         run.seed,
         run.ending(),

@@ -1,5 +1,7 @@
 //! A table of text cells from any source. Only filled cells are stored.
 
+mod reshape;
+
 use std::fmt::Display;
 
 use unicode_normalization::UnicodeNormalization;
@@ -14,6 +16,10 @@ pub(crate) struct Table {
     text: String,
     cells: Vec<Span>,
     lines: Vec<Line>,
+    /// The file's columns that were taken out, in increasing order.
+    removed: Vec<usize>,
+    /// If the table was transposed, the file's line for each column.
+    across: Option<Vec<usize>>,
 }
 
 #[derive(PartialEq)]
@@ -22,11 +28,21 @@ pub(crate) enum Origin {
     Sheet(String),
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    Text,
+    /// A workbook's number, which has no notation.
+    Number,
+    /// A workbook's cell that cannot be used. Its text says why.
+    Fault,
+}
+
+#[derive(Clone, Copy)]
 struct Span {
     column: u32,
     start: u32,
     end: u32,
-    native: bool,
+    kind: Kind,
 }
 
 struct Line {
@@ -38,18 +54,26 @@ struct Line {
 
 impl Table {
     pub(crate) fn new(origin: Origin) -> Self {
-        Self { origin, text: String::new(), cells: Vec::new(), lines: Vec::new() }
+        Self {
+            origin,
+            text: String::new(),
+            cells: Vec::new(),
+            lines: Vec::new(),
+            removed: Vec::new(),
+            across: None,
+        }
     }
 
-    /// Adds a cell to the open row, right of its others. A native cell is a workbook's number.
-    pub(crate) fn push(&mut self, column: usize, text: &str, native: bool) -> Result<()> {
+    /// Adds a cell to the open row, right of its others.
+    pub(crate) fn push(&mut self, column: usize, text: &str, kind: Kind) -> Result<()> {
         let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
-        let text = text.trim_matches(is_blank);
+        let is_plain = text.bytes().all(|byte| byte.is_ascii_graphic());
+        let text = if is_plain { text } else { text.trim_matches(is_blank) };
         if text.is_empty() {
             return Ok(());
         }
         let start = self.text.len() as u32;
-        if text.is_ascii() {
+        if is_plain || text.is_ascii() {
             self.text.push_str(text);
         } else {
             // Names that look alike must be alike: one form for accents, and one kind of space.
@@ -57,7 +81,7 @@ impl Table {
             self.text.extend(text.nfc().map(space));
         }
         let end = limits::FILE.check(self.text.len())? as u32;
-        self.cells.push(Span { column: column as u32, start, end, native });
+        self.cells.push(Span { column: column as u32, start, end, kind });
         limits::CELLS.check(self.cells.len()).map(drop)
     }
 
@@ -73,6 +97,20 @@ impl Table {
 
     pub(crate) fn is_empty(&self) -> bool {
         self.cells.is_empty()
+    }
+
+    pub(crate) fn is_transposed(&self) -> bool {
+        self.across.is_some()
+    }
+
+    /// Where a column was before any were taken out.
+    pub(crate) fn position(&self, column: usize) -> usize {
+        self.removed.iter().fold(column, |position, &gap| position + usize::from(gap <= position))
+    }
+
+    /// Refuses the table for its first cell that cannot be used.
+    pub(crate) fn check_faults(&self) -> Result<()> {
+        self.all_rows().flat_map(Row::cells).try_for_each(|cell| cell.read(|_| Ok(())))
     }
 
     pub(crate) fn text_length(&self) -> usize {
@@ -100,6 +138,15 @@ impl<'a> Row<'a> {
     fn spans(self) -> &'a [Span] {
         let start = self.index.checked_sub(1).map_or(0, |above| self.table.lines[above].end);
         &self.table.cells[start as usize..self.table.lines[self.index].end as usize]
+    }
+
+    pub(crate) fn table(self) -> &'a Table {
+        self.table
+    }
+
+    /// Among all the table's rows.
+    pub(crate) fn index(self) -> usize {
+        self.index
     }
 
     /// The filled cells, from the left.
@@ -159,14 +206,21 @@ impl<'a> Row<'a> {
     }
 
     pub(crate) fn place(self) -> String {
-        let unit = if matches!(self.table.origin, Origin::Sheet(_)) { "row" } else { "line" };
-        format!("{unit} {}", self.line())
+        match (&self.table.origin, self.table.is_transposed()) {
+            (Origin::Text(_), false) => format!("line {}", self.line()),
+            (Origin::Sheet(_), false) => format!("row {}", self.line()),
+            (_, true) => format!("column {}", self.line()),
+        }
     }
 
     pub(crate) fn place_of(self, column: usize) -> String {
+        let (line, column) = match &self.table.across {
+            Some(lines) => (lines.get(column).copied().unwrap_or_default(), self.line() - 1),
+            None => (self.line(), self.table.position(column)),
+        };
         match self.table.origin {
-            Origin::Text(_) => format!("line {}, column {}", self.line(), column + 1),
-            Origin::Sheet(_) => format!("cell {}", cell_name(self.line(), column)),
+            Origin::Text(_) => format!("line {line}, column {}", column + 1),
+            Origin::Sheet(_) => format!("cell {}", cell_name(line, column)),
         }
     }
 
@@ -191,8 +245,8 @@ impl<'a> Cell<'a> {
         self.span.column as usize
     }
 
-    pub(crate) fn is_native(self) -> bool {
-        self.span.native
+    pub(crate) fn kind(self) -> Kind {
+        self.span.kind
     }
 
     pub(crate) fn is_among_semicolons(self) -> bool {
@@ -210,7 +264,9 @@ impl<'a> Cell<'a> {
 
     /// Hands the text to `read`, and places its error at this cell.
     pub(crate) fn read<R>(self, read: impl FnOnce(&'a str) -> Result<R>) -> Result<R> {
-        read(self.text()).map_err(|error| self.blame(error))
+        let text = self.text();
+        let read = if self.kind() == Kind::Fault { Err(Error::new(text)) } else { read(text) };
+        read.map_err(|error| self.blame(error))
     }
 }
 

@@ -1,0 +1,74 @@
+//! Takes rows and columns out of a table, or turns it over. Each cell keeps its place in the file.
+
+use super::{Line, Span, Table};
+
+impl Table {
+    /// Empties the rows at these indices, which are in increasing order.
+    pub(crate) fn clear_rows(&mut self, rows: &[usize]) {
+        if !rows.is_empty() {
+            self.rearrange(|row, column| rows.binary_search(&row).is_err().then_some(column));
+        }
+    }
+
+    pub(crate) fn clear_cell(&mut self, cleared: (usize, usize)) {
+        self.rearrange(|row, column| ((row, column as usize) != cleared).then_some(column));
+    }
+
+    /// Moves a row's cells one column to the right.
+    pub(crate) fn shift_row(&mut self, shifted: usize) {
+        self.rearrange(|row, column| Some(column + u32::from(row == shifted)));
+        self.lines[shifted].width += 1;
+    }
+
+    /// Takes out these columns, which are in increasing order, and closes the gaps. At most once.
+    pub(crate) fn remove_columns(&mut self, columns: Vec<usize>) {
+        if columns.is_empty() {
+            return;
+        }
+        let before =
+            |column: u32| columns.binary_search(&(column as usize)).map_err(|gaps| gaps as u32);
+        self.rearrange(|_, column| before(column).err().map(|gaps| column - gaps));
+        for line in &mut self.lines {
+            line.width -= columns.partition_point(|&column| column < line.width as usize) as u32;
+        }
+        self.removed = columns;
+    }
+
+    /// Gives each cell the column that `place` has for its row and column, or drops it.
+    fn rearrange(&mut self, place: impl Fn(usize, u32) -> Option<u32>) {
+        let (mut next, mut kept) = (0, 0);
+        for (row, line) in self.lines.iter_mut().enumerate() {
+            for at in next..line.end as usize {
+                if let Some(column) = place(row, self.cells[at].column) {
+                    self.cells[kept] = Span { column, ..self.cells[at] };
+                    kept += 1;
+                }
+            }
+            (next, line.end) = (line.end as usize, kept as u32);
+        }
+        self.cells.truncate(kept);
+    }
+
+    /// The table whose columns are the rows that have a filled cell.
+    pub(crate) fn transposed(self) -> Self {
+        let rows = self.rows();
+        let mut starts = vec![0_u32; rows.iter().map(|row| row.end()).max().unwrap_or(0)];
+        self.cells.iter().for_each(|span| starts[span.column as usize] += 1);
+        let (mut lines, mut end) = (Vec::new(), 0);
+        for (column, start) in starts.iter_mut().enumerate() {
+            end += std::mem::replace(start, end);
+            let number = self.position(column) as u32 + 1;
+            lines.push(Line { number, width: rows.len() as u32, end });
+        }
+        let mut cells = self.cells.clone();
+        for (column, row) in (0..).zip(&rows) {
+            for span in row.spans() {
+                let slot = &mut starts[span.column as usize];
+                cells[*slot as usize] = Span { column, ..*span };
+                *slot += 1;
+            }
+        }
+        let across = Some(rows.iter().map(|row| row.line()).collect());
+        Self { cells, lines, across, removed: Vec::new(), ..self }
+    }
+}

@@ -1,0 +1,177 @@
+//! The roles in a long table, which has a row for each offer.
+
+use foldhash::HashSet;
+
+use super::doubts::{Doubts, Level};
+use super::layout::OF_OFFERS;
+use super::sense;
+use super::survey::{Roles, Survey};
+use crate::error::{Result, error};
+use crate::options::{Layout, Role};
+use crate::read::frame::margins::above_summary;
+use crate::read::words::{self, IDS, ITEMS, NAMES, VALUES};
+use crate::text::{listed, quoted};
+
+const OFFER: [Role; 3] = [Role::Agent, Role::Item, Role::Value];
+
+pub(super) fn decide<'a>(mut survey: Survey<'a>, doubts: &mut Doubts) -> Result<Roles<'a>> {
+    doubts.notes.fact("long layout");
+    if let Some((role, _)) = survey.taken_rows.first() {
+        return Err(error!("--column {role} names a row, which applies to a wide table only"));
+    }
+    let open: Vec<Role> = OFFER.into_iter().filter(|&role| survey.column(role).is_none()).collect();
+    take_terms(&mut survey, open.len(), doubts)?;
+    let candidates = survey.free.clone();
+    take_offer(&mut survey, &open);
+    let [Some(agent), Some(item), Some(value)] = OFFER.map(|role| survey.column(role)) else {
+        return Err(error!("a long table has three columns: agent, item and value"));
+    };
+    if !survey.names_the_pair() {
+        if doubt_order(&survey, &candidates, value, doubts)? {
+            return Ok(survey.into_roles(Layout::Long, Vec::new()));
+        }
+        leave_out_the_rest(&survey, doubts)?;
+        let [first, second] = [agent, item].map(|column| survey.frame.heading(column));
+        let has_counts = survey.options.per_agent.or(survey.options.per_item).is_some();
+        if open.len() == 3 && ITEMS.heads(first) && NAMES.heads(second) && !has_counts {
+            let [first, second] = [agent, item].map(|column| survey.frame.spell(column));
+            let cause = format!(
+                "{} is read as the agents because it comes first, but may hold the items",
+                survey.frame.mention(agent)
+            );
+            doubts.raise(
+                Level::Suspect,
+                cause,
+                format_args!("--column agent={second} --column item={first}"),
+            );
+        }
+    }
+    let kept =
+        above_summary(&survey.frame.body, item, &survey.entries.notation, doubts.notes).len();
+    survey.frame.body.truncate(kept);
+    let distinct =
+        |column| survey.frame.body.iter().map(|row| row.text(column)).collect::<HashSet<_>>().len();
+    let subject = survey.frame.mention(value);
+    sense::doubt_heading(
+        &survey,
+        &subject,
+        survey.frame.heading(value),
+        || [agent, item].map(distinct),
+        doubts,
+    );
+    Ok(survey.into_roles(Layout::Long, Vec::new()))
+}
+
+/// Takes the columns that are headed by a role, if `needed` others are left for the offer.
+fn take_terms(survey: &mut Survey, needed: usize, doubts: &mut Doubts) -> Result<()> {
+    let has = |role| survey.column(role).is_some() || !survey.headed(&[role]).is_empty();
+    // Alone, these words are as likely to head a room's number or a shirt's size.
+    let is_sized =
+        (has(Role::Size) || survey.beside.sizes) && (has(Role::Room) || survey.beside.rooms);
+    let is_meant = |role: &Role| match role {
+        Role::Size | Role::Room => is_sized,
+        Role::Group => survey.options.per_group.is_some(),
+        _ => true,
+    };
+    let roles: Vec<Role> = OF_OFFERS.into_iter().filter(is_meant).collect();
+    if survey.free.len() >= needed + survey.headed(&roles).len() {
+        survey.take_headed(&roles, doubts.notes)?;
+    }
+    Ok(())
+}
+
+/// The `open` roles go to the first free columns: in their order, unless the headings give another.
+fn take_offer(survey: &mut Survey, open: &[Role]) {
+    let first: Vec<usize> = survey.free.iter().copied().take(open.len()).collect();
+    for (role, column) in survey.headed(open) {
+        if first.contains(&column) && survey.column(role).is_none() {
+            survey.take(role, column);
+        }
+    }
+    let is_value = |column: &&usize| {
+        VALUES.heads(survey.frame.heading(**column))
+            && survey.free.contains(column)
+            && !survey.profile(**column).is_text()
+    };
+    if let Some(&column) =
+        first.iter().rfind(is_value).filter(|_| survey.column(Role::Value).is_none())
+    {
+        survey.take(Role::Value, column);
+    }
+    for &role in open {
+        survey.take_next(role);
+    }
+}
+
+/// Stops if the offer is not in the first three of more columns.
+fn doubt_order(
+    survey: &Survey,
+    candidates: &[usize],
+    value: usize,
+    doubts: &mut Doubts,
+) -> Result<bool> {
+    let (frame, heading) = (&survey.frame, survey.frame.heading(value));
+    if survey.free.is_empty() {
+        return Ok(false);
+    }
+    let how = "Say which hold the agent, the item and the value, as in --column agent=1 --column item=2 --column value=3";
+    if frame.header.is_none() {
+        return Err(error!("a long table has more than three columns, and no header").hint(how));
+    }
+    let is_text = survey.profile(value).is_text();
+    let holds_ids = !VALUES.heads(heading)
+        && (ITEMS.heads(heading) || NAMES.heads(heading) || IDS.ends(heading));
+    let cause = format!("{} seems not to hold the values", frame.mention(value));
+    match likely_offer(survey, candidates) {
+        Some(offer) if (is_text || holds_ids) && offer[2] != value => {
+            let [agent, item, value] = offer.map(|column| frame.spell(column));
+            let options =
+                format!("--column agent={agent} --column item={item} --column value={value}");
+            Ok(doubts.raise(if is_text { Level::Certain } else { Level::Probable }, cause, options))
+        }
+        None if is_text && !VALUES.heads(heading) => Err(error!("{cause}").hint(how)),
+        _ => Ok(false),
+    }
+}
+
+/// An agent, an item and a value that the headings suggest, and that repeat no pair.
+fn likely_offer(survey: &Survey, columns: &[usize]) -> Option<[usize; 3]> {
+    let headed = |words: words::Words| {
+        columns.iter().copied().filter(move |&at| words.heads(survey.frame.heading(at)))
+    };
+    let item = headed(ITEMS).next()?;
+    let value =
+        headed(VALUES).find(|&column| column != item && !survey.profile(column).is_text())?;
+    let pairs_differ = |&agent: &usize| {
+        let mut seen = HashSet::default();
+        agent != item
+            && agent != value
+            && survey.sample().iter().all(|row| seen.insert([row.text(agent), row.text(item)]))
+    };
+    let agent = survey
+        .column(Role::Agent)
+        .into_iter()
+        .chain(headed(NAMES))
+        .chain(columns.iter().copied())
+        .find(pairs_differ)?;
+    Some([agent, item, value])
+}
+
+fn leave_out_the_rest(survey: &Survey, doubts: &mut Doubts) -> Result<()> {
+    let frame = &survey.frame;
+    for &column in &survey.free {
+        let roles = [Role::Budget, Role::Capacity, Role::Conflict, Role::Supply, Role::Minimum];
+        if let Some(role) = words::misspelled(frame.heading(column), &roles) {
+            let error = error!("unknown heading {}", quoted(frame.heading(column)));
+            let (error, column) =
+                (error.hint(format_args!("Did you mean \"{role}\"?")), frame.spell(column));
+            let hint = format!("Pass --column {role}={column}, or --ignore {column}");
+            return Err(error.hint(hint).at(frame.top.place()));
+        }
+    }
+    if !survey.free.is_empty() {
+        let names = listed(survey.free.iter().map(|&column| quoted(frame.heading(column))), 5);
+        doubts.notes.warn(format_args!("left out, as neither budget nor capacity: {names}. --column ROLE=HEADING gives a column a role"));
+    }
+    Ok(())
+}

@@ -1,0 +1,157 @@
+//! The rows of a wide table that are no agents.
+
+use super::doubts::{Doubts, Level};
+use super::oddities::{Line, telling_words};
+use super::profile::Profile;
+use super::survey::Survey;
+use crate::error::Result;
+use crate::options::Role;
+use crate::read::cells::Row;
+use crate::read::words::{self, Kinship};
+use crate::text::{argument, quoted};
+
+/// What describes the items stands at the top or the bottom, within so many rows.
+const EDGE: usize = 6;
+
+fn outer<'a>(body: &[Row<'a>]) -> Vec<Row<'a>> {
+    let (top, rest) = body.split_at(body.len().min(EDGE));
+    [top, &rest[rest.len().saturating_sub(EDGE)..]].concat()
+}
+
+/// The option that swaps agents and items.
+pub(super) fn turning(survey: &Survey) -> &'static str {
+    if survey.options.transposes == Some(true) {
+        "the other options without --transpose"
+    } else {
+        "--transpose"
+    }
+}
+
+/// Takes the rows whose labels spell out a role of items. Says whether reading stops because the
+/// table seems to have its agents across the header.
+pub(super) fn decide(survey: &mut Survey, doubts: &mut Doubts) -> Result<bool> {
+    let Some(label) = survey.column(Role::Agent) else {
+        return take_rooms(survey, false, doubts).map(|()| false);
+    };
+    let role = |row: &Row<'_>| words::role(row.text(label));
+    let mut labelled = outer(&survey.frame.body);
+    // A row of supplies is taken wherever it stands.
+    labelled.retain(|row| role(row) != Some(Role::Supply));
+    let may_be_supply = |row: &&Row| {
+        row.text(label).get(..5).is_some_and(|start| start.eq_ignore_ascii_case("suppl"))
+    };
+    labelled.extend(survey.frame.body.iter().filter(may_be_supply));
+    let labelled: Vec<(Role, Row)> =
+        labelled.iter().filter_map(|row| Some((role(row)?, *row))).collect();
+    let has_row = |role| labelled.iter().chain(&survey.taken_rows).any(|entry| entry.0 == role);
+    let (has_supplies, has_sizes) = (has_row(Role::Supply), has_row(Role::Size));
+    take_rooms(survey, has_sizes, doubts)?;
+    // Where the agents' terms are in columns, the agents are the rows.
+    let is_upright = survey.taken.iter().any(|entry| entry.0.is_of_agents()) || has_supplies;
+    let has_rooms = survey.column(Role::Room).is_some() || survey.beside.rooms;
+    let mut is_turned = false;
+    for (role, row) in labelled {
+        let name = row.text(label);
+        let taken = match role {
+            Role::Supply => role,
+            Role::Capacity if is_upright && !has_supplies => Role::Supply,
+            Role::Minimum if is_upright => role,
+            Role::Size if has_rooms => role,
+            Role::Group if survey.options.per_group.is_some() => role,
+            Role::Budget | Role::Capacity | Role::Entitlement if !is_upright && !is_turned => {
+                // Budget is also a firm, whose bids are like its rivals'.
+                let is_firm =
+                    role == Role::Budget && name == "Budget" && !tops_its_columns(survey, row);
+                let cause = format!(
+                    "the row {} describes agents, so these may run across the header",
+                    quoted(name)
+                );
+                is_turned = doubts.raise(
+                    if is_firm { Level::Suspect } else { Level::Probable },
+                    cause,
+                    turning(survey),
+                );
+                if role == Role::Capacity {
+                    doubts.or(format_args!(
+                        "If it says how many agents an item takes, pass --column supply={}",
+                        argument(name)
+                    ));
+                }
+                continue;
+            }
+            _ => continue,
+        };
+        if survey.taken_rows.iter().any(|entry| entry.0 == taken) {
+            return Err(row.error(format_args!("a second row for the items' {taken}")));
+        }
+        survey.take_row(taken, row);
+    }
+    for row in outer(&survey.frame.body) {
+        if matches!(&*words::keyword(row.text(label)), "weight" | "weights" | "probability") {
+            let name = quoted(row.text(label));
+            doubts.notes.warn(format_args!(
+                "{name} is read as an agent: a weighted matrix needs `swm abmp solve`"
+            ));
+        }
+    }
+    Ok(is_turned)
+}
+
+/// With no sizes, a column headed "room" is an item like any other.
+fn take_rooms(survey: &mut Survey, has_sizes: bool, doubts: &mut Doubts) -> Result<()> {
+    if has_sizes || survey.beside.sizes {
+        survey.take_headed(&[Role::Room], doubts.notes)
+    } else {
+        Ok(())
+    }
+}
+
+fn tops_its_columns(survey: &Survey, row: Row) -> bool {
+    let tops = |&column: &usize| {
+        let own = row.get(column).and_then(|cell| survey.entries.estimate(cell));
+        own.is_none_or(|own| own >= survey.profile(column).most)
+    };
+    2 * survey.free.iter().filter(|column| tops(column)).count() > survey.free.len()
+}
+
+/// Doubts the outer rows that look like limits on the `items`.
+pub(super) fn doubt_limits(survey: &Survey, items: &[usize], doubts: &mut Doubts) {
+    let (Some(label), body) = (survey.column(Role::Agent), &survey.frame.body) else { return };
+    let profile = |row: &Row| {
+        Profile::of(items.iter().filter_map(|&column| row.get(column)), &survey.entries)
+    };
+    for row in outer(body) {
+        let (name, is_last) =
+            (row.text(label), body.last().is_some_and(|last| last.index() == row.index()));
+        let own_words = telling_words(name);
+        if own_words.is_empty() && !is_last
+            || words::role(name).is_some_and(|role| role != Role::Minimum)
+        {
+            continue;
+        }
+        let others = || survey.sample().iter().filter(|other| other.index() != row.index());
+        let line = Line {
+            name,
+            is_column: false,
+            kinship: Kinship::of(name, others().map(|other| other.text(label))),
+            shares_word: others().take(EDGE).any(|other| {
+                !own_words.is_empty() && telling_words(other.text(label)) == own_words
+            }),
+            own: profile(&row),
+            others: others().fold(Profile::EMPTY, |all, other| all.merged(&profile(other))),
+            is_outer: is_last || body[0].index() == row.index(),
+            // Places may well be more than the agents, but then only a word can tell them from values.
+            reach: if own_words.is_empty() { body.len() as f64 } else { f64::MAX },
+        };
+        let role = line.role(Role::Supply);
+        if let Some(level) =
+            line.limit().filter(|_| survey.taken_rows.iter().all(|entry| entry.0 != role))
+        {
+            let cause =
+                format!("the row {} may hold each item's {role}, and not an agent", quoted(name));
+            // An agent who is unlike the others is no rarity.
+            let level = if own_words.is_empty() { Level::Suspect } else { level };
+            doubts.raise(level, cause, format_args!("--column {role}={}", argument(name)));
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Doubts about what the numbers mean: gains, or else costs, ranks or the items themselves.
+
+use foldhash::HashSet;
+
+use super::doubts::{Doubts, Level};
+use super::survey::Survey;
+use crate::options::Role;
+use crate::read::cells::Row;
+use crate::read::words::{self, COSTS, LOOSE_COSTS, RANKS};
+use crate::text::{argument, listed, quoted};
+
+/// Doubts that `subject` holds gains, if its `heading` speaks of costs or ranks. `counts` gives how
+/// many agents and items there are. Says whether it did.
+pub(super) fn doubt_heading(
+    survey: &Survey,
+    subject: &str,
+    heading: &str,
+    counts: impl FnOnce() -> [usize; 2],
+    doubts: &mut Doubts,
+) -> bool {
+    let is_rank = RANKS.is_in(heading);
+    let level = match () {
+        () if survey.options.minimizes.is_some() => return false,
+        () if is_rank || COSTS.is_in(heading) => Level::Probable,
+        () if LOOSE_COSTS.is_in(heading) => Level::Suspect,
+        () => return false,
+    };
+    let cause = format!(
+        "{subject} may hold {}, where less is better",
+        if is_rank { "ranks" } else { "costs" }
+    );
+    doubts.raise(level, cause, minimizing(survey, is_rank, counts()));
+    true
+}
+
+/// `--minimize`, with a minimum that makes someone take something and that the counts allow.
+fn minimizing(survey: &Survey, is_rank: bool, [agents, items]: [usize; 2]) -> String {
+    let options = survey.options;
+    let has =
+        |role| survey.column(role).is_some() || survey.taken_rows.iter().any(|row| row.0 == role);
+    let ranges = [options.per_agent, options.per_item];
+    let is_compelled = has(Role::Minimum) || ranges.iter().flatten().any(|range| range.least > 0);
+    let is_supplied = has(Role::Supply) || options.per_item.is_some();
+    let is_capped = has(Role::Capacity) || options.per_agent.is_some();
+    match () {
+        () if is_compelled => "--minimize".into(),
+        () if is_rank && agents > items && !is_supplied => {
+            format!("--minimize --per-agent 1 --per-item ..{}", agents.div_ceil(items.max(1)))
+        }
+        () if options.per_agent.is_none()
+            && (is_rank || is_supplied || is_capped && items > agents) =>
+        {
+            "--minimize --per-agent 1".into()
+        }
+        () => "--minimize --per-item 1".into(),
+    }
+}
+
+/// The doubts about a wide table's `items` as a whole. Says whether they are no items at all.
+pub(super) fn doubt_wide(survey: &Survey, items: &[usize], doubts: &mut Doubts) -> bool {
+    let (frame, sample) = (&survey.frame, survey.sample());
+    let headings = || items.iter().map(|&column| frame.heading(column));
+    let has_no_repeat = |row: &Row| {
+        let mut seen = HashSet::default();
+        items.iter().filter_map(|&column| row.get(column)).all(|cell| seen.insert(cell.text()))
+    };
+    let are_lists = items.len() > 1 && sample.iter().all(has_no_repeat);
+    let are_whole =
+        || items.iter().map(|&column| survey.profile(column)).all(|p| p.wholes == p.numbers);
+    if are_lists && headings().all(words::is_choice) && are_whole() {
+        let cause = "the headings speak of choices, so the cells may name the items chosen";
+        return doubts.raise(Level::Probable, cause, "--layout choices");
+    }
+    // A word counts if all the items share it, or if it stands in the corner.
+    let is_shared =
+        |words: words::Words| !items.is_empty() && headings().all(|heading| words.is_in(heading));
+    let corner = survey.column(Role::Agent).map_or("", |column| frame.heading(column));
+    let heading = match [RANKS, COSTS].into_iter().any(is_shared) {
+        true => frame.heading(items[0]),
+        false if RANKS.ends(corner) || COSTS.ends(corner) => corner,
+        false => "",
+    };
+    let counts = [frame.body.len(), items.len()];
+    if doubt_heading(survey, "the table", heading, || counts, doubts)
+        || survey.options.minimizes.is_some()
+    {
+        return false;
+    }
+    let is_ranking = |row: &Row| {
+        let ranks: Vec<f64> =
+            items.iter().filter_map(|&at| survey.entries.estimate(row.get(at)?)).collect();
+        ranks.len() > 2
+            && ranks
+                .iter()
+                .all(|rank| rank.fract() == 0.0 && (1.0..=ranks.len() as f64).contains(rank))
+    };
+    if are_lists && sample.len() > 2 && sample.iter().all(is_ranking) {
+        let cause = "each row runs from 1 up, so the table may hold ranks, where less is better";
+        doubts.raise(Level::Suspect, cause, minimizing(survey, true, counts));
+    }
+    false
+}
+
+/// Stops at a wide table whose `items` hold words and no number.
+pub(super) fn doubt_words(survey: &Survey, items: &[usize], doubts: &mut Doubts) {
+    const MOST_MEANINGS: usize = 6;
+    let mut found: Vec<&str> = Vec::new();
+    let mut are_lists = items.len() > 1;
+    for row in survey.sample() {
+        let mut own = HashSet::default();
+        for cell in items
+            .iter()
+            .filter_map(|&column| row.get(column))
+            .filter(|&cell| survey.entries.is_word(cell))
+        {
+            are_lists &= own.insert(cell.text()) && !words::is_choice(cell.text());
+            if found.len() <= MOST_MEANINGS && !found.contains(&cell.text()) {
+                found.push(cell.text());
+            }
+        }
+    }
+    let maps =
+        found.iter().take(MOST_MEANINGS).map(|word| format!("--map {}=NUMBER", argument(word)));
+    let maps = maps.collect::<Vec<_>>().join(" ");
+    let examples = listed(found.iter().take(3).map(|word| quoted(word)), 3);
+    let cause = format!("the cells hold words such as {examples}, and no number");
+    if are_lists {
+        doubts.raise(Level::Certain, cause, "--layout choices if they are each agent's choices");
+        doubts.or(format_args!("If they stand for values, pass {maps}"));
+    } else {
+        doubts.raise(
+            Level::Certain,
+            cause,
+            format_args!("{maps}, with forbid for a word that rules its pair out"),
+        );
+    }
+}

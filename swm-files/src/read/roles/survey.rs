@@ -1,0 +1,211 @@
+//! A frame whose columns are being given their roles.
+
+use foldhash::HashSet;
+
+use super::profile::Profile;
+use crate::error::{Result, error};
+use crate::notes::Notes;
+use crate::options::{Layout, Options, Role};
+use crate::read::cells::{Cell, Entries, Row};
+use crate::read::frame::Frame;
+use crate::read::frame::headings::{find_column, find_rows, no_such_column};
+use crate::read::words;
+use crate::text::quoted;
+
+/// What the columns and rows of a table stand for.
+pub(crate) struct Roles<'a> {
+    pub(crate) layout: Layout,
+    /// Its body is less the margins, and the rows that have a role.
+    pub(crate) frame: Frame<'a>,
+    pub(crate) columns: Vec<(Role, usize)>,
+    /// A wide table's columns of items, or the columns of choices.
+    pub(crate) listed: Vec<usize>,
+    /// A wide table's rows that describe its items.
+    pub(crate) rows: Vec<(Role, Row<'a>)>,
+}
+
+impl Roles<'_> {
+    pub(crate) fn column(&self, role: Role) -> Option<usize> {
+        self.columns.iter().find(|entry| entry.0 == role).map(|entry| entry.1)
+    }
+}
+
+/// What the side files give.
+#[derive(Clone, Copy)]
+pub(crate) struct Beside {
+    pub(crate) sizes: bool,
+    pub(crate) rooms: bool,
+}
+
+pub(super) struct Survey<'a> {
+    pub(super) frame: Frame<'a>,
+    pub(super) options: &'a Options,
+    pub(super) beside: Beside,
+    pub(super) entries: Entries<'a>,
+    /// The columns with no role yet, from the left.
+    pub(super) free: Vec<usize>,
+    pub(super) taken: Vec<(Role, usize)>,
+    pub(super) taken_rows: Vec<(Role, Row<'a>)>,
+}
+
+impl<'a> Survey<'a> {
+    /// Starts with the roles that the options give, and with budgets and capacities.
+    pub(super) fn new(
+        frame: Frame<'a>,
+        options: &'a Options,
+        beside: Beside,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let (sample, left) = (sample(&frame), frame.columns[0]);
+        let cells = sample.iter().flat_map(|row| row.cells()).filter(|cell| cell.column() > left);
+        let (entries, free) = (Entries::new(options, cells), frame.columns.clone());
+        let mut survey = Self {
+            frame,
+            options,
+            beside,
+            entries,
+            free,
+            taken: Vec::new(),
+            taken_rows: Vec::new(),
+        };
+        options.columns.iter().try_for_each(|(role, heading)| survey.name(*role, heading))?;
+        survey.take_headed(&[Role::Budget, Role::Capacity], notes)?;
+        if let Some(header) = survey
+            .frame
+            .header
+            .filter(|_| survey.column(Role::Agent).is_none() && options.labels != Some(false))
+        {
+            if survey.taken.iter().any(|&(role, column)| column == left && role.is_of_agents()) {
+                let error =
+                    error!("the first column must name the agents").at(header.place_of(left));
+                return Err(
+                    error.hint("Name theirs with --column agent=HEADING, or pass --labels no")
+                );
+            } else if header.end() <= left + 1 {
+                return Err(header
+                    .error("the table has only one column")
+                    .hint("If it has more, say what separates them with --delimiter"));
+            }
+        }
+        Ok(survey)
+    }
+
+    /// Follows one `--column`. What describes items may also be a row of a wide table.
+    fn name(&mut self, role: Role, heading: &str) -> Result<()> {
+        let (top, is_header) = (self.frame.top, self.frame.header.is_some());
+        let option = format!("--column {role}");
+        if self.column(role).is_some() {
+            return Err(error!("it is given twice").at(option));
+        }
+        let column = find_column(top, is_header, heading)?;
+        let is_of_items = matches!(role, Role::Supply | Role::Size | Role::Group);
+        let may_be_row = is_of_items && heading.parse::<usize>().is_err()
+            || column.is_none() && (is_of_items || role == Role::Minimum);
+        if may_be_row && let [row] = find_rows(&self.frame.body, heading)[..] {
+            self.take_row(role, row);
+            return Ok(());
+        }
+        let column = column.ok_or_else(|| no_such_column(&option, top, is_header, heading))?;
+        if let Some((other, _)) = self.taken.iter().find(|entry| entry.1 == column) {
+            return Err(
+                error!("{} already holds the {other}", self.frame.mention(column)).at(option)
+            );
+        }
+        self.take(role, column);
+        Ok(())
+    }
+
+    pub(super) fn take(&mut self, role: Role, column: usize) {
+        self.free.retain(|&free| free != column);
+        self.taken.push((role, column));
+    }
+
+    pub(super) fn take_row(&mut self, role: Role, row: Row<'a>) {
+        self.frame.body.retain(|other| other.index() != row.index());
+        self.taken_rows.push((role, row));
+    }
+
+    /// Gives these roles to the free columns whose headings spell them out.
+    pub(super) fn take_headed(&mut self, roles: &[Role], notes: &mut Notes) -> Result<()> {
+        for (role, column) in self.headed(roles) {
+            if self.options.columns.iter().any(|named| named.0 == role)
+                && self.column(role).is_some()
+            {
+                notes.warn(format_args!(
+                    "{} is left out for the one that --column names",
+                    self.frame.mention(column)
+                ));
+                self.free.retain(|&free| free != column);
+            } else if self.column(role).is_some() {
+                let error = error!("duplicate column {}", quoted(self.frame.heading(column)));
+                return Err(error.at(self.frame.top.place_of(column)));
+            } else {
+                self.take(role, column);
+            }
+        }
+        Ok(())
+    }
+
+    /// The free columns whose headings spell out one of `roles`.
+    pub(super) fn headed(&self, roles: &[Role]) -> Vec<(Role, usize)> {
+        let role = |&column: &usize| Some((words::role(self.frame.heading(column))?, column));
+        self.free.iter().filter_map(role).filter(|(role, _)| roles.contains(role)).collect()
+    }
+
+    pub(super) fn column(&self, role: Role) -> Option<usize> {
+        self.taken.iter().find(|entry| entry.0 == role).map(|entry| entry.1)
+    }
+
+    /// The column of `role`, which is the first free one unless it has one already.
+    pub(super) fn take_next(&mut self, role: Role) -> Option<usize> {
+        self.column(role)
+            .or_else(|| self.free.first().copied().inspect(|&column| self.take(role, column)))
+    }
+
+    /// Whether `--column` names the item or the value, which makes the table long.
+    pub(super) fn names_the_pair(&self) -> bool {
+        self.options.columns.iter().any(|named| matches!(named.0, Role::Item | Role::Value))
+    }
+
+    pub(super) fn sample(&self) -> &[Row<'a>] {
+        sample(&self.frame)
+    }
+
+    pub(super) fn cells(&self, column: usize) -> impl Iterator<Item = Cell<'a>> {
+        self.sample().iter().filter_map(move |row| row.get(column))
+    }
+
+    pub(super) fn profile(&self, column: usize) -> Profile {
+        Profile::of(self.cells(column), &self.entries)
+    }
+
+    /// The first cell of a column, in the whole body, that repeats one above it.
+    pub(super) fn first_repeat(&self, column: usize) -> Option<Cell<'a>> {
+        let mut seen = HashSet::default();
+        self.frame
+            .body
+            .iter()
+            .filter_map(|row| row.get(column))
+            .find(|cell| !seen.insert(cell.text()))
+    }
+
+    /// Refuses the roles from `--column` that mean nothing in this layout.
+    pub(super) fn refuse(&self, roles: &[Role], layout: &str) -> Result<()> {
+        match self.taken.iter().find(|entry| roles.contains(&entry.0)) {
+            Some((role, _)) => {
+                Err(error!("--column {role} does not apply to a column of {layout}"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn into_roles(self, layout: Layout, listed: Vec<usize>) -> Roles<'a> {
+        Roles { layout, frame: self.frame, columns: self.taken, listed, rows: self.taken_rows }
+    }
+}
+
+/// The first rows, which are evidence enough.
+fn sample<'f, 'a>(frame: &'f Frame<'a>) -> &'f [Row<'a>] {
+    const CELLS: usize = 200_000;
+    &frame.body[..frame.body.len().min((CELLS / frame.columns.len()).max(3))]
+}

@@ -1,0 +1,170 @@
+//! All the words that a reader knows in a heading or a label.
+//!
+//! Words only tip a balance or raise a doubt: what the cells show counts first.
+
+use crate::options::{Role, Word};
+
+/// Words with spaces between them. Each also stands for its plural in `s`.
+#[derive(Clone, Copy)]
+pub(super) struct Words(&'static str);
+
+pub(super) const NAMES: Words = Words(
+    "advertiser agent applicant basket bidder buyer customer email employee id index label machine \
+     member name participant person reviewer row shopper source student team transaction user worker",
+);
+pub(super) const ITEMS: Words = Words(
+    "col column course good item job keyword paper product project shift sku slot submission target task topic",
+);
+pub(super) const VALUES: Words = Words(
+    "affinity amount bid cost offer point preference price rank rating score utility value weight",
+);
+pub(super) const MARGINS: Words = Words(
+    "all total totale totaal totalt sum suma summa summe somme gesamt gesamtergebnis razem итого всего \
+     合计 总计 合計 mean average avg mittelwert moyenne promedio max maximum min minimum",
+);
+
+// The words that raise a doubt.
+pub(super) const LIMITS: Words = Words(
+    "capacity limit maximum minimum quota workload kapazität capacité capacidad limite límite",
+);
+/// These may as well name an item or a person.
+pub(super) const LOOSE_LIMITS: Words = Words("cap load max min place seat spot stock plätze");
+pub(super) const IDS: Words = Words("id code index no nr num number phone timestamp uid year zip");
+pub(super) const COSTS: Words = Words("cost distance penalty kosten coût coste costo");
+pub(super) const RANKS: Words = Words("rank ranking rang");
+/// These may as well head a gain.
+pub(super) const LOOSE_COSTS: Words = Words("duration hour km minute priority time");
+pub(super) const CHOICES: Words =
+    Words("choice pick pref preference wish choix keuze opción vœu wahl wunsch");
+
+impl Words {
+    pub(super) fn has(self, word: &str) -> bool {
+        let stems = [Some(word), word.strip_suffix('s')];
+        self.0.split(' ').any(|known| stems.contains(&Some(known)))
+    }
+
+    /// Whether any word of `heading` is one of these.
+    pub(super) fn is_in(self, heading: &str) -> bool {
+        parts(heading).iter().any(|part| self.has(part))
+    }
+
+    /// Whether the last word of `heading` is one of these.
+    pub(super) fn ends(self, heading: &str) -> bool {
+        parts(heading).last().is_some_and(|part| self.has(part))
+    }
+
+    /// Whether a heading has one of these and no strange word: `item_id` has, and `item 7` is a name.
+    pub(super) fn heads(self, heading: &str) -> bool {
+        let has = |words: Self, part: &str| {
+            words.has(part) || part.strip_suffix("id").is_some_and(|stem| words.has(stem))
+        };
+        let parts = parts(heading);
+        parts.iter().any(|part| has(self, part))
+            && parts.iter().all(|part| [NAMES, ITEMS, VALUES].iter().any(|&all| has(all, part)))
+    }
+}
+
+/// A heading less any unit: `Budget ($)` is `Budget`.
+fn bare(heading: &str) -> &str {
+    heading.split(['(', '[']).next().unwrap_or_default().trim_end_matches([' ', ':'])
+}
+
+/// A heading in lower case, less any unit.
+pub(super) fn keyword(heading: &str) -> String {
+    bare(heading).to_lowercase()
+}
+
+/// The words and the numbers of a heading, in lower case: `maxPapers_2` has `max`, `papers` and `2`.
+pub(super) fn parts(heading: &str) -> Vec<String> {
+    const LONGEST: usize = 200;
+    let letters: Vec<char> = bare(heading).chars().take(LONGEST).collect();
+    let runs = letters.chunk_by(|one, next| {
+        let same_kind =
+            one.is_alphabetic() && next.is_alphabetic() || one.is_numeric() && next.is_numeric();
+        same_kind && !(one.is_lowercase() && next.is_uppercase())
+    });
+    let runs = runs.filter(|run| run[0].is_alphanumeric());
+    runs.map(|run| run.iter().flat_map(|letter| letter.to_lowercase()).collect()).collect()
+}
+
+/// The role that a heading spells out, as `Budgets ($)` and `item_id` do.
+pub(super) fn role(heading: &str) -> Option<Role> {
+    let word = keyword(heading);
+    let word = match word.strip_suffix("ies") {
+        Some(stem) => format!("{stem}y"),
+        None => word.strip_suffix('s').unwrap_or(&word).into(),
+    };
+    let named = |word: &str| Role::WORDS.iter().find(|entry| entry.0 == word).map(|entry| entry.1);
+    named(&word).or_else(|| {
+        match &parts(heading).iter().map(|part| &**part).collect::<Vec<_>>()[..] {
+            [role @ ("agent" | "item"), "id" | "name"] => named(role),
+            ["coi"] | ["is" | "has", "conflict"] | ["conflict", "of", "interest"] => {
+                Some(Role::Conflict)
+            }
+            _ => None,
+        }
+    })
+}
+
+/// The role that a heading is one slip from.
+pub(super) fn misspelled(heading: &str, roles: &[Role]) -> Option<Role> {
+    let word = keyword(heading);
+    let is_near = |role: &&Role| word.len() < 13 && strsim::osa_distance(&word, role.word()) == 1;
+    roles.iter().find(is_near).copied().filter(|_| role(heading).is_none())
+}
+
+/// Whether a label calls its line a margin, as `Grand totals` does.
+pub(super) fn is_margin(label: &str) -> bool {
+    let is_filler = |part: &str| Words("grand row column col overall général general").has(part);
+    MARGINS.is_in(label) && parts(label).iter().all(|part| MARGINS.has(part) || is_filler(part))
+}
+
+/// Whether a heading numbers a choice, as `1st choice`, `Zweitwunsch` and `2nd` do.
+pub(super) fn is_choice(heading: &str) -> bool {
+    let is_ordinal = |part: &String| {
+        Words("st nd rd th first second third fourth fifth").has(part) || part.parse::<u8>().is_ok()
+    };
+    let parts = parts(heading);
+    CHOICES.is_in(heading)
+        || parts.iter().any(|part| part.ends_with("wunsch") || part.ends_with("wahl"))
+        || parts.iter().all(is_ordinal) && heading.contains(char::is_alphabetic)
+}
+
+/// How a name stands to its neighbours.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kinship {
+    /// It is in a series with them, as `p3` is with `p1`, or `pC` with `pA`.
+    Alike,
+    /// They form a series, and it is not in it.
+    Apart,
+    Unknown,
+}
+
+impl Kinship {
+    pub(super) fn of<'a>(name: &str, neighbours: impl Iterator<Item = &'a str>) -> Self {
+        const SAMPLE: usize = 20;
+        let (own, others) = (stem(name), Vec::from_iter(neighbours.take(SAMPLE).map(stem)));
+        match &others[..] {
+            _ if own.is_some() && others.contains(&own) => Self::Alike,
+            [first @ Some(_), rest @ ..]
+                if !rest.is_empty() && rest.iter().all(|stem| stem == first) =>
+            {
+                Self::Apart
+            }
+            _ => Self::Unknown,
+        }
+    }
+}
+
+/// A name less the number or the letter that counts it, if it has one.
+fn stem(name: &str) -> Option<String> {
+    if name.contains(|c: char| c.is_ascii_digit()) {
+        return Some(name.replace(|c: char| c.is_ascii_digit(), ""));
+    }
+    let mut letters = name.chars();
+    let (last, stem) = (letters.next_back()?, letters.as_str());
+    let stands_alone = letters.next_back().is_none_or(|before| {
+        !before.is_alphabetic() || before.is_lowercase() && last.is_uppercase()
+    });
+    (last.is_ascii_alphabetic() && stands_alone).then(|| format!("{stem}_"))
+}
