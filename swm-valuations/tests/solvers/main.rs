@@ -1,6 +1,8 @@
 //! Every solver against enumeration, on mixed families with random constraints.
 
 mod market;
+mod reference;
+mod rules;
 
 use std::f64::consts::E;
 use std::time::Duration;
@@ -126,6 +128,10 @@ struct TreeAlone;
 impl<T: Number> Solver<T> for TreeAlone {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
         Exact::new().with_starting_prices(vec![0.0; run.problem().item_count()]).search(run)
+    }
+
+    fn honours(&self, _: Rule) -> bool {
+        true
     }
 }
 

@@ -18,12 +18,7 @@ pub(crate) enum Rules {
 }
 
 pub(crate) fn random_problem<T: Number>(seed: u64, rules: Rules) -> Problem<T> {
-    let mut rng = Pcg64::seed_from_u64(seed);
-    let (items, agent_count) = (rng.random_range(0..=7), rng.random_range(1..=4));
-    // Few kinds of item make twins, which the solvers treat specially.
-    let kinds =
-        (0..items).map(|item| if seed.is_multiple_of(3) { item / 2 } else { item }).collect();
-    let mut draw = Draw { rng, kinds, denominator: if seed.is_multiple_of(2) { 1 } else { 7 } };
+    let (mut draw, items, agent_count) = Draw::new(seed, 7, 4);
     let mut agents: Vec<Agent<T>> = Vec::new();
     for _ in 0..agent_count {
         let twin = agents.last().filter(|_| draw.rng.random_bool(0.3)).cloned();
@@ -46,29 +41,39 @@ pub(crate) fn random_problem<T: Number>(seed: u64, rules: Rules) -> Problem<T> {
     Problem::with_supplies((0..items).map(supply), agents).unwrap()
 }
 
-struct Draw {
-    rng: Pcg64,
+pub(crate) struct Draw {
+    pub(crate) rng: Pcg64,
     kinds: Vec<usize>,
     denominator: u32,
 }
 
 impl Draw {
-    fn number<T: Number>(&mut self, most: u32, denominator: u32) -> T {
+    /// Also draws the numbers of items and agents.
+    pub(crate) fn new(seed: u64, most_items: usize, most_agents: usize) -> (Self, usize, usize) {
+        let mut rng = Pcg64::seed_from_u64(seed);
+        let (items, agents) = (rng.random_range(0..=most_items), rng.random_range(1..=most_agents));
+        // Few kinds of item make twins, which the solvers treat specially.
+        let kinds = (0..items).map(|item| if seed.is_multiple_of(3) { item / 2 } else { item });
+        let denominator = if seed.is_multiple_of(2) { 1 } else { 7 };
+        (Self { rng, kinds: kinds.collect(), denominator }, items, agents)
+    }
+
+    pub(crate) fn number<T: Number>(&mut self, most: u32, denominator: u32) -> T {
         let numerator =
             if self.rng.random_bool(0.25) { 0 } else { self.rng.random_range(0..=most) };
         T::from_rational(&BigRational::new(numerator.into(), denominator.into()))
     }
 
-    fn amount<T: Number>(&mut self) -> T {
+    pub(crate) fn amount<T: Number>(&mut self) -> T {
         self.number(9 * self.denominator, self.denominator)
     }
 
-    fn per_item<V: Clone>(&mut self, mut entry: impl FnMut(&mut Self) -> V) -> Vec<V> {
+    pub(crate) fn per_item<V: Clone>(&mut self, mut entry: impl FnMut(&mut Self) -> V) -> Vec<V> {
         let by_kind: Vec<_> = (0..self.kinds.len()).map(|_| entry(self)).collect();
         self.kinds.iter().map(|&kind| by_kind[kind].clone()).collect()
     }
 
-    fn valuation<T: Number>(&mut self) -> Arc<dyn Valuation<T>> {
+    pub(crate) fn valuation<T: Number>(&mut self) -> Arc<dyn Valuation<T>> {
         let (values, cap) =
             (self.per_item(Self::amount::<T>), self.amount::<T>() + self.amount::<T>());
         let table = self.per_item(|draw| [(); 3].map(|()| draw.amount::<T>()));
