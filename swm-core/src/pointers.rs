@@ -48,7 +48,11 @@ macro_rules! forward_valuation {
                 (**self).budgeted_values()
             }
 
-            fn tolerance(&self) -> Tolerance {
+            fn ceiling_cost(&self, point: &[f64]) -> Option<usize> {
+(**self).ceiling_cost(point)
+}
+
+fn tolerance(&self) -> Tolerance {
                 (**self).tolerance()
             }
 

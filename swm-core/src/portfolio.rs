@@ -3,10 +3,16 @@
 use crate::bounds::{Relaxation, prove_without_competition};
 use crate::engine::{Budget, Draft, Effort, Market};
 use crate::rounding::{Shares, Totals};
-use crate::search::{Bargain, Priority, Shortlist, add_best_pairs, assign_one_each, improve};
+use crate::search::{
+    Bargain, Priority, Shortlist, add_best_pairs, assign_one_each, descend, improve,
+};
 use crate::start::{self, complete};
 use crate::{Number, Result, Run, tune};
 
+/// A point that is spread thinner than this says too little to dive from.
+const WHOLENESS: f64 = 0.5;
+/// A dive is tried when its work pays for this many steps, and takes no more than so many.
+const DIVE_STEPS: (f64, f64) = (60.0, 1_000.0);
 /// Bargaining is tried when a round's work pays for this many rounds of demand queries.
 const FEWEST_TURNS: f64 = 100.0;
 
@@ -14,8 +20,8 @@ pub(crate) struct Portfolio<'a> {
     market: &'a Market<'a>,
     relaxation: Relaxation<'a>,
     bargain: Option<Bargain<'a>>,
-    /// The part of a search's budget that goes to bargaining, which follows its success.
-    bargain_share: f64,
+    /// The part of a search's budget that goes to starting afresh, which follows its success.
+    fresh_share: f64,
 }
 
 impl<'a> Portfolio<'a> {
@@ -43,7 +49,7 @@ impl<'a> Portfolio<'a> {
             market,
             relaxation,
             bargain: None,
-            bargain_share: 0.5,
+            fresh_share: 0.5,
         }))
     }
 
@@ -103,8 +109,8 @@ impl<'a> Portfolio<'a> {
         Ok(())
     }
 
-    /// Searches among the offers that nearly pay the relaxation's prices: by local search, and by
-    /// bargaining if a round of demand queries is known to take little `demand_work`.
+    /// Searches among the offers that nearly pay the relaxation's prices: by dives, by bargaining if
+    /// a round of demand queries is known to take little `demand_work`, and by local search.
     pub(crate) fn improve<T: Number>(
         &mut self,
         run: &mut Run<T>,
@@ -115,30 +121,64 @@ impl<'a> Portfolio<'a> {
         let shortlist =
             (!run.should_stop()).then(|| Shortlist::near(market, &self.relaxation, run.slack()));
         let Some(shortlist) = shortlist.flatten() else { return Ok(()) };
-        let before = run.level();
-        if demand_work.is_some_and(|work| tune("FT", FEWEST_TURNS) * work < effort.work()) {
-            let (bargain, tolls) =
-                (self.bargain.get_or_insert_with(|| Bargain::new(market)), self.relaxation.tolls());
-            let share = tune("BS", 0.0).max(self.bargain_share);
-            bargain.run(run, (&shortlist, &tolls), budget.part(share))?;
-            budget.work *= 1.0 - share;
-            let bargained = run.level();
+        let can_bargain =
+            demand_work.is_some_and(|work| tune("FT", FEWEST_TURNS) * work < effort.work());
+        let can_dive = self.relaxation.wholeness() > WHOLENESS
+            && self.relaxation.steps_within(budget.part(self.fresh_share))
+                > tune("DS", DIVE_STEPS.0);
+        let (before, mut reached) = (run.level(), f64::NEG_INFINITY);
+        // A fresh start that has matched all that was known gets a second slice.
+        for slice in 0..2 {
+            if run.should_stop() || !(can_bargain || can_dive) || slice > 0 && reached < before {
+                break;
+            }
+            let own = budget.part(self.fresh_share);
+            reached = reached.max(match can_bargain {
+                true => self
+                    .bargain
+                    .get_or_insert_with(|| Bargain::new(market))
+                    .run(run, &shortlist, own)?,
+                false => self.dive(run, &shortlist, own)?,
+            });
+            budget.work *= 1.0 - self.fresh_share;
             if tune("V", 0.0) > 0.0 {
                 eprintln!(
-                    "{:.3} bargain  level {bargained:.5} share {share:.2}",
-                    market.monitor.elapsed().as_secs_f64()
+                    "{:.3} fresh {can_bargain} {reached:?} {:?}",
+                    market.monitor.elapsed().as_secs_f64(),
+                    self.fresh_share
                 );
             }
-            if !run.should_stop() {
-                improve(run, &shortlist, budget)?;
-            }
-            let (own, other) = (bargained - before, run.level() - bargained);
-            if own + other > 0.0 {
-                self.bargain_share =
-                    (self.bargain_share + if own > other { 0.25 } else { -0.25 }).clamp(0.1, 0.9);
-            }
-            return Ok(());
         }
-        improve(run, &shortlist, budget)
+        if !run.should_stop() {
+            improve(run, &shortlist, budget)?;
+        }
+        if can_bargain || can_dive {
+            let factor = if reached >= run.level() - 0.2 * run.slack() { 1.3 } else { 0.7 };
+            self.fresh_share = (self.fresh_share * factor).clamp(0.1, 0.8);
+        }
+        Ok(())
+    }
+
+    /// Dives and descends from there, as often as the budget allows. Returns the best level reached.
+    fn dive<T: Number>(
+        &self,
+        run: &mut Run<T>,
+        shortlist: &Shortlist,
+        budget: Budget,
+    ) -> Result<f64> {
+        let count =
+            (self.relaxation.steps_within(budget) / tune("DM", DIVE_STEPS.1)).ceil().min(1e3);
+        let mut best = f64::NEG_INFINITY;
+        for done in 0..count as u32 {
+            let share = budget.time_share / (count - f64::from(done) * budget.time_share);
+            let own = Budget::new(budget.work / count, share);
+            let Some(start) = self.relaxation.dive(own.part(0.7)).filter(|_| !run.should_stop())
+            else {
+                break;
+            };
+            best = descend(run, (shortlist, &start), own.part(0.3))?
+                .map_or(best, |level| level.max(best));
+        }
+        Ok(best)
     }
 }

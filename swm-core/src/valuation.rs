@@ -159,6 +159,14 @@ pub trait Valuation<T: Number = f64>: ValueOracle<T> + DynClone + Send + Sync {
         self.ceiling(point, slopes)
     }
 
+    /// Roughly how many arithmetic steps a ceiling at `point` takes, as in [`Cursor::cost`].
+    ///
+    /// With `None`, the default, solvers count a gain for each slot.
+    fn ceiling_cost(&self, point: &[f64]) -> Option<usize> {
+        let _ = point;
+        None
+    }
+
     /// Each slot's value, if every bundle is worth the sum of its slots' values.
     ///
     /// Solvers then read these in place of asking. `None` is always safe.

@@ -25,6 +25,9 @@ macro_rules! forward_valuation {
             fn ceiling(&self, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
                 self.0.ceiling(point, slopes)
             }
+            fn ceiling_cost(&self, point: &[f64]) -> Option<usize> {
+                self.0.ceiling_cost(point)
+            }
             fn additive_values(&self) -> Option<&[f64]> {
                 self.0.additive_values()
             }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::projection::{Claims, Share};
 use crate::engine::{Market, Meter, Offer, agent_ceiling};
 
+#[derive(Clone)]
 pub(super) struct Blend {
     agent: usize,
     pub(super) point: Vec<f64>,
@@ -17,6 +18,8 @@ pub(super) struct Blend {
     pub(super) room_price: f64,
     /// The price of each limit, in the same way.
     pub(super) tolls: Vec<f64>,
+    /// The factor, at most 1, on the agent's value.
+    pub(super) emphasis: f64,
 }
 
 #[derive(Default)]
@@ -28,11 +31,37 @@ pub(super) struct Scratch {
     members: Vec<Vec<(usize, f64)>>,
 }
 
+/// A force that drives shares away from about a half.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pull {
+    pub(super) strength: f64,
+    /// Moves each offer's watershed a little, to break ties.
+    pub(super) seed: u64,
+}
+
+impl Pull {
+    fn on(self, index: usize, share: f64) -> f64 {
+        let mixed = (index as u64 ^ self.seed).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let draw =
+            (mixed ^ mixed >> 32).wrapping_mul(0xbf58_476d_1ce4_e5b9) as f64 / u64::MAX as f64;
+        self.strength * (share - 0.4 - 0.2 * draw)
+    }
+}
+
 impl Blend {
     pub(super) fn new(market: &Market, agent: usize, point: Vec<f64>) -> Self {
         let (ahead, slopes) = (point.clone(), vec![0.0; point.len()]);
         let tolls = vec![0.0; market.limits.rows(agent).len()];
-        Self { agent, point, ahead, constant: f64::INFINITY, slopes, room_price: 0.0, tolls }
+        Self {
+            agent,
+            point,
+            ahead,
+            constant: f64::INFINITY,
+            slopes,
+            room_price: 0.0,
+            tolls,
+            emphasis: 1.0,
+        }
     }
 
     /// The slot's slope, less its cost and its tolls.
@@ -40,12 +69,17 @@ impl Blend {
     pub(super) fn weight(&self, market: &Market, slot: usize) -> f64 {
         let offer = Offer::new(self.agent, slot);
         let tolls = || market.sizes(offer).map(|(limit, size)| self.tolls[limit] * size).sum();
-        self.slopes[slot] - market.cost(offer) - if self.tolls.is_empty() { 0.0 } else { tolls() }
+        self.emphasis * self.slopes[slot]
+            - market.cost(offer)
+            - if self.tolls.is_empty() { 0.0 } else { tolls() }
     }
 
     pub(super) fn weights(&self, market: &Market) -> Cow<'_, [f64]> {
-        if self.tolls.is_empty() {
+        if self.tolls.is_empty() && self.emphasis == 1.0 {
             return market.less_costs(self.agent, &self.slopes);
+        }
+        if self.tolls.iter().all(|&toll| toll == 0.0) && market.costs(self.agent).is_none() {
+            return self.slopes.iter().map(|slope| self.emphasis * slope).collect();
         }
         (0..self.slopes.len()).map(|slot| self.weight(market, slot)).collect()
     }
@@ -56,7 +90,8 @@ impl Blend {
         let (limits, cost) = (market.limits, market.base_cost(self.agent));
         let rows = limits.spans(self.agent).zip(limits.first_loads(self.agent)).zip(&self.tolls);
         let credits = rows.map(|((span, load), &toll)| span.credit(load, toll));
-        credits.fold((self.constant - cost, self.constant + cost), |a, b| (a.0 + b.0, a.1 + b.1))
+        let constant = self.emphasis * self.constant;
+        credits.fold((constant - cost, constant + cost), |a, b| (a.0 + b.0, a.1 + b.1))
     }
 
     /// Blends in the ceiling at `ahead`, as far as its drop there outweighs the change of slopes.
@@ -79,6 +114,7 @@ impl Blend {
             drop += (old - new) * share;
             change += (old - new) * steps[item as usize] * (old - new);
         }
+        change *= self.emphasis;
         if drop >= change {
             self.constant = constant;
             self.slopes.copy_from_slice(slopes);
@@ -97,8 +133,8 @@ impl Blend {
     pub(super) fn advance(
         &mut self,
         market: &Market,
-        steps: &[f64],
-        prices: &[f64],
+        (steps, prices): (&[f64], &[f64]),
+        pull: Pull,
         scratch: &mut Scratch,
     ) {
         let (agent, offers, items) = (self.agent, market.offers, market.offers.items(self.agent));
@@ -108,6 +144,13 @@ impl Blend {
             ahead.iter_mut().zip(slots).zip(&*self.weights(market))
         {
             *ahead = share + steps[item as usize] * (weight - self.room_price);
+        }
+        if pull.strength > 0.0 {
+            for ((ahead, share), index) in
+                ahead.iter_mut().zip(&self.point).zip(offers.range(agent))
+            {
+                *ahead += pull.on(index, *share);
+            }
         }
         offers.fill_closed(agent, &mut ahead, f64::NEG_INFINITY);
         // A slot's share once its item is paid for, and with its charge at this price given back.

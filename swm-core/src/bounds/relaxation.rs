@@ -9,11 +9,11 @@
 
 use rayon::prelude::*;
 
-use super::blend::{Blend, Scratch};
+use super::blend::{Blend, Pull, Scratch};
 use super::projection::{Claims, Share};
 use crate::engine::{Budget, Market, Offer};
 use crate::flow::{self, best_linear};
-use crate::{NoAllocation, Number, Result, Run, tune};
+use crate::{Allocation, NoAllocation, Number, Result, Run, tune};
 
 /// A step of 1 moves a share by 1 where the slope is what its item typically fetches.
 const FIRST_STEP: f64 = 0.8;
@@ -22,7 +22,13 @@ const STEP_SCALE: f64 = 8.0;
 /// Work for each offer in one step, besides the ceilings.
 const STEP_WORK: f64 = 10.0;
 const SLIVER: f64 = 0.02;
+/// How hard a dive pulls at its start and its end, in shares a step.
+const FIRST_PULL: f64 = 5e-4;
+const LAST_PULL: f64 = 0.05;
+/// How fast the weights of the least value follow the agents' values.
+const FAVOUR: f64 = 0.3;
 
+#[derive(Clone)]
 pub(crate) struct Relaxation<'a> {
     market: &'a Market<'a>,
     blends: Vec<Blend>,
@@ -32,8 +38,15 @@ pub(crate) struct Relaxation<'a> {
     overlap: f64,
     prices: Vec<f64>,
     steps_taken: u32,
-    /// How far the last bound was from the relaxation's value at the point.
+    /// About how far the last bound was from the relaxation's optimum.
     doubt: f64,
+    last_bound: f64,
+    /// The value at the point.
+    height: f64,
+    /// The work in the last step.
+    work: f64,
+    /// The agents' entitlements, if this relaxes the least value and not the sum.
+    entitlements: Option<Vec<f64>>,
 }
 
 impl<'a> Relaxation<'a> {
@@ -58,7 +71,28 @@ impl<'a> Relaxation<'a> {
             prices: vec![0.0; supplies.len()],
             steps_taken: 0,
             doubt: f64::INFINITY,
+            last_bound: f64::INFINITY,
+            height: f64::NEG_INFINITY,
+            work: f64::INFINITY,
+            entitlements: None,
         })
+    }
+
+    /// Relaxes the least of the values over the `entitlements`, which is at most any weighted mean of
+    /// them. The weights are more prices, and rise for the agents that are worst off.
+    pub(crate) fn of_least(
+        market: &'a Market<'a>,
+        entitlements: impl Iterator<Item = f64>,
+    ) -> Option<Self> {
+        Some(Self { entitlements: Some(entitlements.collect()), ..Self::new(market)? })
+    }
+
+    /// What the weighted sum of values is divided by.
+    pub(crate) fn total_weight(&self) -> f64 {
+        let Some(entitlements) = &self.entitlements else { return 1.0 };
+        let total: f64 =
+            self.blends.iter().zip(entitlements).map(|(b, own)| b.emphasis * own).sum();
+        total * (1.0 - self.market.offers.rounding_error())
     }
 
     /// The offer's share. The shares may break an agent's rules slightly.
@@ -74,6 +108,11 @@ impl<'a> Relaxation<'a> {
         (price - blend.weight(self.market, offer.slot())).max(0.0)
     }
 
+    /// How far the relaxation may be from solved.
+    pub(crate) fn doubt(&self) -> f64 {
+        self.doubt * self.total_weight()
+    }
+
     /// The price of each row of the limits.
     pub(crate) fn tolls(&self) -> Vec<f64> {
         self.blends.iter().flat_map(|blend| &blend.tolls).copied().collect()
@@ -81,19 +120,22 @@ impl<'a> Relaxation<'a> {
 
     /// Whether more steps could close no more than a sliver of the run's gap.
     pub(crate) fn is_solved<T: Number>(&self, run: &Run<T>) -> bool {
-        self.doubt < SLIVER * run.slack() && run.has_allocation()
+        let is_overtaken = self.height - self.doubt > run.level() + run.slack();
+        (self.doubt < SLIVER * run.slack() || is_overtaken) && run.has_allocation()
     }
 
     /// Takes steps, and gives `run` the bounds found on the way.
     pub(crate) fn tighten<T: Number>(&mut self, run: &mut Run<T>, budget: Budget) -> Result<()> {
         let mut meter = self.market.meter(budget);
         for round in 0_u64.. {
-            let Some((height, work)) = self.step() else { break };
-            let is_last = meter.spend(work).is_none();
+            let Some(()) = self.step(Pull::default()) else { break };
+            let is_last = meter.spend(self.work).is_none();
             if is_last || round % 8 == 0 {
                 let Some(bound) = self.bound_at(&self.prices) else { break };
                 self.prove(run, bound, &self.prices)?;
-                self.doubt = (bound - height).abs();
+                // The point need not be feasible yet, so its value alone may be close by chance.
+                let change = (bound - std::mem::replace(&mut self.last_bound, bound)).abs();
+                self.doubt = (bound - self.height).abs() + tune("DC", 2.0) * change;
             }
             if is_last || self.is_solved(run) || run.should_stop() {
                 break;
@@ -119,10 +161,44 @@ impl<'a> Relaxation<'a> {
         Ok(())
     }
 
+    /// The mean share, by share: 1 if the point is an allocation, and small if it is spread thin.
+    pub(crate) fn wholeness(&self) -> f64 {
+        let shares = || self.blends.iter().flat_map(|blend| &blend.point);
+        shares().map(|share| share * share).sum::<f64>() / shares().sum::<f64>()
+    }
+
+    /// How many steps a budget would pay for.
+    pub(crate) fn steps_within(&self, budget: Budget) -> f64 {
+        self.market.meter(budget).total_work() / self.work
+    }
+
+    /// An allocation near the point, which keeps all counts. It goes on from a copy, while a growing
+    /// force pulls each share to 0 or 1 and the others adjust.
+    pub(crate) fn dive(&self, budget: Budget) -> Option<Allocation> {
+        let (mut copy, mut meter, seed) =
+            (self.clone(), self.market.meter(budget), self.market.next_seed());
+        while meter.spend(copy.work).is_some() {
+            let strength = tune("G0", FIRST_PULL)
+                * (tune("G1", LAST_PULL) / tune("G0", FIRST_PULL)).powf(meter.progress());
+            copy.step(Pull { strength, seed })?;
+        }
+        let shares =
+            |agent: usize| copy.blends[agent].point.iter().map(|share| share - 0.1).collect();
+        let matching = best_linear(
+            self.market.offers,
+            shares,
+            None,
+            &mut self.market.meter(Budget::UNLIMITED),
+        );
+        Some(matching.ok()?.allocation(self.market.offers))
+    }
+
     /// A bound that no allocation could be under blames the limits that have a price.
     fn prove<T: Number>(&self, run: &mut Run<T>, bound: f64, prices: &[f64]) -> Result<()> {
         if !run.refutes(bound) {
-            return run.prove_by_prices(bound, prices);
+            let (weight, prices) = (self.total_weight(), prices.iter());
+            return run
+                .prove_by_prices(bound, &prices.map(|price| price / weight).collect::<Vec<_>>());
         }
         let rows = self.blends.iter().enumerate().flat_map(|(agent, blend)| {
             let priced = blend.tolls.iter().enumerate().filter(|&(_, &toll)| toll != 0.0);
@@ -159,11 +235,9 @@ impl<'a> Relaxation<'a> {
         }
     }
 
-    /// Returns the relaxation's value where the point was heading, and the work done.
-    ///
     /// The projection is one pass over the prices of room and limits, and one over those of items.
     /// All start from their last values, so they settle along with the point.
-    fn step(&mut self) -> Option<(f64, f64)> {
+    fn step(&mut self, pull: Pull) -> Option<()> {
         if self.steps_taken.is_power_of_two() {
             self.overlap = self.measure_overlap();
         }
@@ -177,7 +251,7 @@ impl<'a> Relaxation<'a> {
         let answers = agents.map_init(start, |(scratch, meter), (agent, blend)| {
             meter.spend(market.scan_work(agent))?;
             let answer = blend.lower(market, &steps, scratch, meter)?;
-            blend.advance(market, &steps, prices, scratch);
+            blend.advance(market, (&steps, prices), pull, scratch);
             Some(answer)
         });
         let answers: Vec<_> = answers.collect::<Option<_>>()?;
@@ -201,7 +275,25 @@ impl<'a> Relaxation<'a> {
         self.steps_taken = self.steps_taken.saturating_add(1);
         let passes = if market.limits.is_empty() { 1.0 } else { 3.0 };
         let own_work = passes * STEP_WORK * (100 + offers.len() + offers.item_count()) as f64;
-        Some(answers.iter().fold((0.0, own_work), |sum, own| (sum.0 + own.0, sum.1 + own.1)))
+        self.work = own_work + answers.iter().map(|&(_, work)| work).sum::<f64>();
+        let heights = answers.iter().zip(&self.blends).map(|(&(height, _), b)| b.emphasis * height);
+        self.height = heights.sum::<f64>() / self.total_weight();
+        self.favour_the_worst_off(answers.iter().map(|&(height, _)| height));
+        Some(())
+    }
+
+    fn favour_the_worst_off(&mut self, values: impl Iterator<Item = f64>) {
+        let Some(entitlements) = self.entitlements.as_ref().filter(|_| self.height > 0.0) else {
+            return;
+        };
+        for ((blend, value), entitlement) in self.blends.iter_mut().zip(values).zip(entitlements) {
+            blend.emphasis *=
+                (tune("ETA", FAVOUR) * (1.0 - value / entitlement / self.height).max(-1.0)).exp();
+        }
+        let most = self.blends.iter().map(|blend| blend.emphasis).fold(0.0, f64::max);
+        self.blends
+            .iter_mut()
+            .for_each(|blend| blend.emphasis = (blend.emphasis / most).max(1e-30));
     }
 
     fn measure_overlap(&self) -> f64 {
@@ -210,11 +302,13 @@ impl<'a> Relaxation<'a> {
             for (slot, &share) in blend.point.iter().enumerate().filter(|&(_, &share)| share > 0.0)
             {
                 let offer = Offer::new(agent, slot);
-                added += share * (blend.slopes[slot] + tune("CO", 0.1) * self.market.cost(offer));
+                added += share
+                    * (blend.emphasis * blend.slopes[slot]
+                        + tune("CO", 0.02) * self.market.cost(offer));
                 alone += share * self.scales[self.market.offers.item(offer)];
             }
         }
-        let own = tune("OV", 2.0) * added / alone;
+        let own = tune("OV", 6.0) * added / alone;
         if own > 0.0 { own.clamp(self.overlap / 8.0, 1.0) } else { self.overlap }
     }
 
@@ -227,6 +321,6 @@ impl<'a> Relaxation<'a> {
         let (bound, magnitude) = rests.fold(linear, |sums, own| (sums.0 + own.0, sums.1 + own.1));
         // Each step's blending adds a rounding error of its own.
         let drift = f64::EPSILON * f64::from(self.steps_taken) * 2.0 * magnitude;
-        Some(market.widen(bound + drift, magnitude))
+        Some(market.widen(bound + drift, magnitude) / self.total_weight())
     }
 }

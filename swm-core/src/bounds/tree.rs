@@ -73,8 +73,12 @@ impl<'a> Tree<'a> {
         if let Some(prices) = start.or(run.prices()) {
             self.pricing.prices.copy_from_slice(prices);
         }
-        let bound =
-            self.pricing.descend(&mut self.node, (run.cutoff(), ROOT_PATIENCE), meter, |_| ());
+        let bound = self.pricing.descend(
+            &mut self.node,
+            (run.price_target(), ROOT_PATIENCE),
+            meter,
+            |_| (),
+        );
         let bound = bound.min(self.least_reach(run));
         let stuck = self.pricing.bids.iter().position(|bid| bid.ceiling == f64::NEG_INFINITY);
         if let Some(agent) = stuck.filter(|_| run.refutes(bound.max(self.closed))) {
@@ -136,9 +140,10 @@ impl<'a> Tree<'a> {
             return Ok(reach);
         }
         self.votes.clear();
-        let bound = self.pricing.descend(&mut self.node, (cutoff, PATIENCE), meter, |bids| {
-            self.votes.extend(bids.iter().flat_map(|bid| &bid.offers));
-        });
+        let bound =
+            self.pricing.descend(&mut self.node, (run.price_target(), PATIENCE), meter, |bids| {
+                self.votes.extend(bids.iter().flat_map(|bid| &bid.offers));
+            });
         if bound > cutoff && bound.is_finite() {
             self.try_bids(run)?;
         }

@@ -41,13 +41,13 @@ pub(crate) struct Bidder<'a> {
     totals: Totals,
     knapsack: Knapsack,
     tried: Vec<u32>,
-    counts: Vec<usize>,
+    cheapest: Vec<Option<Candidate>>,
 }
 
 impl<'a> Bidder<'a> {
     pub(crate) fn new(market: &'a Market<'a>, depth: Depth) -> Self {
-        let (candidates, tried, counts, totals, knapsack) = Default::default();
-        Self { market, depth, slack: 0.0, candidates, totals, knapsack, tried, counts }
+        let (candidates, tried, cheapest, totals, knapsack) = Default::default();
+        Self { market, depth, slack: 0.0, candidates, totals, knapsack, tried, cheapest }
     }
 
     /// Finds the best addition to `holding` among the `priced` slots that are `available`, and leaves
@@ -71,7 +71,7 @@ impl<'a> Bidder<'a> {
         let is_overfull = spans().any(|(span, &load)| load > span.most);
         bid.offers.clear();
         (bid.utility, bid.ceiling) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
-        bid.work = (40 + priced.len() + 4 * totals.loads.len()) as f64;
+        bid.work = (40 + 3 * priced.len() + 4 * totals.loads.len()) as f64;
         let mut query = Query {
             market,
             agent,
@@ -197,18 +197,27 @@ impl<'a> Bidder<'a> {
 
     /// Keeps no more candidates of one kind than there is room for, and returns the slots' kinds.
     fn thin_out(&mut self, query: &Query) -> &'a [u32] {
-        let is_worth_it = self.candidates.len() > FEW_CANDIDATES / 2;
-        let kinds = if is_worth_it { self.market.slot_kinds(query.agent) } else { &[] };
-        if !kinds.is_empty() && query.room() < self.candidates.len() {
-            self.candidates.sort_unstable_by(|a, b| a.price.total_cmp(&b.price));
-            self.counts.clear();
-            self.counts.resize(kinds.len(), 0);
-            self.candidates.retain(|candidate| {
-                let count = &mut self.counts[kinds[candidate.slot] as usize];
-                *count += 1;
-                *count <= query.room()
-            });
+        let (room, is_worth_it) = (query.room(), self.candidates.len() > FEW_CANDIDATES / 2);
+        let (kinds, count) =
+            if is_worth_it { self.market.slot_kinds(query.agent) } else { (&[][..], 0) };
+        if !(1..self.candidates.len()).contains(&count.saturating_mul(room)) {
+            return kinds;
         }
+        // For each kind, the cheapest candidates so far in rising order.
+        self.cheapest.clear();
+        self.cheapest.resize(count * room, None);
+        for &candidate in &self.candidates {
+            let own = &mut self.cheapest[kinds[candidate.slot] as usize * room..][..room];
+            let is_dearer =
+                |other: &Option<Candidate>| other.is_none_or(|c| c.price > candidate.price);
+            if is_dearer(&own[room - 1]) {
+                let at = own.partition_point(|other| !is_dearer(other));
+                own.copy_within(at..room - 1, at + 1);
+                own[at] = Some(candidate);
+            }
+        }
+        self.candidates.clear();
+        self.candidates.extend(self.cheapest.iter().flatten());
         kinds
     }
 

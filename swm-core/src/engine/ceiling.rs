@@ -46,7 +46,10 @@ pub(crate) fn agent_ceiling(
     }
     let (cost, mut work) = (market.query_work(agent), market.scan_work(agent));
     let constant = match market.view(agent).ceiling(market.offers.capacity(agent), point, slopes) {
-        Some(constant) => market.ledger.vet(agent, "ceiling", constant, slopes)?,
+        Some(constant) => {
+            work = market.view(agent).ceiling_cost(point).map_or(work, |steps| steps as f64);
+            market.ledger.vet(agent, "ceiling", constant, slopes)?
+        }
         None => {
             from_gains(&mut market.holding(agent), point, slopes, || {
                 work += cost;

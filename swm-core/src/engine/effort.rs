@@ -9,6 +9,9 @@ const GROWTH: u32 = 4;
 /// Without a deadline, a middling problem's last round has about this much work.
 const MIDDLING_WORK: f64 = 5e8;
 
+/// In the last round, shares of the time count this much, which leaves most of it for the search.
+const LAST_SHARE: f64 = 0.6;
+
 /// One round's allowance.
 #[derive(Clone, Copy)]
 pub(crate) struct Effort {
@@ -39,7 +42,7 @@ impl Effort {
 
     /// A share of the round's work, and at most that share of the time left.
     pub(crate) fn part(self, share: f64) -> Budget {
-        Budget::new(self.work, 1.0).part(share)
+        Budget::new(self.work, if self.is_last { LAST_SHARE } else { 1.0 }).part(share)
     }
 
     /// Local search takes half a round, or in the last one all the time that is left.
@@ -67,7 +70,12 @@ pub(crate) fn rounds<'a>(
     (0..count.unwrap_or(u32::MAX)).map(move |round| {
         let took = began.replace(Instant::now()).map(|began| began.elapsed());
         let times = market.monitor.time_left().zip(took).filter(|_| limit.is_none());
-        let is_last = times.is_some_and(|(left, took)| left < took * GROWTH * GROWTH);
-        Effort { work: first.after(round), is_last }
+        let work = first.after(round);
+        match times.map(|(left, took)| left.div_duration_f64(took * GROWTH)) {
+            Some(room) if room < f64::from(GROWTH) => {
+                Effort { work: work * room.max(1.0), is_last: true }
+            }
+            _ => Effort { work, is_last: false },
+        }
     })
 }

@@ -37,7 +37,7 @@ impl Ledger {
         value: f64,
         slopes: &mut [f64],
     ) -> Option<f64> {
-        let is_amount = |x: f64| (0.0..f64::INFINITY).contains(&x);
+        let is_amount = |x: f64| (x >= 0.0) & (x < f64::INFINITY);
         if slopes.iter().fold(is_amount(value), |fine, &slope| fine & is_amount(slope)) {
             return Some(value);
         }

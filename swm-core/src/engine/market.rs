@@ -29,7 +29,7 @@ pub(crate) struct Market<'a> {
     query_work: OnceLock<Vec<f64>>,
     alone: OnceLock<Vec<f64>>,
     pub(super) item_twins: OnceLock<Vec<usize>>,
-    pub(super) slot_kinds: Vec<OnceLock<Vec<u32>>>,
+    pub(super) slot_kinds: Vec<OnceLock<(Vec<u32>, usize)>>,
 }
 
 impl<'a> Market<'a> {
@@ -251,7 +251,7 @@ impl<'a> Market<'a> {
     /// As [`alone`](Self::alone), agent by agent. Additive values are not copied, so the entries of
     /// closed offers may not be 0.
     pub(crate) fn singles(&self) -> Option<Vec<&[f64]>> {
-        let is_amount = |fine: bool, &value: &f64| fine & (0.0..f64::INFINITY).contains(&value);
+        let is_amount = |fine: bool, &value: &f64| fine & (value >= 0.0) & (value < f64::INFINITY);
         let own = |agent| {
             let values = self.view(agent).additive_values();
             let values = values.filter(|values| values.iter().fold(true, is_amount));

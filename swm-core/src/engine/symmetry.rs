@@ -47,12 +47,12 @@ impl Market<'_> {
         self.item_twins.get().map(Vec::as_slice)
     }
 
-    /// For each of the agent's slots, the first that differs from it in no more than cost and price.
-    /// Empty if no two are alike.
-    pub(crate) fn slot_kinds(&self, agent: usize) -> &[u32] {
-        let Some(alone) = self.alone() else { return &[] };
+    /// For each of the agent's slots, a kind within which only cost and price differ, and the number
+    /// of kinds. None if no two are alike.
+    pub(crate) fn slot_kinds(&self, agent: usize) -> (&[u32], usize) {
+        let Some(alone) = self.alone() else { return (&[], 0) };
         let (alone, offer) = (&alone[self.offers.range(agent)], |slot| Offer::new(agent, slot));
-        self.slot_kinds[self.offers.twin(agent)].get_or_init(|| {
+        let (kinds, count) = self.slot_kinds[self.offers.twin(agent)].get_or_init(|| {
             let key = |slot: usize| {
                 let sizes = self.sizes(offer(slot));
                 let mix = |key: u64, (limit, size): (usize, f64)| {
@@ -60,11 +60,15 @@ impl Market<'_> {
                 };
                 Some(sizes.fold(alone[slot].to_bits(), mix))
             };
-            let kinds = first_twins(alone.len(), key, |a, b| self.are_alike(offer(a), offer(b)));
-            let kinds =
-                kinds.filter(|kinds| kinds.iter().enumerate().any(|(own, &kind)| kind < own));
-            kinds.into_iter().flatten().map(|kind| kind as u32).collect()
-        })
+            let twins = first_twins(alone.len(), key, |a, b| self.are_alike(offer(a), offer(b)));
+            let (mut kinds, mut count) = (Vec::<u32>::new(), 0);
+            for twin in twins.unwrap_or_default() {
+                kinds.push(kinds.get(twin).copied().unwrap_or(count));
+                count += u32::from(twin + 1 == kinds.len());
+            }
+            if count as usize == kinds.len() { (Vec::new(), 0) } else { (kinds, count as usize) }
+        });
+        (kinds, *count)
     }
 
     fn are_alike(&self, first: Offer, second: Offer) -> bool {

@@ -1,45 +1,69 @@
 //! Max-min welfare, as a search for a target that all agents reach.
 //!
 //! With every value capped at a target, the sum is full exactly when all reach it. So a stage either
-//! finds such an allocation, or proves the least value below the target, or leaves it undecided.
-//! Bisection closes in on the undecided targets from both sides, and then the effort grows.
+//! finds such an allocation, or proves the least value below the target, or leaves it undecided. Each
+//! round of effort tightens a relaxation whose weights follow the worst-off, raises the target by
+//! local search, and then has the solver's own search bisect what is left.
 
-use super::{REST_SHARE, SumSearch};
-use crate::bounds::prove_without_competition;
-use crate::engine::default_rounds;
+use super::{Ambition, REST_SHARE, SumSearch};
+use crate::bounds::{Relaxation, prove_without_competition};
+use crate::engine::{Budget, Effort, rounds};
 use crate::layout::Curve;
 use crate::run::{Aim, Gauge};
-use crate::{Allocation, Monitor, Number, Result, Run};
+use crate::search::{Shortlist, improve};
+use crate::{Allocation, Monitor, Number, Result, Run, tune};
 
 /// Bisection rests once this share of the gap is left on either side of the undecided targets.
 const NEAR: f64 = 0.2;
+/// A stage of the solver's own search may have this share of a round's work, or at least this much.
+const STAGE_SHARE: f64 = 0.07;
+const STAGE_WORK: f64 = 1e7;
 
 impl<T: Number> SumSearch<'_, T> {
     pub(super) fn raise_least(&self, run: &mut Run<T>, served: usize) -> Result<()> {
         prove_without_competition(run)?;
-        let left = run.monitor().time_left();
+        let (market, left) = (run.market(), run.monitor().time_left());
         let monitor = run.monitor().reserving(left.unwrap_or_default().mul_f64(REST_SHARE));
-        let is_endless = self.is_exhaustive || left.is_some();
-        let mut prober = Prober { search: self, served, monitor, lead: None };
-        for rounds in 1..=if is_endless { u32::MAX } else { default_rounds(run.market()) } {
-            let mut undecided: Option<(f64, f64)> = None;
-            while let Some(target) = next_target(run, undecided) {
-                if run.should_stop() || prober.monitor.is_interrupted() {
-                    return Ok(());
+        let mut prober = Prober { served, monitor, lead: None, stride: f64::INFINITY };
+        let shares = run.problem().agents().iter().map(|agent| agent.entitlement().to_float());
+        let is_relaxed = self.ambition != Ambition::Search && served == market.offers.agent_count();
+        let mut relaxation = is_relaxed.then(|| Relaxation::of_least(market, shares)).flatten();
+        let limit = (self.ambition == Ambition::Proof).then_some(u32::MAX);
+        for effort in rounds(market, limit) {
+            if prober.is_over(run) {
+                break;
+            }
+            let shortlist = match &mut relaxation {
+                Some(relaxation) => {
+                    if !relaxation.is_solved(run) {
+                        relaxation.tighten(run, effort.part(tune("MR", 0.6)))?;
+                    }
+                    Shortlist::near(market, relaxation, run.slack() * relaxation.total_weight())
                 }
-                // Far above the best allocation, only a bound is to be had, and that is cheaper.
-                let is_high = undecided.is_some_and(|(_, highest)| target > highest);
-                if !prober.decides(
-                    run,
-                    target,
-                    if is_high { rounds.div_ceil(2) } else { rounds },
-                )? {
-                    let (lowest, highest) = undecided.unwrap_or((target, target));
-                    undecided = Some((lowest.min(target), highest.max(target)));
+                None => Shortlist::of_all(market),
+            };
+            let say = |run: &Run<T>, what: &str| {
+                if tune("V", 0.0) > 0.0 {
+                    eprintln!(
+                        "{:.3} MM {what:8} welfare {} bound {:?}",
+                        market.monitor.elapsed().as_secs_f64(),
+                        run.welfare(),
+                        run.upper_bound()
+                    )
                 }
-                let (least, most) = ends(run);
-                undecided =
-                    undecided.map(|(a, b)| (a.max(least), b.min(most))).filter(|(a, b)| a <= b);
+            };
+            say(run, "relaxed");
+            let work = (STAGE_SHARE * effort.work()).max(STAGE_WORK);
+            let stage_rounds =
+                (1..).take_while(|&rounds| Effort::first(market).after(rounds - 1) <= work).count();
+            let is_bisected = self.ambition != Ambition::Search && stage_rounds > 1;
+            if is_bisected && effort.is_last {
+                prober.bisect(run, self.search, stage_rounds as u32)?;
+            }
+            shortlist.map_or(Ok(()), |shortlist| prober.climb(run, &shortlist, effort))?;
+            say(run, "climbed");
+            if is_bisected && !effort.is_last {
+                prober.bisect(run, self.search, stage_rounds as u32)?;
             }
         }
         Ok(())
@@ -52,45 +76,113 @@ fn ends<T: Number>(run: &Run<T>) -> (f64, f64) {
     (least, run.upper_bound().map_or(least, T::to_float).max(least))
 }
 
+/// The possible welfare at or below `target`, but no less than is worth looking for.
+fn snap<T: Number>(run: &Run<T>, target: f64) -> f64 {
+    let (unit, least) = (run.unit(), run.next_welfare());
+    least.max(if unit > 0.0 { (target / unit + 1e-6).floor() * unit } else { target })
+}
+
 /// A target outside the `undecided` range, unless that comes near both ends.
 fn next_target<T: Number>(run: &Run<T>, undecided: Option<(f64, f64)>) -> Option<f64> {
     let ((least, most), unit) = (ends(run), run.unit());
-    let snap =
-        |target: f64| if unit > 0.0 { (target / unit + 1e-6).floor() * unit } else { target };
-    let Some((lowest, highest)) = undecided else {
-        return Some(snap(least + (most - least) / 4.0).max(least));
-    };
+    let Some((lowest, highest)) = undecided else { return Some(snap(run, least.midpoint(most))) };
     let near = (NEAR * (most - least)).max(unit / 2.0).max(1e-12 * most);
-    if lowest - least > near {
-        Some(snap(least + (lowest - least) / 4.0).max(least))
-    } else if most - highest > near {
-        Some(snap((highest + unit).midpoint(most)))
+    if most - highest > near {
+        Some(snap(run, (highest + unit).midpoint(most)))
+    } else if lowest - least > near {
+        Some(snap(run, least + (lowest - least) / 4.0))
     } else {
         // Only the least target can end in a proof of optimality.
         Some(least).filter(|&least| least < lowest * (1.0 - 1e-13))
     }
 }
 
-struct Prober<'p, 's, T: Number> {
-    search: &'p SumSearch<'s, T>,
+type Search<'s, T> = &'s dyn Fn(&mut Run<T>) -> Result<()>;
+
+struct Prober {
     served: usize,
     monitor: Monitor,
     /// The allocation that came closest to the last target.
     lead: Option<Allocation>,
+    /// How far above the welfare local search aims next.
+    stride: f64,
 }
 
-impl<T: Number> Prober<'_, '_, T> {
+impl Prober {
+    fn is_over<T: Number>(&self, run: &Run<T>) -> bool {
+        run.should_stop() || self.monitor.is_interrupted()
+    }
+
+    /// Raises the target by local search. Strides grow on success, and on failure they shrink and the
+    /// work grows, until the round's is spent.
+    fn climb<T: Number>(
+        &mut self,
+        run: &mut Run<T>,
+        shortlist: &Shortlist,
+        effort: Effort,
+    ) -> Result<()> {
+        let (mut work, mut failures) = (effort.work() / 32.0, 0);
+        while (effort.is_last || work < effort.work()) && !self.is_over(run) {
+            let budget = Budget::new(work, 1.0);
+            let (welfare, (_, most)) = (run.welfare().to_float(), ends(run));
+            self.stride = self.stride.min(0.5 * (most - welfare)).max(0.02 * (most - welfare));
+            // A target that is all but the bound would only put off trying that.
+            let is_close = most - welfare < 1e-3 * most && failures == 0;
+            let target =
+                snap(run, if is_close { most * (1.0 - 5e-10) } else { welfare + self.stride });
+            if self.decides(run, &|stage| improve(stage, shortlist, budget), target, 1)? {
+                self.stride *= 1.5;
+            } else {
+                (self.stride, work, failures) = (self.stride / 3.0, 4.0 * work, failures + 1);
+            }
+        }
+        Ok(())
+    }
+
+    /// Closes in on the undecided targets from both sides.
+    fn bisect<T: Number>(
+        &mut self,
+        run: &mut Run<T>,
+        search: Search<T>,
+        rounds: u32,
+    ) -> Result<()> {
+        let mut undecided: Option<(f64, f64)> = None;
+        while let Some(target) = next_target(run, undecided).filter(|_| !self.is_over(run)) {
+            if !self.decides(run, search, target, rounds)? {
+                let (lowest, highest) = undecided.unwrap_or((target, target));
+                undecided = Some((lowest.min(target), highest.max(target)));
+            }
+            let (least, most) = ends(run);
+            undecided = undecided.map(|(a, b)| (a.max(least), b.min(most))).filter(|(a, b)| a <= b);
+        }
+        Ok(())
+    }
+
     /// Whether a stage reaches the target, or proves it out of reach.
-    fn decides(&mut self, run: &mut Run<T>, target: f64, rounds: u32) -> Result<bool> {
+    fn decides<T: Number>(
+        &mut self,
+        run: &mut Run<T>,
+        search: Search<T>,
+        target: f64,
+        rounds: u32,
+    ) -> Result<bool> {
         let knees = run.problem().agents().iter().map(|a| a.entitlement().to_float() * target);
         let curves: Vec<_> = knees.map(|knee| Curve::Cap { knee, height: target }).collect();
         let gauge = Gauge::Capped { count: self.served as f64, target };
         let aim = Aim { curves: &curves, gauge, rounds: Some(rounds) };
         let before = (run.welfare().clone(), run.upper_bound().cloned());
-        let lead = run.stage((aim, &self.monitor), self.lead.take(), self.search.search)?;
+        let lead = run.stage((aim, &self.monitor), self.lead.take(), search)?;
         self.lead = lead.map(|(allocation, _)| allocation);
         let is_reached =
             *run.welfare() > before.0 && run.welfare().to_float() >= target * (1.0 - 1e-13);
+        if tune("V", 0.0) > 0.0 {
+            eprintln!(
+                "{:.3} MM probe {target} rounds {rounds} welfare {} bound {:?}",
+                self.monitor.elapsed().as_secs_f64(),
+                run.welfare(),
+                run.upper_bound()
+            )
+        };
         Ok(is_reached || run.upper_bound() < before.1.as_ref())
     }
 }

@@ -7,7 +7,7 @@ mod max_min;
 mod nash;
 
 use crate::bounds::prove_without_competition;
-use crate::engine::{Budget, Draft, default_rounds};
+use crate::engine::{Budget, Draft, Effort, default_rounds};
 use crate::layout::Curve;
 use crate::run::{Aim, Gauge, Measure};
 use crate::search::{Shortlist, descend, fill};
@@ -19,8 +19,18 @@ const REST_SHARE: f64 = 0.04;
 /// A solver's search for the greatest sum.
 pub(crate) struct SumSearch<'s, T: Number> {
     pub(crate) search: &'s dyn Fn(&mut Run<T>) -> Result<()>,
-    /// Whether it goes on until it has a proof.
-    pub(crate) is_exhaustive: bool,
+    pub(crate) ambition: Ambition,
+}
+
+/// What a solver is after.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Ambition {
+    /// A good allocation.
+    Search,
+    /// A bound too, for a limited effort.
+    Gap,
+    /// A proof of optimality, however long that takes.
+    Proof,
 }
 
 impl<T: Number> SumSearch<'_, T> {
@@ -59,7 +69,7 @@ impl<T: Number> SumSearch<'_, T> {
         let monitor = run.monitor();
         let is_patient = |run: &Run<T>| !run.has_allocation() && monitor.time_left().is_some();
         for rounds in 1.. {
-            let rounds = Some(rounds).filter(|_| !self.is_exhaustive);
+            let rounds = Some(rounds).filter(|_| self.ambition != Ambition::Proof);
             let aim = Aim { curves: &curves, gauge: Gauge::Plain, rounds };
             if run.has_allocation() && run.should_stop() {
                 break;
@@ -117,7 +127,9 @@ fn give_out_the_rest<T: Number>(run: &mut Run<T>, served: usize) -> Result<()> {
     let curves: Vec<_> = run.problem().agents().iter().map(step).collect();
     let aim = Aim { curves: &curves, gauge: Gauge::Unrelated, rounds: Some(1) };
     let search = |stage: &mut Run<T>| {
-        Shortlist::of_all(stage.market()).map_or(Ok(()), |shortlist| descend(stage, &shortlist))
+        let (market, start) = (stage.market(), stage.best().clone());
+        let Some(shortlist) = Shortlist::of_all(market) else { return Ok(()) };
+        descend(stage, (&shortlist, &start), Effort::first(market).part(1.0)).map(drop)
     };
     run.stage((aim, run.monitor()), None, &search)?;
     finish(run)

@@ -64,6 +64,10 @@ impl View for Curved {
         Some(intercept)
     }
 
+    fn ceiling_cost(&self, point: &[f64]) -> Option<usize> {
+        self.inner.ceiling_cost(point)
+    }
+
     fn additive_values(&self) -> Option<&[f64]> {
         None
     }

@@ -15,7 +15,7 @@ use std::sync::Arc;
 pub(crate) use bits::Bits;
 pub(crate) use curve::Curve;
 pub(crate) use curved::Curved;
-pub(crate) use limits::Limits;
+pub(crate) use limits::{Limits, Span};
 pub(crate) use offers::{Offer, Offers, prefix_sums};
 use reslotted::Reslotted;
 use slots::Slots;

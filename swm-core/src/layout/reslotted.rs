@@ -112,6 +112,15 @@ impl<T: Number> View for Reslotted<T> {
         self.ask(point, slopes, question).map(|(constant, required)| constant + required)
     }
 
+    fn ceiling_cost(&self, point: &[f64]) -> Option<usize> {
+        let mut cost = None;
+        self.ask(point, &mut [], |point, _| {
+            cost = self.inner.ceiling_cost(point);
+            None
+        });
+        cost
+    }
+
     fn additive_values(&self) -> Option<&[f64]> {
         self.inner.additive_values().and(self.values.as_deref())
     }

@@ -28,6 +28,7 @@ pub(crate) trait View: Send + Sync {
     fn cursor(&self) -> Box<dyn Cursor + '_>;
     fn multilinear(&self, point: &[f64], gradient: &mut [f64]) -> Option<f64>;
     fn ceiling(&self, capacity: usize, point: &[f64], slopes: &mut [f64]) -> Option<f64>;
+    fn ceiling_cost(&self, point: &[f64]) -> Option<usize>;
     fn additive_values(&self) -> Option<&[f64]>;
     fn summed(&self) -> Option<Summed<'_>>;
     fn demand_oracle(&self) -> Option<&dyn DemandOracle>;
@@ -57,6 +58,10 @@ impl<T: Number> View for Plain<T> {
         } else {
             self.0.ceiling(point, slopes)
         }
+    }
+
+    fn ceiling_cost(&self, point: &[f64]) -> Option<usize> {
+        self.0.ceiling_cost(point)
     }
 
     fn additive_values(&self) -> Option<&[f64]> {

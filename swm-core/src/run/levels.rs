@@ -47,6 +47,27 @@ impl<T: Number> Run<'_, T> {
         cutoff - 1e-13 * cutoff.abs()
     }
 
+    /// The bound on the level that prices should aim at. Under a cap, the bound is at the cutoff
+    /// for free, so they aim lower.
+    pub(crate) fn price_target(&self) -> f64 {
+        let is_capped = matches!(self.aim.gauge, Gauge::Capped { .. });
+        if is_capped {
+            self.cutoff().min(self.cutoff().midpoint(self.level()))
+        } else {
+            self.cutoff()
+        }
+    }
+
+    /// About how much better an allocation could be, as a level. That says how hot a search should be.
+    pub(crate) fn headroom(&self) -> f64 {
+        match (self.aim.gauge, &self.bound) {
+            (Gauge::Capped { count, .. }, Some(bound)) => {
+                count * (bound.to_float() - self.welfare.to_float())
+            }
+            _ => self.goal() - self.level(),
+        }
+    }
+
     /// About the least welfare that is worth looking for.
     pub(crate) fn next_welfare(&self) -> f64 {
         // A bound just under this must settle the run, rounding and all.

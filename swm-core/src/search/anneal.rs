@@ -29,16 +29,23 @@ static LOGS: LazyLock<[f64; 1024]> =
 impl Walk<'_> {
     /// Cools evenly from `heat` times the usual first temperature to 0, until the budget runs out or
     /// the goal is reached. Returns the best feasible allocation seen or else the last, and which.
-    pub(super) fn anneal(&mut self, heat: f64, budget: Budget) -> (Allocation, bool) {
+    /// Limits start with this `spring`, as a multiple of what an item typically adds.
+    pub(super) fn anneal(
+        &mut self,
+        (heat, spring): (f64, f64),
+        budget: Budget,
+    ) -> (Allocation, bool) {
         let (market, logs) = (self.market, &*LOGS);
-        let (mut meter, mut chain) = (market.meter(budget), Chain::new(market));
-        let mut penalty = Penalty::new(&self.state, crate::tune("P0", 1.0) * self.scale);
+        let (mut meter, mut chain) = (market.meter(budget), Chain::new(market, &self.state));
+        let mut penalty = Penalty::new(&self.state, &self.shortlist.tolls, spring * self.scale);
+        let pace =
+            (crate::tune("PC", 3e5) / meter.total_work()).clamp(crate::tune("PM", 0.002), 0.3);
         let first = if penalty.is_feasible() { self.welfare } else { f64::NEG_INFINITY };
         let mut best = Best::new(&self.state, first);
         let toll = if market.limits.is_empty() { 0.0 } else { LIMIT_WORK };
         let cost = toll + market.total_scan_work() / market.offers.len() as f64;
         let units = self.state.held().count().max(1) as f64;
-        let hot = heat * (HOT * self.scale).min(OVERSHOOT * (self.goal - first) / units);
+        let hot = heat * (HOT * self.scale).min(OVERSHOOT * self.headroom / units);
         let mut is_over = false;
         while !is_over && best.welfare < self.goal {
             let temperature = hot * (1.0 - meter.progress());
@@ -51,7 +58,7 @@ impl Walk<'_> {
                     chain.propose(&mut self.state, (self.shortlist, &penalty), plan, &mut self.rng);
                 let mut work = 16.0 + cost * f64::from(chain.queries);
                 if let Some(effect) = effect {
-                    if penalty.is_feasible() && (effect.welfare < 0.0 || effect.penalty != 0.0) {
+                    if penalty.is_feasible() && (effect.welfare < 0.0 || toll > 0.0) {
                         best.save(&self.state, self.welfare);
                     }
                     chain.apply(&mut self.state, &mut penalty);
@@ -65,7 +72,12 @@ impl Walk<'_> {
                 best.save(&self.state, self.welfare);
                 self.report(best.welfare);
             }
-            penalty.adapt();
+            penalty.adapt(
+                &self.state,
+                meter.progress().min(1.0),
+                pace,
+                self.rng.next_u32() as usize,
+            );
         }
         if best.welfare == f64::NEG_INFINITY {
             return (self.state.allocation(), false);

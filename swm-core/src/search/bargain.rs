@@ -45,21 +45,23 @@ impl<'a> Bargain<'a> {
     }
 
     /// Bargains over the shortlisted offers, from the run's prices, and offers the run each agreement
-    /// that may be the best yet.
+    /// that may be the best yet. Returns the level of the best.
     pub(crate) fn run<T: Number>(
         &mut self,
         run: &mut Run<T>,
-        (shortlist, tolls): (&Shortlist, &[f64]),
+        shortlist: &Shortlist,
         budget: Budget,
-    ) -> Result<()> {
+    ) -> Result<f64> {
+        let mut best = f64::NEG_INFINITY;
         let (market, mut meter) = (self.market, self.market.meter(budget));
-        let Some(start) = run.prices().map(<[f64]>::to_vec) else { return Ok(()) };
+        let Some(start) = run.prices().map(<[f64]>::to_vec) else { return Ok(best) };
         self.prices.copy_from_slice(&start);
         let lists = shortlist.by_agent(market);
         let least = tune("R0", 0.05) * shortlist.unit;
         self.pressure = least;
-        while let Some(value) = self.take_turns(&lists, tolls, &mut meter) {
+        while let Some(value) = self.take_turns(&lists, &shortlist.tolls, &mut meter) {
             if self.adjust_prices() {
+                best = best.max(value);
                 if value > run.level() || !run.has_allocation() {
                     let taken = self.bids.iter().flat_map(|bid| &bid.offers).copied();
                     run.consider(market.offers.allocation(taken))?;
@@ -87,7 +89,7 @@ impl<'a> Bargain<'a> {
                 break;
             }
         }
-        Ok(())
+        Ok(best)
     }
 
     /// What the item costs an agent, given how many others hold it.

@@ -2,8 +2,9 @@
 
 use rand::Rng;
 
+use super::partners::Partners;
 use super::penalty::Penalty;
-use super::shortlist::{Shortlist, below, pick};
+use super::shortlist::{Shortlist, pick};
 use crate::engine::{Draft, Market, Offer};
 
 /// A change in which each agent takes at most one item and gives up at most one, so that the
@@ -15,6 +16,7 @@ pub(super) struct Chain {
     pub(super) queries: u32,
     /// Whether there are minimums, costs or limits. Without them many checks can be spared.
     has_rules: bool,
+    partners: Partners,
     /// For each item, the last loss asked for and the stamp of the bundle that it was for. Most
     /// proposals fail, so most losses are still known.
     losses: Vec<(f64, u64)>,
@@ -43,13 +45,14 @@ impl Effect {
 }
 
 impl Chain {
-    pub(super) fn new(market: &Market) -> Self {
+    pub(super) fn new(market: &Market, draft: &Draft) -> Self {
         let offers = market.offers;
         let has_rules = offers.any_minimum() || market.any_costs() || !market.limits.is_empty();
         let last_stamp = offers.agent_count() as u64;
         let (losses, stamps) = (vec![(0.0, 0); offers.item_count()], (1..=last_stamp).collect());
         let (added, removed) = (Vec::new(), Vec::new());
-        Self { added, removed, queries: 0, has_rules, losses, stamps, last_stamp }
+        let partners = Partners::new(market, draft);
+        Self { added, removed, queries: 0, has_rules, partners, losses, stamps, last_stamp }
     }
 
     #[inline]
@@ -126,18 +129,22 @@ impl Chain {
                 self.queries += 1;
                 let penalty = unpaid + strain(state, Some(taken), None);
                 let moved = effect.plus(state.gain(taken), penalty).reaching(threshold);
-                // An agent that a limit leaves no room is full too.
-                if moved.is_some() || penalty <= 0.0 {
+                // An agent that a limit leaves no room may be treated as full.
+                if moved.is_some()
+                    || penalty <= 0.0
+                    || rng.next_u32() % 8 >= crate::tune("EJ", 3.0) as u32
+                {
                     return moved;
                 }
             }
-            let slots = state.holdings[agent].slots();
-            let ejected = Offer::new(agent, *slots.get(below(slots.len(), rng))? as usize);
+            let ejected = self.partners.choose(state, taken, rng)?;
             self.removed.push(ejected);
             let item = offers.item(ejected);
             self.queries += 2;
             let change = state.gain_without(taken, ejected) - self.loss(state, ejected, item);
-            effect = effect.plus(change, strain(state, Some(taken), Some(ejected)));
+            let own_strain = strain(state, Some(taken), Some(ejected));
+            self.partners.learn(state, taken, ejected, change - own_strain);
+            effect = effect.plus(change, own_strain);
 
             let back = donor.and_then(|donor| Some((offers.find(donor.agent(), item)?, donor)));
             let back = back.filter(|&(back, _)| !state.holds(back));

@@ -4,6 +4,7 @@ mod anneal;
 mod bargain;
 mod chain;
 mod greedy;
+mod partners;
 mod penalty;
 mod reassign;
 mod shortlist;
@@ -16,12 +17,17 @@ pub(crate) use reassign::assign_one_each;
 pub(crate) use shortlist::Shortlist;
 use walk::Walk;
 
-use crate::engine::{Budget, Effort, stream};
+use crate::engine::{Budget, stream};
 use crate::{Allocation, Number, Result, Run, tune};
 
 /// The heats of searches that run side by side: a small problem may need more than the usual to leave
 /// a local optimum. Their number is fixed so that results do not depend on threads.
 const HEATS: [f64; 2] = [1.0, 2.0];
+
+/// What missing a limit by a typical size costs at the start of a search, as a multiple of what an
+/// item typically adds: as a rule, and where the limits are only to be mended or kept.
+const SOFT: f64 = 0.03;
+const STIFF: f64 = 10.0;
 
 /// Improves the run's lead by annealing over chains of moves, and then by optimal reassignment. With
 /// unlimited work it runs until the deadline, and then there is one search for each thread.
@@ -33,49 +39,49 @@ pub(crate) fn improve<T: Number>(
     let threads = rayon::current_num_threads();
     let heats = if budget.work.is_finite() { HEATS.to_vec() } else { vec![1.0; threads] };
     let time_share = budget.time_share / heats.len().div_ceil(threads) as f64;
-    walk(run, shortlist, &heats, Budget::new(budget.work / heats.len() as f64, time_share))
-}
-
-/// A short search that takes no step down.
-pub(crate) fn descend<T: Number>(run: &mut Run<T>, shortlist: &Shortlist) -> Result<()> {
-    walk(run, shortlist, &[0.0], Effort::first(run.market()).part(1.0))
-}
-
-fn walk<T: Number>(
-    run: &mut Run<T>,
-    shortlist: &Shortlist,
-    heats: &[f64],
-    each: Budget,
-) -> Result<()> {
-    let (market, seed, goal) = (run.market(), run.next_seed(), run.goal());
+    let each = Budget::new(budget.work / heats.len() as f64, time_share);
+    let (market, seed, aims) = (run.market(), run.next_seed(), (run.goal(), run.headroom()));
     let Some(start) = run.lead() else { return Ok(()) };
     let search = |(task, &heat): (usize, &f64)| {
-        Some(
-            Walk::new(market, shortlist, start, goal, stream(seed, task))?
-                .run(heat * tune("H", 1.0), each),
-        )
+        let walk = Walk::new(market, shortlist, start, aims, stream(seed, task))?;
+        Some(walk.run((heat * tune("H", 1.0), tune("SO", SOFT)), each).0)
     };
     let found: Vec<_> = heats.par_iter().enumerate().filter_map(search).collect();
     found.into_iter().try_for_each(|allocation| run.consider(allocation))
 }
 
+/// Searches from `start`, and takes no step down. Returns the level reached, if it is feasible.
+pub(crate) fn descend<T: Number>(
+    run: &mut Run<T>,
+    (shortlist, start): (&Shortlist, &Allocation),
+    budget: Budget,
+) -> Result<Option<f64>> {
+    let (market, seed, aims) = (run.market(), run.next_seed(), (run.goal(), run.headroom()));
+    let Some(walk) = Walk::new(market, shortlist, start, aims, stream(seed, 0)) else {
+        return Ok(None);
+    };
+    let (allocation, level) = walk.run((0.0, STIFF), budget);
+    run.consider(allocation).map(|()| level)
+}
+
 impl Walk<'_> {
     /// Anneals, and then reassigns. A reassignment chooses among the agents, but takes a random item
     /// from each bundle, so its share of the budget grows with the first against the second.
-    fn run(mut self, heat: f64, budget: Budget) -> Allocation {
+    fn run(mut self, (heat, spring): (f64, f64), budget: Budget) -> (Allocation, Option<f64>) {
         let agents = self.market.offers.agent_count() as f64;
         let bundle_size = self.state.held().count() as f64 / agents;
         let share = (agents / (agents + 3.0 * bundle_size)).clamp(0.05, 0.8);
-        let (annealed, is_feasible) = self.anneal(heat, budget.part(1.0 - share));
-        let Some(mut walk) = Self::new(self.market, self.shortlist, &annealed, self.goal, self.rng)
+        let (annealed, is_feasible) = self.anneal((heat, spring), budget.part(1.0 - share));
+        let aims = (self.goal, self.headroom);
+        let Some(mut walk) = Self::new(self.market, self.shortlist, &annealed, aims, self.rng)
         else {
-            return annealed;
+            return (annealed, None);
         };
         let rest = Budget { work: budget.work * share, ..budget };
         if !is_feasible {
-            return walk.anneal(heat, rest).0;
+            return (walk.anneal((heat, STIFF), rest).0, None);
         }
         walk.reassign(rest);
-        walk.state.allocation()
+        (walk.state.allocation(), Some(walk.welfare))
     }
 }

@@ -1,30 +1,44 @@
 //! The price of breaking limits, which lets a search cross infeasible allocations.
 //!
-//! A limit grows dearer while it is broken, and all grow cheaper while none is. So the search stays
-//! near the border, where the best allocations are.
+//! It is an augmented Lagrangian: each limit has a toll, which follows what its total does, and a
+//! spring. The springs start so soft that a bundle may be off by an item or two, which lets items of
+//! different sizes trade places, and end so stiff that nothing is off.
 
 use crate::engine::{Draft, Offer};
+use crate::layout::Span;
 use crate::tune;
 
+/// How much the springs stiffen in one search.
+const STIFFENING: f64 = 3e3;
+/// Any miss counts as at least this share of a typical size.
+const LEAST_MISS: f64 = 0.02;
+/// The most rows of either kind, broken or next in turn, whose tolls one adaptation moves.
+const REVIEWS: usize = 16;
+
 pub(super) struct Penalty {
-    /// For each row of the limits, the price of one unit of size, before `level`.
-    weights: Vec<f64>,
-    level: f64,
-    /// The broken rows with their agents, and each row's place among them.
+    /// For each row of the limits, the price of a typical size.
+    tolls: Vec<f64>,
+    /// What missing a limit by a typical size costs beyond the toll, at first and now.
+    first_spring: f64,
+    spring: f64,
+    /// The broken rows as (agent, limit), and each row's place among them.
     broken: Vec<(usize, usize)>,
     places: Vec<Option<u32>>,
+    /// The last row that was reviewed in turn.
+    turn: (usize, usize),
 }
 
 impl Penalty {
-    /// Starts where missing a limit by a typical size costs `scale`.
-    pub(super) fn new(draft: &Draft, scale: f64) -> Self {
+    /// Takes a price for a unit of size in each row, or none.
+    pub(super) fn new(draft: &Draft, tolls: &[f64], spring: f64) -> Self {
         let spans = draft.offers.agents().flat_map(|agent| draft.limits.spans(agent));
-        let weights: Vec<_> = spans.map(|span| scale / span.unit).collect();
-        let places = vec![None; weights.len()];
-        let mut penalty = Self { weights, level: 1.0, broken: Vec::new(), places };
+        let tolls = tolls.iter().copied().chain(std::iter::repeat(0.0));
+        let tolls: Vec<_> = spans.zip(tolls).map(|(span, toll)| toll * span.unit).collect();
+        let (places, broken) = (vec![None; tolls.len()], Vec::new());
+        let mut penalty =
+            Self { tolls, first_spring: spring, spring, broken, places, turn: (0, 0) };
         for agent in draft.offers.agents() {
-            (0..draft.limits.rows(agent).len())
-                .for_each(|limit| penalty.review(draft, agent, limit));
+            (0..draft.limits.rows(agent).len()).for_each(|limit| penalty.note(draft, agent, limit));
         }
         penalty
     }
@@ -42,52 +56,55 @@ impl Penalty {
         taken: Option<Offer>,
         ejected: Option<Offer>,
     ) -> f64 {
-        match taken.or(ejected).filter(|_| !self.weights.is_empty()) {
-            Some(offer) => self.level * self.weighted_change(draft, offer.agent(), taken, ejected),
+        match taken.or(ejected).filter(|_| !self.tolls.is_empty()) {
+            Some(offer) => self.spring * self.strain_change(draft, offer.agent(), [taken, ejected]),
             None => 0.0,
         }
     }
 
-    fn weighted_change(
-        &self,
-        draft: &Draft,
-        agent: usize,
-        taken: Option<Offer>,
-        ejected: Option<Offer>,
-    ) -> f64 {
-        let (weights, mut total) = (&self.weights[draft.limits.rows(agent)], 0.0);
-        let sizes =
-            |offer: Option<Offer>| offer.map(|offer| (offer.slot(), draft.offers.item(offer)));
-        draft.limits.for_each_change(agent, sizes(taken), sizes(ejected), |limit, span, size| {
-            let load = draft.holdings[agent].load(limit);
-            total += weights[limit] * (span.miss(load + size) - span.miss(load));
+    fn strain_change(&self, draft: &Draft, agent: usize, offers: [Option<Offer>; 2]) -> f64 {
+        let (tolls, mut total) = (&self.tolls[draft.limits.rows(agent)], 0.0);
+        let [taken, ejected] = offers.map(|offer| offer.map(|o| (o.slot(), draft.offers.item(o))));
+        draft.limits.for_each_change(agent, taken, ejected, |limit, span, size| {
+            let (load, shift) = (draft.holdings[agent].load(limit), self.shift(span, tolls[limit]));
+            let strain = |load: f64| {
+                let least = if span.miss(load) > 0.0 { LEAST_MISS * span.unit } else { 0.0 };
+                span.miss(load + shift).powi(2) + least * least
+            };
+            total += (strain(load + size) - strain(load)) / (span.unit * span.unit);
         });
         total
+    }
+
+    /// A toll acts as a spring that is stretched by this much already.
+    #[inline]
+    fn shift(&self, span: &Span, toll: f64) -> f64 {
+        0.5 * toll * span.unit / self.spring
     }
 
     /// Looks again at the limits that an offer has just entered or left.
     #[inline]
     pub(super) fn touch(&mut self, draft: &Draft, offer: Offer) {
-        if !self.weights.is_empty() {
-            draft.sizes(offer).for_each(|(limit, _)| self.review(draft, offer.agent(), limit));
+        if !self.tolls.is_empty() {
+            draft.sizes(offer).for_each(|(limit, _)| self.note(draft, offer.agent(), limit));
         }
     }
 
-    fn review(&mut self, draft: &Draft, agent: usize, limit: usize) {
-        let row = draft.limits.rows(agent).start + limit;
+    fn note(&mut self, draft: &Draft, agent: usize, limit: usize) {
+        let row = |(agent, limit)| draft.limits.rows(agent).start + limit;
         let is_broken =
             draft.limits.span(agent, limit).miss(draft.holdings[agent].load(limit)) > 0.0;
-        match self.places[row] {
+        match self.places[row((agent, limit))] {
             None if is_broken => {
-                self.places[row] = Some(self.broken.len() as u32);
-                self.broken.push((row, agent));
+                self.places[row((agent, limit))] = Some(self.broken.len() as u32);
+                self.broken.push((agent, limit));
             }
             Some(place) if !is_broken => {
                 self.broken.swap_remove(place as usize);
-                if let Some(&(moved, _)) = self.broken.get(place as usize) {
-                    self.places[moved] = Some(place);
+                if let Some(&moved) = self.broken.get(place as usize) {
+                    self.places[row(moved)] = Some(place);
                 }
-                self.places[row] = None;
+                self.places[row((agent, limit))] = None;
             }
             _ => {}
         }
@@ -96,19 +113,43 @@ impl Penalty {
     /// The agent of some broken limit, by a random number.
     #[inline]
     pub(super) fn culprit(&self, draw: usize) -> Option<usize> {
-        self.broken.get(draw.checked_rem(self.broken.len())?).map(|&(_, agent)| agent)
+        self.broken.get(draw.checked_rem(self.broken.len())?).map(|&(agent, _)| agent)
     }
 
-    pub(super) fn adapt(&mut self) {
-        if self.broken.is_empty() {
-            self.level = (self.level / (1.0 + tune("PD", 0.01))).max(1e-100);
+    /// Stiffens the springs for a search that has made this `progress`, and moves some tolls by at
+    /// most the share `pace` of themselves.
+    pub(super) fn adapt(&mut self, draft: &Draft, progress: f64, pace: f64, draw: usize) {
+        if self.tolls.is_empty() {
+            return;
         }
-        for &(row, _) in &self.broken {
-            self.weights[row] = (self.weights[row] * (1.0 + tune("PU", 0.01))).min(1e200);
+        self.spring =
+            self.first_spring * tune("ST", STIFFENING).powf(progress.powf(tune("PW", 5.0)));
+        for _ in 0..REVIEWS.min(self.tolls.len()) {
+            let (mut agent, mut limit) = (self.turn.0, self.turn.1 + 1);
+            while limit >= draft.limits.rows(agent).len() {
+                (agent, limit) = ((agent + 1) % draft.offers.agent_count(), 0);
+            }
+            self.turn = (agent, limit);
+            self.review(draft, self.turn, pace);
         }
-        if self.level < 1e-6 {
-            self.weights.iter_mut().for_each(|weight| *weight = (*weight * self.level).max(1e-200));
-            self.level = 1.0;
+        // With many rows, a broken one cannot wait for its turn.
+        for position in (0..REVIEWS.min(self.broken.len())).filter(|_| draft.limits.len() > REVIEWS)
+        {
+            self.review(
+                draft,
+                self.broken[(draw % self.broken.len() + position) % self.broken.len()],
+                pace,
+            );
         }
+    }
+
+    /// Moves a toll towards the force that its spring exerts.
+    fn review(&mut self, draft: &Draft, (agent, limit): (usize, usize), pace: f64) {
+        let (row, span) = (draft.limits.rows(agent).start + limit, draft.limits.span(agent, limit));
+        let stretched = draft.holdings[agent].load(limit) + self.shift(span, self.tolls[row]);
+        let force =
+            2.0 * self.spring * (stretched - stretched.min(span.most).max(span.least)) / span.unit;
+        let most = self.tolls[row].abs() + self.spring.min(30.0 * self.first_spring);
+        self.tolls[row] += pace * (force - self.tolls[row]).clamp(-most, most);
     }
 }

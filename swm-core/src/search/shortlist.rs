@@ -4,6 +4,7 @@ use rand::Rng;
 
 use crate::bounds::Relaxation;
 use crate::engine::{Budget, Market, Offer};
+use crate::tune;
 
 /// Offers for each unit that can be given out.
 const BREADTH: usize = 3;
@@ -16,12 +17,14 @@ pub(crate) struct Shortlist {
     starts: Vec<u32>,
     /// A typical difference in worth between the offers.
     pub(super) unit: f64,
+    /// The price of each row of the limits, if those are known.
+    pub(super) tolls: Vec<f64>,
 }
 
 impl Shortlist {
     /// The offers that could be of use.
     pub(crate) fn of_all(market: &Market) -> Option<Self> {
-        Self::of(market, 0.0, |_| true)
+        Self::of(market, |_| true)
     }
 
     /// The offers that come closest to paying the relaxation's prices.
@@ -40,10 +43,13 @@ impl Shortlist {
         let unit = (listed.iter().sum::<f64>() / rank.max(1) as f64).max(slack / units as f64);
         // Shortfalls in a better allocation add up to less than the slack, so this is twice typical.
         let limit = limit.max(2.0 * slack / units as f64);
-        Self::of(market, unit, |offer| relaxation.shortfall(offer) <= limit)
+        // An offer that falls short by more than the slack is in no better allocation.
+        let limit = limit.min(tune("HO", 1.5) * slack + relaxation.doubt());
+        let listed = Self::of(market, |offer| relaxation.shortfall(offer) <= limit)?;
+        Some(Self { unit, tolls: relaxation.tolls(), ..listed })
     }
 
-    fn of(market: &Market, unit: f64, is_listed: impl Fn(Offer) -> bool) -> Option<Self> {
+    fn of(market: &Market, is_listed: impl Fn(Offer) -> bool) -> Option<Self> {
         let (all, alone, mut meter) =
             (market.offers, market.alone()?, market.meter(Budget::UNLIMITED));
         let (mut offers, mut starts, is_packing) = (Vec::new(), vec![0], market.is_packing());
@@ -53,7 +59,7 @@ impl Shortlist {
             offers.extend(all.takers(item).filter(|&offer| is_of_use(offer) && is_listed(offer)));
             starts.push(offers.len() as u32);
         }
-        (!offers.is_empty()).then_some(Self { offers, starts, unit })
+        (!offers.is_empty()).then_some(Self { offers, starts, unit: 0.0, tolls: Vec::new() })
     }
 
     /// Each agent's (slot, item) pairs.

@@ -13,6 +13,8 @@ pub(super) struct Walk<'a> {
     pub(super) welfare: f64,
     /// The welfare at which to stop.
     pub(super) goal: f64,
+    /// About how much is left to gain.
+    pub(super) headroom: f64,
     /// What an item typically adds to its bundle and costs, which sets the temperature.
     pub(super) scale: f64,
     pub(super) rng: Pcg64Mcg,
@@ -24,7 +26,7 @@ impl<'a> Walk<'a> {
         market: &'a Market<'a>,
         shortlist: &'a Shortlist,
         start: &Allocation,
-        goal: f64,
+        (goal, headroom): (f64, f64),
         rng: Pcg64Mcg,
     ) -> Option<Self> {
         let mut meter = market.meter(Budget::UNLIMITED);
@@ -37,7 +39,7 @@ impl<'a> Walk<'a> {
         }
         let total = [amounts, welfare, goal].into_iter().find(|&x| x > 0.0 && x.is_finite());
         let scale = total.unwrap_or(1.0) / held.len().max(1) as f64;
-        Some(Self { market, shortlist, state, welfare, goal, scale, rng })
+        Some(Self { market, shortlist, state, welfare, goal, headroom, scale, rng })
     }
 
     /// Tells the observer, a little low since a running sum drifts.

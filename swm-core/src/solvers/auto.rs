@@ -4,7 +4,7 @@ use std::f64::consts::E;
 
 use crate::bounds::Tree;
 use crate::engine::rounds;
-use crate::fairness::SumSearch;
+use crate::fairness::{Ambition, SumSearch};
 use crate::portfolio::Portfolio;
 use crate::solver::admit;
 use crate::{ContinuousGreedy, Number, Result, Rule, Run, Solver, tune};
@@ -51,7 +51,7 @@ impl Auto {
 impl<T: Number> Solver<T> for Auto {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
         admit(self, run.problem())?;
-        SumSearch { search: &search_sum, is_exhaustive: false }.pursue(run)
+        SumSearch { search: &search_sum, ambition: Ambition::Gap }.pursue(run)
     }
 
     fn honours(&self, rule: Rule) -> bool {
@@ -86,7 +86,8 @@ fn search_sum<T: Number>(run: &mut Run<T>) -> Result<()> {
         }
         let mut demand_work = None;
         if let Some(ongoing) = &mut tree {
-            let mut meter = market.meter(effort.part(0.25));
+            let share = if portfolio.relaxation().is_solved(run) { 0.5 } else { 0.25 };
+            let mut meter = market.meter(effort.part(share));
             ongoing.learn(run, portfolio.relaxation());
             ongoing.price(run, None, &mut meter)?;
             demand_work = ongoing.work(run);

@@ -2,7 +2,7 @@
 
 use crate::bounds::{Tree, prove_without_competition};
 use crate::engine::{Budget, Effort};
-use crate::fairness::SumSearch;
+use crate::fairness::{Ambition, SumSearch};
 use crate::portfolio::Portfolio;
 use crate::solver::admit;
 use crate::{Demand, Error, Number, Objective, Result, Rule, Run, Solver, start};
@@ -65,7 +65,8 @@ impl<T: Number> Solver<T> for Exact {
             return Err(Error::argument("prices", "only the sum can start from given prices"));
         }
         let search = |run: &mut Run<T>| self.search_sum(run);
-        SumSearch { search: &search, is_exhaustive: self.work_limit.is_none() }.pursue(run)
+        let ambition = if self.work_limit.is_none() { Ambition::Proof } else { Ambition::Gap };
+        SumSearch { search: &search, ambition }.pursue(run)
     }
 
     fn honours(&self, rule: Rule) -> bool {

@@ -1,7 +1,7 @@
 //! Local search as a solver of its own.
 
 use crate::engine::rounds;
-use crate::fairness::SumSearch;
+use crate::fairness::{Ambition, SumSearch};
 use crate::search::{Shortlist, improve};
 use crate::solver::admit;
 use crate::{Number, Result, Rule, Run, Solver, start};
@@ -41,7 +41,7 @@ impl LocalSearch {
 impl<T: Number> Solver<T> for LocalSearch {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
         admit(self, run.problem())?;
-        SumSearch { search: &search_sum, is_exhaustive: false }.pursue(run)
+        SumSearch { search: &search_sum, ambition: Ambition::Search }.pursue(run)
     }
 
     fn honours(&self, rule: Rule) -> bool {

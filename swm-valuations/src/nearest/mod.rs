@@ -141,6 +141,13 @@ impl<T: Number> Valuation<T> for Nearest<T> {
         Some(constant.get())
     }
 
+    /// Each element's ranking is read down to where the shares reach 1.
+    fn ceiling_cost(&self, point: &[f64]) -> Option<usize> {
+        let entries = (self.entries.pattern.mean_row_len() * point.len()) as f64;
+        let read = entries / point.iter().sum::<f64>().max(1.0);
+        (self.longest_row <= PLAIN_ROW).then_some(20 * self.weights.len() + 4 * read as usize)
+    }
+
     fn interchangeable(&self, first: usize, second: usize) -> bool {
         self.entries.are_rows_equal(first, second)
     }

@@ -46,7 +46,10 @@ fn checked<T: Number>(
     let (own, best) = (case.judge(solution.allocation()).unwrap(), best.as_ref().unwrap());
     let (welfare, bound) = (solution.welfare(), solution.upper_bound());
     assert!(is_at_least(welfare, &own.2, 1e-13) && is_at_least(&own.2, welfare, 1e-13));
-    assert!(bound.is_none_or(|bound| is_at_least(bound, &best.2, 1e-13)), "seed {seed}: {solution:?} under {best:?}");
+    assert!(
+        bound.is_none_or(|bound| is_at_least(bound, &best.2, 1e-13)),
+        "seed {seed}: {solution:?} under {best:?}"
+    );
     assert!(!solution.is_optimal() || is_at_least(welfare, &best.2, 1e-9), "seed {seed}");
     Some(own)
 }
@@ -60,11 +63,13 @@ fn check_cause<T: Number>(case: &Case<T>, cause: &NoAllocation, seed: u64) {
             let need = |&agent: &usize| rules[agent].minimum().max(rules[agent].required().len());
             let supply = |item: usize| {
                 let others = all.clone().filter(|agent| !agents.contains(agent));
-                let promised = others.filter(|&agent| rules[agent].required().contains(&item)).count();
+                let promised =
+                    others.filter(|&agent| rules[agent].required().contains(&item)).count();
                 let takers = agents.iter().filter(|&&agent| case.is_open(agent, item)).count();
                 takers.min(problem.supplies()[item].saturating_sub(promised))
             };
-            let demand = |item| agents.iter().filter(|&&a| rules[a].required().contains(&item)).count();
+            let demand =
+                |item| agents.iter().filter(|&&a| rules[a].required().contains(&item)).count();
             let items = || 0..problem.item_count();
             assert!(needed > available && *needed <= agents.iter().map(need).sum(), "seed {seed}");
             assert!(
@@ -73,10 +78,12 @@ fn check_cause<T: Number>(case: &Case<T>, cause: &NoAllocation, seed: u64) {
             );
         }
         NoAllocation::ItemsShort { items, needed, available, .. } => {
-            let takers = |item| all.clone().filter(|&a| rules[a].required().contains(&item)).count();
+            let takers =
+                |item| all.clone().filter(|&a| rules[a].required().contains(&item)).count();
             let need = |&item: &usize| problem.minimums()[item].max(takers(item));
             let room = |agent: usize| {
-                let promised = rules[agent].required().iter().filter(|j| !items.contains(j)).count();
+                let promised =
+                    rules[agent].required().iter().filter(|j| !items.contains(j)).count();
                 let open = items.iter().filter(|&&item| case.is_open(agent, item)).count();
                 open.min(rules[agent].capacity().unwrap_or(99) - promised)
             };
@@ -105,7 +112,10 @@ fn assert_optimal<T: Number>(solver: &dyn Solver<T>, mix: Mix, seeds: Range<u64>
         };
         assert!(is_proven && found.is_some() == best.is_some(), "seed {seed}");
         if let Some((found, best)) = found.zip(best) {
-            assert!(found.0 == best.0 && is_at_least(&found.1, &best.1, 1e-9), "seed {seed}: {found:?}, {best:?}");
+            assert!(
+                found.0 == best.0 && is_at_least(&found.1, &best.1, 1e-9),
+                "seed {seed}: {found:?}, {best:?}"
+            );
         }
     }
 }
@@ -145,7 +155,8 @@ fn exact_and_auto_settle_max_min() {
 #[test]
 fn every_solver_keeps_a_rule_or_refuses_it_however_early_it_ends() {
     for seed in seeds(240) {
-        let objective = [Objective::Sum, Objective::Sum, Objective::Nash, Objective::MaxMin][seed as usize / 3 % 4];
+        let objective = [Objective::Sum, Objective::Sum, Objective::Nash, Objective::MaxMin]
+            [seed as usize / 3 % 4];
         let mix = Mix { minimums: seed % 3 > 0, limits: seed % 5 < 3, objective };
         let case = Case::<f64>::random(seed, mix);
         let best = case.optimum(&|_, _| true);
@@ -187,7 +198,8 @@ fn a_solver_from_before_the_rules_refuses_them() {
 fn lazy_greedy_keeps_its_ratio_under_one_knapsack() {
     for seed in seeds(300) {
         let number = |index: u64, most: u64| (seed * 7 + index).pow(3) % 1009 % most;
-        let covers = (0..8).map(|item| (0..1 + number(item, 4)).map(move |k| number(9 * item + k, 14) as usize));
+        let covers = (0..8)
+            .map(|item| (0..1 + number(item, 4)).map(move |k| number(9 * item + k, 14) as usize));
         let sizes = (0..8).map(|item| (item as usize, number(100 + item, 12) as f64));
         let limit = Limit::of_sizes(sizes).with_most(number(200, 15) as f64);
         let agent = Agent::new(Coverage::new(covers).unwrap()).with_limit(limit);
@@ -195,32 +207,50 @@ fn lazy_greedy_keeps_its_ratio_under_one_knapsack() {
         let bundles = (0..256).map(|mask| (0..8).filter(|item| mask >> item & 1 == 1).collect());
         let values = bundles.filter_map(|bundle| problem.welfare(&Allocation::new([bundle])).ok());
         let found = LazyGreedy::new().solve(&problem, &Settings::new()).unwrap();
-        assert!(*found.welfare() >= (1.0 - 1.0 / E) / 2.0 * values.fold(0.0, f64::max), "seed {seed}");
+        assert!(
+            *found.welfare() >= (1.0 - 1.0 / E) / 2.0 * values.fold(0.0, f64::max),
+            "seed {seed}"
+        );
     }
     // By gain per size alone, the crumb would keep the prize out.
     let limit = Limit::of_sizes([(0, 1.0), (1, 100.0)]).with_most(100.0);
-    let problem = Problem::new(2, [Agent::new(Additive::new([2.0, 100.0]).unwrap()).with_limit(limit)]);
-    assert_eq!(*LazyGreedy::new().solve(&problem.unwrap(), &Settings::new()).unwrap().welfare(), 100.0);
+    let problem =
+        Problem::new(2, [Agent::new(Additive::new([2.0, 100.0]).unwrap()).with_limit(limit)]);
+    assert_eq!(
+        *LazyGreedy::new().solve(&problem.unwrap(), &Settings::new()).unwrap().welfare(),
+        100.0
+    );
 }
 
 fn heirs(rows: impl IntoIterator<Item = Vec<f64>>, objective: Objective) -> Problem {
-    let agents: Vec<_> = rows.into_iter().map(|row| Agent::new(Additive::new(row).unwrap())).collect();
+    let agents: Vec<_> =
+        rows.into_iter().map(|row| Agent::new(Additive::new(row).unwrap())).collect();
     let builder = Problem::builder(agents[0].valuation().item_count());
     builder.with_agents(agents).with_objective(objective).build().unwrap()
 }
 
 fn points(seed: u64) -> Vec<Vec<f64>> {
-    let row = |agent: u64| (0..2 + seed % 7).map(|item| ((seed + 31 * agent + 7 * item).pow(3) % 1009 % 23).saturating_sub(4) as f64).collect();
+    let row = |agent: u64| {
+        (0..2 + seed % 7)
+            .map(|item| {
+                ((seed + 31 * agent + 7 * item).pow(3) % 1009 % 23).saturating_sub(4) as f64
+            })
+            .collect()
+    };
     (0..2 + seed % 3).map(row).collect()
 }
 
 #[test]
 fn a_nash_optimum_is_ef1_and_ignores_scale() {
     for seed in seeds(80) {
-        let solve = |rows| Exact::new().solve(&heirs(rows, Objective::Nash), &Settings::new()).unwrap();
+        let solve =
+            |rows| Exact::new().solve(&heirs(rows, Objective::Nash), &Settings::new()).unwrap();
         let (problem, solution) = (heirs(points(seed), Objective::Nash), solve(points(seed)));
         assert!(solution.is_optimal(), "seed {seed}");
-        assert!(problem.envy(solution.allocation()).unwrap().iter().all(|envy| envy.is_ef1), "seed {seed}");
+        assert!(
+            problem.envy(solution.allocation()).unwrap().iter().all(|envy| envy.is_ef1),
+            "seed {seed}"
+        );
 
         let mut scaled = points(seed);
         scaled[0].iter_mut().for_each(|value| *value *= 1e6);
@@ -231,9 +261,15 @@ fn a_nash_optimum_is_ef1_and_ignores_scale() {
 
 #[test]
 fn max_min_wastes_nothing_and_says_who_is_left_out() {
-    let rows = [vec![1.0, 0.0, 0.0, 0.0], vec![9.0, 2.0, 5.0, 1.0], vec![0.0, 2.0, 1.0, 7.0], vec![0.0; 4]];
+    let rows = [
+        vec![1.0, 0.0, 0.0, 0.0],
+        vec![9.0, 2.0, 5.0, 1.0],
+        vec![0.0, 2.0, 1.0, 7.0],
+        vec![0.0; 4],
+    ];
     for solver in [&Auto::new() as &dyn Solver, &Exact::new(), &LocalSearch::new()] {
-        let solution = solver.solve(&heirs(rows.clone(), Objective::MaxMin), &Settings::new()).unwrap();
+        let solution =
+            solver.solve(&heirs(rows.clone(), Objective::MaxMin), &Settings::new()).unwrap();
         assert_eq!((*solution.welfare(), solution.total()), (0.0, 15.0));
         assert_eq!((solution.left_out(), solution.unassigned()), (vec![3], vec![]));
     }
@@ -242,7 +278,9 @@ fn max_min_wastes_nothing_and_says_who_is_left_out() {
 #[test]
 fn a_nash_mean_of_many_agents_overflows_nothing() {
     let count = 10_000;
-    let agent = |own| Agent::new(Additive::sparse(count, [(own, 1e200), ((own + 1) % count, 1e100)]).unwrap());
+    let agent = |own| {
+        Agent::new(Additive::sparse(count, [(own, 1e200), ((own + 1) % count, 1e100)]).unwrap())
+    };
     let builder = Problem::builder(count).with_agents((0..count).map(agent));
     let problem = builder.with_objective(Objective::Nash).build().unwrap();
     let solution = Auto::new().solve(&problem, &Settings::new()).unwrap();
@@ -253,8 +291,10 @@ fn a_nash_mean_of_many_agents_overflows_nothing() {
 fn minimums_reach_pairs_of_no_value_in_a_large_sparse_problem() {
     let count = 2_000;
     for curve in [Curve::Cap(1e9), Curve::Sqrt] {
-        let agent = |own: usize| Agent::new(Concave::sparse(count, [(own / 2, 4.0)], curve).unwrap());
-        let builder = Problem::builder(count).with_agents((0..count).map(|own| agent(own).with_minimum(1)));
+        let agent =
+            |own: usize| Agent::new(Concave::sparse(count, [(own / 2, 4.0)], curve).unwrap());
+        let builder =
+            Problem::builder(count).with_agents((0..count).map(|own| agent(own).with_minimum(1)));
         let solution = Auto::new().solve(&builder.build().unwrap(), &Settings::new()).unwrap();
         let each = if curve == Curve::Sqrt { 2.0 } else { 4.0 };
         assert!(*solution.welfare() == each * 1_000.0 && solution.is_optimal());
