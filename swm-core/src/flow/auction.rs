@@ -127,7 +127,7 @@ impl<'a, 'w> Auction<'a, 'w> {
     pub(super) fn resolution(&self) -> f64 {
         let held =
             self.bidders.iter().flat_map(|bidder| &bidder.shortlist).filter(|entry| entry.is_held);
-        2.0 * f64::EPSILON
+        16.0 * f64::EPSILON
             * median(
                 held.map(|entry| entry.weight.abs() + self.prices[entry.item as usize].abs())
                     .collect(),
@@ -135,9 +135,9 @@ impl<'a, 'w> Auction<'a, 'w> {
     }
 
     /// Takes all bids back and sells again from the present prices, until each agent is within
-    /// `step` of content and each item has the holders that its price calls for. Says whether that
-    /// was done within `patience`.
-    pub(super) fn round(&mut self, step: f64, patience: f64, meter: &mut Meter) -> Option<bool> {
+    /// `step` of content and each item has the holders that its price calls for. Returns its work,
+    /// which reaches `patience` if it gave up.
+    pub(super) fn round(&mut self, step: f64, patience: f64, meter: &mut Meter) -> Option<f64> {
         self.patience = patience;
         self.lots.iter_mut().for_each(|lot| lot.bids.clear());
         self.waiting.clear();
@@ -165,7 +165,7 @@ impl<'a, 'w> Auction<'a, 'w> {
                 lot.bids.len() < if price > self.zero { lot.most } else { lot.least } as usize
             };
             if self.patience <= 0.0 || !self.lots.iter().zip(&self.prices).any(is_short) {
-                return Some(self.patience > 0.0);
+                return Some(patience - self.patience);
             }
             self.zero += lift;
             lift *= 2.0;
@@ -285,19 +285,19 @@ impl<'a, 'w> Auction<'a, 'w> {
     }
 }
 
-/// How far a typical agent's best surplus lies above its middling one.
-pub(super) fn spread(offers: &Offers, weights: Weights, prices: &[f64]) -> f64 {
-    let sample = offers.agents().step_by(offers.agent_count().div_ceil(SAMPLE));
-    let spreads = sample.map(|agent| {
+/// How far a typical agent's best weight lies from its middling one, taking nothing included.
+pub(super) fn spread(offers: &Offers, weights: Weights) -> f64 {
+    let typical =
+        |values: Vec<f64>| median(values.into_iter().filter(|&value| value > 0.0).collect());
+    let of_agent = |agent| {
         let row = weights(agent);
-        let surpluses =
-            offers.open(agent).map(|offer| row[offer.slot()] - prices[offers.item(offer)]);
-        let surpluses: Vec<_> =
-            surpluses.chain(offers.has_unlisted(agent).then_some(0.0)).collect();
-        let best = surpluses.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        median(surpluses.iter().map(|surplus| best - surplus).filter(|&lead| lead > 0.0).collect())
-    });
-    median(spreads.filter(|&spread| spread > 0.0).collect())
+        let own = || offers.open(agent).map(|offer| row[offer.slot()]);
+        let best = own().fold(f64::NEG_INFINITY, f64::max);
+        typical(
+            own().chain(own().next().map(|_| 0.0)).map(|weight| (best - weight).abs()).collect(),
+        )
+    };
+    typical(offers.agents().step_by(offers.agent_count().div_ceil(SAMPLE)).map(of_agent).collect())
 }
 
 fn median(mut values: Vec<f64>) -> f64 {

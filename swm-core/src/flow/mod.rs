@@ -5,6 +5,7 @@
 //! of [pricing] bring in the others that would pay. That is quick from prices that are about right.
 //! Where they are not, an [auction] finds such prices first.
 
+mod attempt;
 mod auction;
 mod best;
 mod bound;
@@ -21,10 +22,10 @@ mod transport;
 
 use std::borrow::Cow;
 
+pub(crate) use attempt::Unmatched;
 pub(crate) use bound::bound;
 use network::{Network, Pair};
 use sale::highest_bidders;
-pub(crate) use step::Unmatched;
 pub(crate) use transport::Transport;
 
 use crate::Allocation;

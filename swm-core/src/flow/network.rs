@@ -201,6 +201,17 @@ impl Network {
         }
     }
 
+    pub(super) fn for_each_agent(
+        &mut self,
+        visit: fn(&mut Self, usize),
+        meter: &mut Meter,
+    ) -> Option<()> {
+        self.agents().try_for_each(|agent| {
+            visit(self, agent);
+            meter.spend(20.0 + 4.0 * self.nodes[agent].arcs().len() as f64)
+        })
+    }
+
     /// Gives the node the price nearest to 0 at which it wants its matched pairs and no others, or
     /// settles it if there is none or nothing is matched.
     pub(super) fn reprice(&mut self, node: usize) {

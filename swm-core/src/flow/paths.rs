@@ -141,11 +141,9 @@ impl Paths {
             let takes = side.has(node, network);
             let (arcs, sign) =
                 if takes { (nodes[node].unmatched(), 1.0) } else { (nodes[node].matched(), -1.0) };
-            let work = 50.0 + 4.0 * arcs.len() as f64;
-            *patience -= work;
-            meter.spend(work)?;
-            let price = prices[node];
-            for arc in &network.arcs[arcs] {
+            let (price, count) = (prices[node], arcs.len());
+            let mut arcs = network.arcs[arcs].iter();
+            for arc in arcs.by_ref() {
                 let next = arc.to as usize;
                 let slack = sign * (price + prices[next] - arc.weight);
                 let further = if slack > 0.0 { distance + slack } else { distance };
@@ -160,12 +158,17 @@ impl Paths {
                 if to_end < best.0 {
                     best = (to_end, next);
                 }
-                if further == distance {
+                if best.0 == distance {
+                    break;
+                } else if further == distance {
                     self.level.push_back(arc.to);
                 } else if further < best.0 {
                     self.heap.push(Reverse((further.to_bits(), arc.to)));
                 }
             }
+            let work = 50.0 + 4.0 * (count - arcs.len()) as f64;
+            *patience -= work;
+            meter.spend(work)?;
         }
         Some(best)
     }

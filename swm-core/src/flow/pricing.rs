@@ -31,7 +31,6 @@ pub(super) fn find_pairs(
     meter: &mut Meter,
 ) -> Option<Vec<Pair>> {
     let (floors, mut prices) = terms(network, sought);
-    let items = &network.nodes[network.items()];
     let crowd = offers.agent_count().div_ceil(offers.item_count().max(1));
     let quota = |item: usize| {
         let node = network.nodes[item];
@@ -58,9 +57,10 @@ pub(super) fn find_pairs(
         let is_wanted = |Candidate { surplus, weight, item }| {
             known_to[item as usize] != id
                 && surplus - floor > ROUNDING * (weight.abs() + (weight - surplus).abs())
-                && (weight > 0.0 || node.least > 0 || items[item as usize].least > 0)
         };
         let [needed, count] = [node.least, node.most].map(|load| 2 * load as usize + SPARE);
+        // Without this margin, every agent would look at every item that ties with it.
+        let floor = floor * (1.0 + ROUNDING.copysign(floor));
         let request = Request { count, floor, needed, level: 0.0 };
         for &mut Candidate { weight, item, .. } in
             scanner.scan(agent, &prices, request, is_wanted, meter)?.0

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use rand::Rng;
 use rand_pcg::Pcg64Mcg;
 
-use super::{Matching, Unmatched, best_linear, bound};
+use super::{Matching, Transport, Unmatched, best_linear, bound};
 use crate::engine::{Budget, Market, Offers, stream};
 use crate::{Agent, NoAllocation, Problem, Settings, from_fn};
 
@@ -339,4 +339,33 @@ fn the_meter_halts_it() {
     let meter = &mut market.meter(Budget::new(1e3, 1.0));
     let result = best_linear(&problem.layout.offers, |_| Cow::Borrowed(&row[..]), None, meter);
     assert!(matches!(result, Err(Unmatched::Halted)));
+}
+
+#[test]
+fn a_transport_agrees_with_enumeration() {
+    let (mut transport, mut solved) = (Transport::default(), 0);
+    for seed in 0..400 {
+        let rng = &mut stream(seed, 2);
+        let (agents, items) = (rng.random_range(1..4), rng.random_range(1..9));
+        let is_needy: Vec<_> = (0..agents).map(|_| rng.random_bool(0.3)).collect();
+        let minimums: Vec<_> = (0..items).map(|_| usize::from(rng.random_bool(0.2))).collect();
+        let problem = Problem::builder(items)
+            .with_agents(is_needy.iter().map(|&is_needy| blank(items, is_needy.into(), 1)))
+            .with_supplies(vec![2; items])
+            .with_minimums(minimums.clone());
+        let mut row = || (0..items).map(|_| f64::from(rng.random_range(-6..9))).collect();
+        let case = Case::new(problem.build().unwrap(), (0..agents).map(|_| row()).collect(), false);
+
+        transport.start(is_needy.into_iter());
+        for (item, &minimum) in minimums.iter().enumerate() {
+            transport.add_item(item, minimum..=2);
+            (0..agents).for_each(|agent| transport.bid(agent, case.weights[agent][item]));
+        }
+        let market = Market::new(&case.problem, &Settings::new());
+        let pairs = transport.solve(&mut market.meter(Budget::UNLIMITED));
+        let weight = pairs.map(|pairs| pairs.map(|(agent, item)| case.weights[agent][item]).sum());
+        assert_eq!(weight, case.optimum(0, &vec![0; items]), "seed {seed}");
+        solved += usize::from(weight.is_some());
+    }
+    assert!((200..400).contains(&solved), "{solved}");
 }

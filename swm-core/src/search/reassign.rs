@@ -11,9 +11,6 @@ use crate::flow::Transport;
 /// plateaus.
 const JITTER: f64 = 1e-9;
 
-/// The bonus, in typical gains, on a pair that mends a minimum or a least.
-const URGENCY: f64 = 1e4;
-
 /// Gives each agent with room at most one spare item, for the greatest total gain, and returns
 /// that gain. Changes nothing if the meter runs out.
 pub(crate) fn assign_one_each(
@@ -22,7 +19,7 @@ pub(crate) fn assign_one_each(
     meter: &mut Meter,
 ) -> Option<f64> {
     let takers = |item| market.offers.takers(item);
-    Round::new(market, 0.0).assign(state, takers, || 0.0, meter)
+    Round::new(market, false).assign(state, takers, || 0.0, meter)
 }
 
 impl Walk<'_> {
@@ -31,7 +28,8 @@ impl Walk<'_> {
     /// The walk must be feasible, and stays so.
     pub(super) fn reassign(&mut self, budget: Budget) {
         let (offers, mut meter) = (self.market.offers, self.market.meter(budget));
-        let (mut round, mut released) = (Round::new(self.market, URGENCY * self.scale), Vec::new());
+        let (mut round, mut released) =
+            (Round::new(self.market, !self.market.is_packing()), Vec::new());
         while self.welfare < self.goal
             && meter.spend(100.0 + 2.0 * offers.item_count() as f64).is_some()
         {
@@ -48,18 +46,10 @@ impl Walk<'_> {
             let change = lost.and_then(|lost| {
                 Some(round.assign(&mut self.state, takers, jitter, &mut meter)? - lost)
             });
-            let is_mended = |&(item, offer): &(usize, Offer)| {
-                self.state.item_leeway(item) >= 0 && self.state.is_content(offer.agent())
-            };
-            if let Some(change) =
-                change.filter(|_| round.is_packing || released.iter().all(is_mended))
-            {
-                self.welfare += change;
-            } else {
-                round.given.drain(..).for_each(|offer| self.state.take(offer));
-                released.iter().for_each(|&(_, offer)| self.state.give(offer));
+            match change {
+                Some(change) => self.welfare += change,
+                None => released.iter().for_each(|&(_, offer)| self.state.give(offer)),
             }
-            round.given.clear();
             self.report(self.welfare);
         }
     }
@@ -87,23 +77,18 @@ impl Walk<'_> {
 
 struct Round<'a> {
     market: &'a Market<'a>,
+    /// Whether a round must bring every agent and item up to its minimum, and limits to their least.
+    mends: bool,
     transport: Transport,
-    gains: Vec<(Offer, f64)>,
     given: Vec<Offer>,
-    is_packing: bool,
-    bonus: f64,
-    /// For each agent, whether it must get an item.
-    is_needy: Vec<bool>,
 }
 
 impl<'a> Round<'a> {
-    fn new(market: &'a Market<'a>, bonus: f64) -> Self {
-        let transport = Transport::new(market.offers.agents().map(|_| 1));
-        let (gains, given, is_needy) =
-            (Vec::new(), Vec::new(), vec![false; market.offers.agent_count()]);
-        Self { market, transport, gains, given, is_packing: market.is_packing(), bonus, is_needy }
+    fn new(market: &'a Market<'a>, mends: bool) -> Self {
+        Self { market, mends, transport: Transport::default(), given: Vec::new() }
     }
 
+    /// Returns the gain, or else changes nothing.
     fn assign<I: Iterator<Item = Offer>>(
         &mut self,
         state: &mut Draft,
@@ -111,42 +96,30 @@ impl<'a> Round<'a> {
         mut jitter: impl FnMut() -> f64,
         meter: &mut Meter,
     ) -> Option<f64> {
-        let market = self.market;
-        self.transport.clear();
-        if !self.is_packing {
-            meter.spend(8.0 * self.is_needy.len() as f64)?;
-            self.is_needy
-                .iter_mut()
-                .enumerate()
-                .for_each(|(agent, flag)| *flag = !state.is_content(agent));
-        }
-        for item in 0..market.offers.item_count() {
-            let (spare, needed) = (state.spare(item), (-state.item_leeway(item)).max(0) as usize);
-            self.gains.clear();
-            for offer in takers(item).take_while(|_| spare > 0) {
-                meter.spend(4.0 + market.query_work(offer.agent()))?;
-                let is_needy = self.is_needy[offer.agent()];
-                if state.can_give(offer) && state.fits(offer) && (!is_needy || state.mends(offer)) {
-                    let bonus = if is_needy { self.bonus } else { 0.0 };
-                    self.gains.push((offer, state.gain(offer) + bonus + jitter()));
-                }
+        let (market, offers, transport) = (self.market, self.market.offers, &mut self.transport);
+        transport.start(offers.agents().map(|agent| self.mends && !state.is_content(agent)));
+        for item in 0..offers.item_count() {
+            if state.spare(item) == 0 {
+                continue;
             }
-            // The units that must go out count as an item of their own. No agent takes both.
-            for (units, bonus) in
-                [(needed.min(spare), self.bonus), (spare.saturating_sub(needed), 0.0)]
-            {
-                if units > 0 {
-                    let gains = self.gains.iter().map(|&(offer, gain)| (offer, gain + bonus));
-                    self.transport.add_item(units, gains, meter)?;
+            let needed = if self.mends { (-state.item_leeway(item)).max(0) as usize } else { 0 };
+            transport.add_item(item, needed..=state.spare(item));
+            for offer in takers(item) {
+                meter.spend(8.0 + market.query_work(offer.agent()))?;
+                let will_do = || !transport.is_needy(offer.agent()) || state.mends(offer);
+                if state.can_give(offer) && state.fits(offer) && will_do() {
+                    transport.bid(offer.agent(), state.gain(offer) + jitter());
                 }
             }
         }
+        self.given.clear();
+        self.given
+            .extend(transport.solve(meter)?.filter_map(|(agent, item)| offers.find(agent, item)));
         let mut total = 0.0;
-        for offer in self.transport.matched() {
+        for &offer in &self.given {
             meter.spend(market.query_work(offer.agent()))?;
             total += state.gain(offer);
         }
-        self.given.extend(self.transport.matched());
         self.given.iter().for_each(|&offer| state.give(offer));
         Some(total)
     }
