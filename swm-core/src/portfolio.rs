@@ -176,7 +176,7 @@ impl<'a> Portfolio<'a> {
             else {
                 break;
             };
-            best = descend(run, (shortlist, &start), own.part(0.3))?
+            best = descend(run, (shortlist, &start), tune("DH", 0.0), own.part(0.3))?
                 .map_or(best, |level| level.max(best));
         }
         Ok(best)

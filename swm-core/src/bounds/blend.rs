@@ -18,7 +18,7 @@ pub(super) struct Blend {
     pub(super) room_price: f64,
     /// The price of each limit, in the same way.
     pub(super) tolls: Vec<f64>,
-    /// The factor, at most 1, on the agent's value.
+    /// The factor, at most 1, on the agent's value. It is 1 wherever there are costs.
     pub(super) emphasis: f64,
 }
 
@@ -27,8 +27,26 @@ pub(super) struct Scratch {
     point: Vec<f64>,
     slopes: Vec<f64>,
     claims: Claims,
-    /// For each limit, its slots and their sizes.
+    /// For each limit, its slots and their sizes; and the agent that they were listed for.
     members: Vec<Vec<(usize, f64)>>,
+    owner: Option<usize>,
+}
+
+impl Scratch {
+    fn list_members(&mut self, market: &Market, agent: usize) {
+        let (offers, limits) = (market.offers, market.limits);
+        let is_alike = |other| {
+            std::ptr::eq(offers.items(other), offers.items(agent)) && limits.are_same(other, agent)
+        };
+        if !self.owner.replace(agent).is_some_and(is_alike) {
+            self.members.resize(limits.rows(agent).len(), Vec::new());
+            self.members.iter_mut().for_each(Vec::clear);
+            for slot in (0..offers.items(agent).len()).filter(|_| !limits.rows(agent).is_empty()) {
+                let sizes = market.sizes(Offer::new(agent, slot));
+                sizes.for_each(|(limit, size)| self.members[limit].push((slot, size)));
+            }
+        }
+    }
 }
 
 /// A force that drives shares away from about a half.
@@ -139,11 +157,23 @@ impl Blend {
     ) {
         let (agent, offers, items) = (self.agent, market.offers, market.offers.items(self.agent));
         let mut ahead = std::mem::take(&mut self.ahead);
-        let slots = self.point.iter().zip(items);
-        for ((ahead, (share, &item)), weight) in
-            ahead.iter_mut().zip(slots).zip(&*self.weights(market))
-        {
-            *ahead = share + steps[item as usize] * (weight - self.room_price);
+        let (slots, slopes) =
+            (self.point.iter().zip(items), market.less_costs(agent, &self.slopes));
+        for ((ahead, (share, &item)), slope) in ahead.iter_mut().zip(slots).zip(&*slopes) {
+            *ahead = share + steps[item as usize] * (self.emphasis * slope - self.room_price);
+        }
+        let charge = |ahead: &mut [f64], members: &[(usize, f64)], toll: f64| {
+            for &(slot, size) in members.iter().take_while(|_| toll != 0.0) {
+                ahead[slot] -= steps[items[slot] as usize] * size * toll;
+            }
+        };
+        if !market.limits.is_empty() {
+            scratch.list_members(market, agent);
+            scratch
+                .members
+                .iter()
+                .zip(&self.tolls)
+                .for_each(|(own, &toll)| charge(&mut ahead, own, toll));
         }
         if pull.strength > 0.0 {
             for ((ahead, share), index) in
@@ -173,15 +203,6 @@ impl Blend {
                 .zip(items)
                 .for_each(|(ahead, &item)| *ahead -= steps[item as usize] * rise);
         }
-        if !self.tolls.is_empty() {
-            scratch.members.resize(self.tolls.len(), Vec::new());
-            scratch.members.iter_mut().for_each(Vec::clear);
-            for offer in offers.open(agent) {
-                market
-                    .sizes(offer)
-                    .for_each(|(k, size)| scratch.members[k].push((offer.slot(), size)));
-            }
-        }
         let rows = market.limits.spans(agent).zip(market.limits.first_loads(agent));
         for (((span, load), toll), members) in rows.zip(&mut self.tolls).zip(&scratch.members) {
             let shares = members.iter().map(|&(slot, size)| share(&ahead, slot, size, *toll));
@@ -189,10 +210,7 @@ impl Blend {
             let least = if offers.is_complete() { span.least - load } else { 0.0 };
             let price =
                 scratch.claims.price((members.len(), shares), (least, span.most - load), *toll);
-            let rise = price - std::mem::replace(toll, price);
-            for &(slot, size) in members.iter().filter(|_| rise != 0.0) {
-                ahead[slot] -= steps[items[slot] as usize] * size * rise;
-            }
+            charge(&mut ahead, members, price - std::mem::replace(toll, price));
         }
         self.ahead = ahead;
     }

@@ -21,33 +21,58 @@ pub(super) struct Claims(Vec<Share>);
 
 impl Claims {
     /// A price at which the `count` shares add up to between `least` and `most`: 0 if they do as they
-    /// are, and otherwise one that puts them at the nearer end. If they cannot get there, it is a
-    /// step beyond `guess`, so that the prices of an infeasible problem grow without end.
+    /// are, and otherwise one that puts them at the nearer end. If they cannot get there, it
+    /// takes them as near as they come.
     #[inline]
     pub(super) fn price(
         &mut self,
-        (count, shares): (usize, impl Iterator<Item = Share>),
+        (count, shares): (usize, impl Iterator<Item = Share> + Clone),
         (least, most): (f64, f64),
         guess: f64,
     ) -> f64 {
+        // Prices move slowly, and most shares are 0 well below the last one.
+        let near = guess - 0.1 * guess.abs();
+        let (few, total) = self.gather(count, shares.clone(), near, 0.0);
+        let end = if guess < 0.0 { least } else { most };
+        if total > end {
+            let price = near + clearing_price(few, end, guess - near);
+            if guess >= 0.0 || price <= 0.0 {
+                return price;
+            }
+        } else if guess == 0.0 && total >= least {
+            return 0.0;
+        }
+        let (all, total) =
+            self.gather(count, shares, 0.0, if least > 0.0 { f64::NEG_INFINITY } else { 0.0 });
+        if total >= least {
+            return if total > most { clearing_price(all, most, guess.max(0.0)) } else { 0.0 };
+        }
+        // What the shares lack of 1 must fit what their sizes exceed the least by.
+        all.iter_mut().for_each(|share| share.free = 1.0 - share.free);
+        let sizes: f64 = all.iter().map(|share| share.size).sum();
+        -clearing_price(all, sizes - least, (-guess).max(0.0))
+    }
+
+    /// Those of the shares that are above `floor` once they have paid `price`, and their total.
+    #[inline]
+    fn gather(
+        &mut self,
+        count: usize,
+        shares: impl Iterator<Item = Share>,
+        price: f64,
+        floor: f64,
+    ) -> (&mut [Share], f64) {
         if self.0.len() < count {
             self.0.resize(count, Share { free: 0.0, step: 0.0, size: 0.0 });
         }
         // Writing first and counting after avoids a branch that cannot be predicted.
-        let floor = if least > 0.0 { f64::NEG_INFINITY } else { 0.0 };
         let len = shares.fold(0, |len, share| {
-            self.0[len] = share;
-            len + usize::from(share.free > floor)
+            let free = share.free - share.step * price;
+            self.0[len] = Share { free, ..share };
+            len + usize::from(free > floor)
         });
-        let shares = &mut self.0[..len];
-        if least > 0.0 && shares.iter().map(|share| share.size * share.at(0.0)).sum::<f64>() < least
-        {
-            // What the shares lack of 1 must fit what their sizes exceed the least by.
-            shares.iter_mut().for_each(|share| share.free = 1.0 - share.free);
-            let sizes: f64 = shares.iter().map(|share| share.size).sum();
-            return -clearing_price(shares, sizes - least, (-guess).max(0.0));
-        }
-        if most < f64::INFINITY { clearing_price(shares, most, guess.max(0.0)) } else { 0.0 }
+        let total = self.0[..len].iter().map(|share| share.size * share.at(0.0)).sum();
+        (&mut self.0[..len], total)
     }
 }
 

@@ -94,14 +94,19 @@ impl<'a> Tree<'a> {
         (self.pricing.slack() <= run.slack() || !run.has_allocation()).then(|| self.pricing.work())
     }
 
-    /// Searches on until the tree or the meter runs out, and proves what it can.
-    pub(crate) fn branch<T: Number>(&mut self, run: &mut Run<T>, meter: &mut Meter) -> Result<()> {
+    /// Searches on until the tree or the meter runs out, and proves what it can. Says whether
+    /// the tree did.
+    pub(crate) fn branch<T: Number>(
+        &mut self,
+        run: &mut Run<T>,
+        meter: &mut Meter,
+    ) -> Result<bool> {
         loop {
             let inherited = self.path.last().map_or(f64::INFINITY, |parent| parent.bound);
             if run.should_stop() || meter.spend(100.0).is_none() {
                 let waiting = self.path.iter().filter(|branch| branch.barred.is_empty());
                 let open = waiting.map(|branch| branch.bound).fold(inherited, f64::max);
-                return run.prove_better_below(self.closed.max(open));
+                return run.prove_better_below(self.closed.max(open)).map(|()| false);
             }
             let own = self.bound(run, meter)?;
             let bound = own.min(inherited);
@@ -128,7 +133,7 @@ impl<'a> Tree<'a> {
                 continue;
             }
             if !self.backtrack() {
-                return run.prove_better_below(self.closed);
+                return run.prove_better_below(self.closed).map(|()| true);
             }
         }
     }

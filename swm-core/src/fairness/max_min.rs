@@ -10,11 +10,13 @@ use crate::bounds::{Relaxation, prove_without_competition};
 use crate::engine::{Budget, Effort, rounds};
 use crate::layout::Curve;
 use crate::run::{Aim, Gauge};
-use crate::search::{Shortlist, improve};
+use crate::search::{Shortlist, descend, improve};
 use crate::{Allocation, Monitor, Number, Result, Run, tune};
 
 /// Bisection rests once this share of the gap is left on either side of the undecided targets.
 const NEAR: f64 = 0.2;
+/// The heat of the searches that even out an allocation.
+const COOL: f64 = 0.3;
 /// A stage of the solver's own search may have this share of a round's work, or at least this much.
 const STAGE_SHARE: f64 = 0.07;
 const STAGE_WORK: f64 = 1e7;
@@ -24,7 +26,7 @@ impl<T: Number> SumSearch<'_, T> {
         prove_without_competition(run)?;
         let (market, left) = (run.market(), run.monitor().time_left());
         let monitor = run.monitor().reserving(left.unwrap_or_default().mul_f64(REST_SHARE));
-        let mut prober = Prober { served, monitor, lead: None, stride: f64::INFINITY };
+        let mut prober = Prober { served, monitor, lead: None };
         let shares = run.problem().agents().iter().map(|agent| agent.entitlement().to_float());
         let is_relaxed = self.ambition != Ambition::Search && served == market.offers.agent_count();
         let mut relaxation = is_relaxed.then(|| Relaxation::of_least(market, shares)).flatten();
@@ -104,8 +106,6 @@ struct Prober {
     monitor: Monitor,
     /// The allocation that came closest to the last target.
     lead: Option<Allocation>,
-    /// How far above the welfare local search aims next.
-    stride: f64,
 }
 
 impl Prober {
@@ -113,27 +113,50 @@ impl Prober {
         run.should_stop() || self.monitor.is_interrupted()
     }
 
-    /// Raises the target by local search. Strides grow on success, and on failure they shrink and the
-    /// work grows, until the round's is spent.
+    /// Anneals towards a bold target, which makes a good total, and evens that out before and after.
     fn climb<T: Number>(
         &mut self,
         run: &mut Run<T>,
         shortlist: &Shortlist,
         effort: Effort,
     ) -> Result<()> {
-        let (mut work, mut failures) = (effort.work() / 32.0, 0);
-        while (effort.is_last || work < effort.work()) && !self.is_over(run) {
-            let budget = Budget::new(work, 1.0);
+        let step = Budget::new(effort.work() * tune("LS", 0.03), 0.5);
+        self.even_out(run, shortlist, step)?;
+        while !self.is_over(run) {
             let (welfare, (_, most)) = (run.welfare().to_float(), ends(run));
-            self.stride = self.stride.min(0.5 * (most - welfare)).max(0.02 * (most - welfare));
-            // A target that is all but the bound would only put off trying that.
-            let is_close = most - welfare < 1e-3 * most && failures == 0;
-            let target =
-                snap(run, if is_close { most * (1.0 - 5e-10) } else { welfare + self.stride });
-            if self.decides(run, &|stage| improve(stage, shortlist, budget), target, 1)? {
-                self.stride *= 1.5;
+            let target = snap(run, welfare + tune("BT", 0.7) * (most - welfare));
+            let budget =
+                if effort.is_last { Budget::new(f64::INFINITY, 0.85) } else { effort.part(0.5) };
+            self.decides(run, &|stage| improve(stage, shortlist, budget), target, 1)?;
+            self.even_out(run, shortlist, step)?;
+            if !effort.is_last {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Raises the target by short and cool searches, in strides that grow on success and shrink on
+    /// failure.
+    fn even_out<T: Number>(
+        &mut self,
+        run: &mut Run<T>,
+        shortlist: &Shortlist,
+        step: Budget,
+    ) -> Result<()> {
+        let search = |stage: &mut Run<T>| {
+            let start = stage.lead().unwrap_or(stage.best()).clone();
+            descend(stage, (shortlist, &start), tune("LH", COOL), step).map(drop)
+        };
+        let (mut stride, mut failures) = (0.25_f64, 0);
+        while failures < 3 && !self.is_over(run) {
+            let (welfare, (least, most)) = (run.welfare().to_float(), ends(run));
+            // The bound may be a hair above the optimum that it stands for.
+            let target = snap(run, (welfare + stride * (most - welfare)).min(most * (1.0 - 5e-10)));
+            if self.decides(run, &search, target, 1)? {
+                stride = (2.0 * stride).min(1.0);
             } else {
-                (self.stride, work, failures) = (self.stride / 3.0, 4.0 * work, failures + 1);
+                (stride, failures) = (stride / 3.0, if target > least { failures + 1 } else { 3 });
             }
         }
         Ok(())

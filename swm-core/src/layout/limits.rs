@@ -16,6 +16,7 @@ pub(crate) struct Span {
     pub(crate) most: f64,
     /// The mean of the sizes that are not 0, in which misses of different limits compare.
     pub(crate) unit: f64,
+    pub(crate) per_unit: f64,
     /// Whether all sizes are whole, and their sums exact.
     is_whole: bool,
     /// Whether equal floats stand for equal sizes.
@@ -34,7 +35,14 @@ impl Span {
         let most = limit.most().map_or(f64::INFINITY, |most| most.to_float() * (1.0 + grace));
         let unit = if total > 0.0 { total / limit.sizes.support().count() as f64 } else { 1.0 };
         let (least, most) = if is_whole { (least.ceil(), most.floor()) } else { (least, most) };
-        Self { least, most, unit, is_whole, is_faithful: !T::EXACT || limit.sizes.is_faithful() }
+        Self {
+            least,
+            most,
+            unit,
+            per_unit: 1.0 / unit,
+            is_whole,
+            is_faithful: !T::EXACT || limit.sizes.is_faithful(),
+        }
     }
 
     /// What is left above `load`, with room for the rounding in a sum of `terms` sizes that come and go.
@@ -97,20 +105,34 @@ impl Table {
     }
 
     /// Shows each limit of either key, with the first's size less the second's.
-    #[inline]
+    #[inline(always)]
     fn for_each_change(&self, keys: [Option<usize>; 2], mut show: impl FnMut(usize, f64)) {
-        let [mut rises, mut falls] = keys.map(|key| key.map_or(&[][..], |key| self.of(key)));
-        while let Some(&(limit, _)) =
-            rises.first().into_iter().chain(falls.first()).min_by_key(|e| e.0)
-        {
-            let size = |sizes: &mut &[(u32, f64)]| match sizes.split_first() {
-                Some((&(own, size), rest)) if own == limit => {
-                    *sizes = rest;
-                    size
+        if self.spans.is_empty() {
+            return;
+        }
+        let sizes = |key: Option<usize>| key.map_or(&[][..], |key| self.of(key));
+        let (mut rises, mut falls) = (sizes(keys[0]), sizes(keys[1]));
+        loop {
+            let (limit, size) = match (rises, falls) {
+                ([], []) => return,
+                ([rise, more @ ..], [fall, others @ ..]) if rise.0 == fall.0 => {
+                    (rises, falls) = (more, others);
+                    (rise.0, rise.1 - fall.1)
                 }
-                _ => 0.0,
+                ([rise, more @ ..], [fall, ..]) if rise.0 < fall.0 => {
+                    rises = more;
+                    *rise
+                }
+                (_, [fall, others @ ..]) => {
+                    falls = others;
+                    (fall.0, -fall.1)
+                }
+                ([rise, more @ ..], []) => {
+                    rises = more;
+                    *rise
+                }
             };
-            show(limit as usize, size(&mut rises) - size(&mut falls));
+            show(limit as usize, size);
         }
     }
 
@@ -170,6 +192,11 @@ impl Limits {
         self.starts[agent]..self.starts[agent + 1]
     }
 
+    /// Whether two agents are known to have the same limits.
+    pub(crate) fn are_same(&self, first: usize, second: usize) -> bool {
+        Arc::ptr_eq(&self.own[first], &self.own[second])
+    }
+
     /// The span of the agent's limit at this position.
     #[inline]
     pub(crate) fn span(&self, agent: usize, limit: usize) -> &Span {
@@ -208,9 +235,9 @@ impl Limits {
         mut show: impl FnMut(usize, &Span, f64),
     ) {
         let (shared, own) = (&self.shared, &self.own[agent]);
-        let items = [taken, ejected].map(|pair| pair.map(|(_, item)| item));
+        let items = [taken.map(|(_, item)| item), ejected.map(|(_, item)| item)];
         shared.for_each_change(items, |limit, size| show(limit, &shared.spans[limit], size));
-        let slots = [taken, ejected].map(|pair| pair.map(|(slot, _)| slot));
+        let slots = [taken.map(|(slot, _)| slot), ejected.map(|(slot, _)| slot)];
         own.for_each_change(slots, |k, size| show(shared.spans.len() + k, &own.spans[k], size));
     }
 

@@ -264,7 +264,7 @@ impl Offers {
 
     /// The open offers for the item.
     #[inline]
-    pub(crate) fn takers(&self, item: usize) -> impl Iterator<Item = Offer> + '_ {
+    pub(crate) fn takers(&self, item: usize) -> impl Iterator<Item = Offer> + Clone + '_ {
         let Takers { universal, listed, starts } = self.takers.get_or_init(|| self.list_by_item());
         let universal = universal.iter().map(move |&agent| Offer::new(agent as usize, item));
         listed[starts[item] as usize..starts[item + 1] as usize].iter().copied().chain(universal)

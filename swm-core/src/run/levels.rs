@@ -44,7 +44,7 @@ impl<T: Number> Run<'_, T> {
             return 1.001 * self.market.floor() - 1e-3;
         }
         let cutoff = self.aim.gauge.level(self.next_welfare());
-        cutoff - 1e-13 * cutoff.abs()
+        cutoff - 1e-13 * cutoff.abs() - 4.0 * UNDERFLOW
     }
 
     /// The bound on the level that prices should aim at. Under a cap, the bound is at the cutoff

@@ -48,12 +48,13 @@ impl Walk<'_> {
         let hot = heat * (HOT * self.scale).min(OVERSHOOT * self.headroom / units);
         let mut is_over = false;
         while !is_over && best.welfare < self.goal {
-            let temperature = hot * (1.0 - meter.progress());
+            let temperature = hot * (1.0 - meter.progress() * crate::tune("TE", 1.0));
+            let fo = crate::tune("FO", 2.0) as usize;
             is_over = (0..BATCH).any(|_| {
                 let draw = self.rng.next_u64() as usize;
                 let threshold = temperature * logs[draw % logs.len()];
                 let ejections = (logs[(draw >> 16) % logs.len()] * (1.0 / EJECTION.ln())) as usize;
-                let plan = (self.first_offer(&penalty, draw >> 32), ejections, threshold);
+                let plan = (self.first_offer(&penalty, draw >> 32, fo), ejections, threshold);
                 let effect =
                     chain.propose(&mut self.state, (self.shortlist, &penalty), plan, &mut self.rng);
                 let mut work = 16.0 + cost * f64::from(chain.queries);
@@ -87,10 +88,8 @@ impl Walk<'_> {
 
     /// Any shortlisted offer. While a limit is broken, often one that changes its agent's bundle.
     #[inline]
-    fn first_offer(&mut self, penalty: &Penalty, draw: usize) -> Offer {
-        let Some(agent) =
-            penalty.culprit(draw >> 3).filter(|_| draw % 8 < crate::tune("FO", 2.0) as usize)
-        else {
+    fn first_offer(&mut self, penalty: &Penalty, draw: usize, fo: usize) -> Offer {
+        let Some(agent) = penalty.culprit(draw >> 3).filter(|_| draw % 8 < fo) else {
             return self.shortlist.any(&mut self.rng);
         };
         let offers = self.market.offers;

@@ -16,6 +16,7 @@ pub(super) struct Chain {
     pub(super) queries: u32,
     /// Whether there are minimums, costs or limits. Without them many checks can be spared.
     has_rules: bool,
+    ej: u32,
     partners: Partners,
     /// For each item, the last loss asked for and the stamp of the bundle that it was for. Most
     /// proposals fail, so most losses are still known.
@@ -52,7 +53,17 @@ impl Chain {
         let (losses, stamps) = (vec![(0.0, 0); offers.item_count()], (1..=last_stamp).collect());
         let (added, removed) = (Vec::new(), Vec::new());
         let partners = Partners::new(market, draft);
-        Self { added, removed, queries: 0, has_rules, partners, losses, stamps, last_stamp }
+        Self {
+            added,
+            removed,
+            queries: 0,
+            has_rules,
+            partners,
+            ej: crate::tune("EJ", 3.0) as u32,
+            losses,
+            stamps,
+            last_stamp,
+        }
     }
 
     #[inline]
@@ -130,10 +141,7 @@ impl Chain {
                 let penalty = unpaid + strain(state, Some(taken), None);
                 let moved = effect.plus(state.gain(taken), penalty).reaching(threshold);
                 // An agent that a limit leaves no room may be treated as full.
-                if moved.is_some()
-                    || penalty <= 0.0
-                    || rng.next_u32() % 8 >= crate::tune("EJ", 3.0) as u32
-                {
+                if moved.is_some() || penalty <= 0.0 || rng.next_u32() % 8 >= self.ej {
                     return moved;
                 }
             }

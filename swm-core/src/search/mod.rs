@@ -50,17 +50,18 @@ pub(crate) fn improve<T: Number>(
     found.into_iter().try_for_each(|allocation| run.consider(allocation))
 }
 
-/// Searches from `start`, and takes no step down. Returns the level reached, if it is feasible.
+/// Searches from `start` with little or no `heat`. Returns the level reached, if it is feasible.
 pub(crate) fn descend<T: Number>(
     run: &mut Run<T>,
     (shortlist, start): (&Shortlist, &Allocation),
+    heat: f64,
     budget: Budget,
 ) -> Result<Option<f64>> {
     let (market, seed, aims) = (run.market(), run.next_seed(), (run.goal(), run.headroom()));
     let Some(walk) = Walk::new(market, shortlist, start, aims, stream(seed, 0)) else {
         return Ok(None);
     };
-    let (allocation, level) = walk.run((0.0, STIFF), budget);
+    let (allocation, level) = walk.run((heat, STIFF), budget);
     run.consider(allocation).map(|()| level)
 }
 

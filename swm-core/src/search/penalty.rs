@@ -21,6 +21,8 @@ pub(super) struct Penalty {
     /// What missing a limit by a typical size costs beyond the toll, at first and now.
     first_spring: f64,
     spring: f64,
+    /// One over twice the spring.
+    give: f64,
     /// The broken rows as (agent, limit), and each row's place among them.
     broken: Vec<(usize, usize)>,
     places: Vec<Option<u32>>,
@@ -35,8 +37,15 @@ impl Penalty {
         let tolls = tolls.iter().copied().chain(std::iter::repeat(0.0));
         let tolls: Vec<_> = spans.zip(tolls).map(|(span, toll)| toll * span.unit).collect();
         let (places, broken) = (vec![None; tolls.len()], Vec::new());
-        let mut penalty =
-            Self { tolls, first_spring: spring, spring, broken, places, turn: (0, 0) };
+        let mut penalty = Self {
+            tolls,
+            first_spring: spring,
+            spring,
+            give: 0.5 / spring,
+            broken,
+            places,
+            turn: (0, 0),
+        };
         for agent in draft.offers.agents() {
             (0..draft.limits.rows(agent).len()).for_each(|limit| penalty.note(draft, agent, limit));
         }
@@ -62,24 +71,35 @@ impl Penalty {
         }
     }
 
-    fn strain_change(&self, draft: &Draft, agent: usize, offers: [Option<Offer>; 2]) -> f64 {
-        let (tolls, mut total) = (&self.tolls[draft.limits.rows(agent)], 0.0);
-        let [taken, ejected] = offers.map(|offer| offer.map(|o| (o.slot(), draft.offers.item(o))));
-        draft.limits.for_each_change(agent, taken, ejected, |limit, span, size| {
-            let (load, shift) = (draft.holdings[agent].load(limit), self.shift(span, tolls[limit]));
-            let strain = |load: f64| {
-                let least = if span.miss(load) > 0.0 { LEAST_MISS * span.unit } else { 0.0 };
-                span.miss(load + shift).powi(2) + least * least
-            };
-            total += (strain(load + size) - strain(load)) / (span.unit * span.unit);
-        });
+    fn strain_change(
+        &self,
+        draft: &Draft,
+        agent: usize,
+        [taken, ejected]: [Option<Offer>; 2],
+    ) -> f64 {
+        let (tolls, holding) = (&self.tolls[draft.limits.rows(agent)], &draft.holdings[agent]);
+        let (pair, mut total) = (|offer: Offer| (offer.slot(), draft.offers.item(offer)), 0.0);
+        draft.limits.for_each_change(
+            agent,
+            taken.map(pair),
+            ejected.map(pair),
+            |limit, span, size| {
+                let (load, shift) = (holding.load(limit), self.shift(span, tolls[limit]));
+                let strain = |load: f64| {
+                    let is_broken = (load > span.most) | (load < span.least);
+                    (span.miss(load + shift) * span.per_unit).powi(2)
+                        + LEAST_MISS.powi(2) * f64::from(is_broken)
+                };
+                total += strain(load + size) - strain(load);
+            },
+        );
         total
     }
 
     /// A toll acts as a spring that is stretched by this much already.
     #[inline]
     fn shift(&self, span: &Span, toll: f64) -> f64 {
-        0.5 * toll * span.unit / self.spring
+        toll * span.unit * self.give
     }
 
     /// Looks again at the limits that an offer has just entered or left.
@@ -124,6 +144,7 @@ impl Penalty {
         }
         self.spring =
             self.first_spring * tune("ST", STIFFENING).powf(progress.powf(tune("PW", 5.0)));
+        self.give = 0.5 / self.spring;
         for _ in 0..REVIEWS.min(self.tolls.len()) {
             let (mut agent, mut limit) = (self.turn.0, self.turn.1 + 1);
             while limit >= draft.limits.rows(agent).len() {

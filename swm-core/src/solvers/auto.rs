@@ -11,6 +11,7 @@ use crate::{ContinuousGreedy, Number, Result, Rule, Run, Solver, tune};
 
 /// Branch and bound is tried when a round's work pays for this many rounds of demand queries.
 const CHEAP: f64 = 2_000.0;
+const PRICE_SLICES: usize = 8;
 
 /// A near-optimal allocation with a proven gap, for any valuations and with no tuning.
 ///
@@ -86,14 +87,21 @@ fn search_sum<T: Number>(run: &mut Run<T>) -> Result<()> {
         }
         let mut demand_work = None;
         if let Some(ongoing) = &mut tree {
-            let share = if portfolio.relaxation().is_solved(run) { 0.5 } else { 0.25 };
-            let mut meter = market.meter(effort.part(share));
             ongoing.learn(run, portfolio.relaxation());
-            ongoing.price(run, None, &mut meter)?;
+            // Prices get more time for as long as they close the gap quickly.
+            for _ in 0..PRICE_SLICES {
+                let slack = run.slack();
+                ongoing.price(run, None, &mut market.meter(effort.part(0.15)))?;
+                if run.slack() > 0.85 * slack {
+                    break;
+                }
+            }
             demand_work = ongoing.work(run);
             say(run, &format!("price {demand_work:?}"));
             match demand_work {
-                Some(work) if CHEAP * work < effort.work() => ongoing.branch(run, &mut meter)?,
+                Some(work) if CHEAP * work < effort.work() => {
+                    ongoing.branch(run, &mut market.meter(effort.part(0.2)))?;
+                }
                 Some(_) => {}
                 None => tree = None,
             }

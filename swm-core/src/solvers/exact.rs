@@ -109,7 +109,9 @@ impl Exact {
         while !run.should_stop() && meter.progress() < 1.0 {
             effort = effort.doubled();
             let slice = (2.0 * effort.work()).min(work * (1.0 - meter.progress()));
-            tree.branch(run, &mut market.meter(Budget::new(slice, 1.0)))?;
+            if tree.branch(run, &mut market.meter(Budget::new(slice, 1.0)))? {
+                break;
+            }
             if meter.spend(slice + 1.0).is_some()
                 && let Some(portfolio) = &mut portfolio
             {
