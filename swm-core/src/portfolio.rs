@@ -7,7 +7,7 @@ use crate::search::{
     Bargain, Priority, Shortlist, add_best_pairs, assign_one_each, descend, improve,
 };
 use crate::start::{self, complete};
-use crate::{Number, Result, Run, tune};
+use crate::{Allocation, Number, Result, Run, tune};
 
 /// A point that is spread thinner than this says too little to dive from.
 const WHOLENESS: f64 = 0.5;
@@ -22,6 +22,8 @@ pub(crate) struct Portfolio<'a> {
     bargain: Option<Bargain<'a>>,
     /// The part of a search's budget that goes to starting afresh, which follows its success.
     fresh_share: f64,
+    /// The last rounding of the relaxation, if it breaks limits.
+    overfull: Option<Allocation>,
 }
 
 impl<'a> Portfolio<'a> {
@@ -44,12 +46,19 @@ impl<'a> Portfolio<'a> {
         if is_greedy {
             Self::construct_greedily(run)?;
         }
+        // Many agents with few items each are what reassignment is best at.
+        let (agents, held) = (
+            market.offers.agent_count() as f64,
+            run.lead().map_or(0, |lead| lead.bundles().iter().map(Vec::len).sum()) as f64,
+        );
+        let fresh_share = (8.0 * held / (agents * agents)).clamp(0.05, 0.5);
         let relaxation = (!run.should_stop()).then(|| Relaxation::new(market)).flatten();
         Ok(relaxation.map(|relaxation| Self {
             market,
             relaxation,
             bargain: None,
-            fresh_share: 0.5,
+            fresh_share,
+            overfull: None,
         }))
     }
 
@@ -94,7 +103,11 @@ impl<'a> Portfolio<'a> {
         self.relaxation.tighten(run, effort.part(0.4))?;
         let (market, has_minimums) = (self.market, self.market.offers.any_minimum());
         // Under minimums the linear step is the only rounding that is sure to keep them.
-        self.relaxation.conclude(run, effort.part(if has_minimums { 0.4 } else { 0.1 }))?;
+        let share = if has_minimums { 0.4 } else { 0.1 };
+        if let Some(rounded) = self.relaxation.conclude(run, effort.part(share))? {
+            self.overfull = run.problem().check(&rounded).is_err().then(|| rounded.clone());
+            run.consider(rounded)?;
+        }
         if !run.should_stop()
             && !has_minimums
             && let Some(shares) = Shares::near(market, |offer| self.relaxation.share(offer))
@@ -121,6 +134,12 @@ impl<'a> Portfolio<'a> {
         let shortlist =
             (!run.should_stop()).then(|| Shortlist::near(market, &self.relaxation, run.slack()));
         let Some(shortlist) = shortlist.flatten() else { return Ok(()) };
+        if let Some(start) = self.overfull.take() {
+            let level = descend(run, (&shortlist, &start), 0.0, budget.part(tune("OF", 0.15)))?;
+            if tune("V", 0.0) > 0.0 {
+                eprintln!("{:.3} mended {level:?}", market.monitor.elapsed().as_secs_f64());
+            }
+        }
         let can_bargain =
             demand_work.is_some_and(|work| tune("FT", FEWEST_TURNS) * work < effort.work());
         let can_dive = self.relaxation.wholeness() > WHOLENESS
@@ -154,7 +173,7 @@ impl<'a> Portfolio<'a> {
         }
         if can_bargain || can_dive {
             let factor = if reached >= run.level() - 0.2 * run.slack() { 1.3 } else { 0.7 };
-            self.fresh_share = (self.fresh_share * factor).clamp(0.1, 0.8);
+            self.fresh_share = (self.fresh_share * factor).clamp(0.05, 0.8);
         }
         Ok(())
     }

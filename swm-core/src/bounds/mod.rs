@@ -14,6 +14,7 @@ mod pricing;
 mod projection;
 mod relaxation;
 mod subproblem;
+mod support;
 mod tree;
 
 #[cfg(feature = "config-lp")]

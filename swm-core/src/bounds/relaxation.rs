@@ -18,7 +18,7 @@ use crate::{Allocation, NoAllocation, Number, Result, Run, tune};
 /// A step of 1 moves a share by 1 where the slope is what its item typically fetches.
 const FIRST_STEP: f64 = 0.8;
 /// Steps then shrink with the square root of their number, in units of this many.
-const STEP_SCALE: f64 = 8.0;
+const STEP_SCALE: f64 = 16.0;
 /// Work for each offer in one step, besides the ceilings.
 const STEP_WORK: f64 = 10.0;
 const SLIVER: f64 = 0.02;
@@ -146,7 +146,11 @@ impl<'a> Relaxation<'a> {
 
     /// Solves the linear problem of the slopes exactly: its prices give the ceilings' best bound,
     /// and its allocation keeps all counts.
-    pub(crate) fn conclude<T: Number>(&self, run: &mut Run<T>, budget: Budget) -> Result<()> {
+    pub(crate) fn conclude<T: Number>(
+        &self,
+        run: &mut Run<T>,
+        budget: Budget,
+    ) -> Result<Option<Allocation>> {
         let (offers, mut meter) = (self.market.offers, self.market.meter(budget));
         let weights = |agent: usize| self.blends[agent].weights(self.market);
         if self.steps_taken > 0
@@ -154,11 +158,9 @@ impl<'a> Relaxation<'a> {
             && let Some(bound) = self.bound_at(&matching.prices)
         {
             self.prove(run, bound, &matching.prices)?;
-            if matching.unlisted.is_empty() {
-                run.consider(matching.allocation(offers))?;
-            }
+            return Ok(matching.unlisted.is_empty().then(|| matching.allocation(offers)));
         }
-        Ok(())
+        Ok(None)
     }
 
     /// The mean share, by share: 1 if the point is an allocation, and small if it is spread thin.
@@ -308,7 +310,7 @@ impl<'a> Relaxation<'a> {
                 alone += share * self.scales[self.market.offers.item(offer)];
             }
         }
-        let own = tune("OV", 6.0) * added / alone;
+        let own = tune("OV", 4.0) * added / alone;
         if own > 0.0 { own.clamp(self.overlap / 8.0, 1.0) } else { self.overlap }
     }
 

@@ -89,9 +89,36 @@ impl<'a> Tree<'a> {
         run.prove_by_prices(bound.max(self.closed), &self.pricing.prices)
     }
 
+    /// Whether demand queries at the run's prices are near enough to exact to be worth pursuing.
+    pub(crate) fn is_promising<T: Number>(&mut self, run: &Run<T>) -> bool {
+        self.pricing
+            .prices
+            .copy_from_slice(run.prices().unwrap_or(&vec![0.0; run.problem().item_count()]));
+        let is_answered = self.pricing.evaluate(&mut self.node).is_some();
+        is_answered && self.is_within(run, 3.0)
+    }
+
+    /// Tightens the bound at the root with prices that nearly support the run's lead. Does nothing
+    /// once branching has begun.
+    pub(crate) fn support<T: Number>(&mut self, run: &mut Run<T>, meter: &mut Meter) -> Result<()> {
+        let is_open = self.path.is_empty() && run.has_allocation() && !run.should_stop();
+        let Some((lead, prices)) = run.lead().zip(run.prices()).filter(|_| is_open) else {
+            return Ok(());
+        };
+        self.pricing.prices.copy_from_slice(prices);
+        let bound = self.pricing.support(&mut self.node, lead, meter);
+        run.prove_by_prices(bound.max(self.closed), &self.pricing.prices)
+    }
+
     /// The work in one round of demand queries, if they are near enough to exact to be of use.
     pub(crate) fn work<T: Number>(&self, run: &Run<T>) -> Option<f64> {
-        (self.pricing.slack() <= run.slack() || !run.has_allocation()).then(|| self.pricing.work())
+        self.is_within(run, 1.0).then(|| self.pricing.work())
+    }
+
+    /// Whether inexact demand queries cost the last bound no more than `factor` times the gap.
+    fn is_within<T: Number>(&self, run: &Run<T>, factor: f64) -> bool {
+        self.pricing.slack() <= factor * run.slack() + 1e-9 * run.level().abs()
+            || !run.has_allocation()
     }
 
     /// Searches on until the tree or the meter runs out, and proves what it can. Says whether

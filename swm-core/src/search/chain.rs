@@ -59,7 +59,7 @@ impl Chain {
             queries: 0,
             has_rules,
             partners,
-            ej: crate::tune("EJ", 3.0) as u32,
+            ej: crate::tune("EJ", 1.0) as u32,
             losses,
             stamps,
             last_stamp,

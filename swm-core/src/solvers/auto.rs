@@ -82,7 +82,7 @@ fn search_sum<T: Number>(run: &mut Run<T>) -> Result<()> {
         say(run, "relax");
         // The first round's prices are too rough to start from, and its gap too early to judge.
         if round == 1 {
-            tree = Tree::new(run);
+            tree = Tree::new(run).and_then(|mut tree| tree.is_promising(run).then_some(tree));
             climb_if_unproven(run)?;
         }
         let mut demand_work = None;
@@ -92,7 +92,10 @@ fn search_sum<T: Number>(run: &mut Run<T>) -> Result<()> {
             for _ in 0..PRICE_SLICES {
                 let slack = run.slack();
                 ongoing.price(run, None, &mut market.meter(effort.part(0.15)))?;
-                if run.slack() > 0.85 * slack {
+                say(run, "priced");
+                ongoing.support(run, &mut market.meter(effort.part(0.15)))?;
+                say(run, "support");
+                if run.slack() >= 0.85 * slack {
                     break;
                 }
             }
@@ -109,6 +112,9 @@ fn search_sum<T: Number>(run: &mut Run<T>) -> Result<()> {
         }
         portfolio.improve(run, effort, demand_work)?;
         say(run, "improve");
+        if let Some(ongoing) = &mut tree {
+            ongoing.support(run, &mut market.meter(effort.part(0.15)))?;
+        }
         if run.should_stop() {
             break;
         }
