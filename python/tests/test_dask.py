@@ -10,9 +10,15 @@ import reference
 from scipy import sparse
 
 import swm
-from swm._selection import core, select
+from swm._selection import core
 
 ROWS = np.random.default_rng(0).random((20_000, 8)) ** 3
+
+
+@pytest.fixture(autouse=True)
+def few_rows_are_many(monkeypatch):
+    monkeypatch.setattr(core, "MANY_ENTRIES", 0)
+    monkeypatch.setattr(core, "LEAST_BATCH", 256)
 
 
 def case(seed):
@@ -40,6 +46,7 @@ def test_the_bound_is_never_below_the_optimum(seed, monkeypatch):
     # So small a core leaves most rows to the prices.
     monkeypatch.setattr(core, "LEAST_BATCH", 2)
     monkeypatch.setattr(core, "BATCH_A_PICK", 1)
+    monkeypatch.setattr(core, "LEAST_FINALISTS", 1)
     monkeypatch.setattr(core, "MOST_PASSES", 2 + seed % 4)
     (rows, keywords, value), random = case(seed), np.random.default_rng(seed)
     sizes = random.choice([0, 2, 2, 3, 3, 9], 24, p=[0.05, 0.2, 0.2, 0.2, 0.2, 0.15])
@@ -61,15 +68,15 @@ def test_the_bound_is_never_below_the_optimum(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("keywords", [{"valuation": "features"}, {"against": ROWS[:40]}])
-def test_is_as_good_as_one_machine(keywords):
+def test_is_as_good_as_the_engine_on_all_rows(keywords, monkeypatch):
     rows = ROWS[:8000]
     result = swm.select(da.from_array(rows, chunks=(1500, -1)), 10, **keywords)
     assert result.passes > 1 and result.gap < 0.01
+    monkeypatch.undo()
     assert result.welfare >= 0.999 * swm.select(rows, 10, gap=1e-4, **keywords).welfare
 
 
-def test_blocks_in_memory_give_the_same_result(monkeypatch):
-    monkeypatch.setattr(select, "MANY_ROWS", 1000)
+def test_blocks_in_memory_give_the_same_result():
     sizes = ROWS.sum(axis=1) + 1
     rules = {"valuation": "features", "budget": 60, "gap": 0.01}
     here = swm.select(ROWS, 20, sizes=sizes, **rules)

@@ -26,6 +26,12 @@ from .whole import Engine, Picked, Room
 LEAST_BATCH = 2048
 BATCH_A_PICK = 4
 CORE_BATCHES = 3
+# The last search starts among so many of the best rows for each row of the pick, and the least.
+FINALISTS_A_PICK = 4
+LEAST_FINALISTS = 256
+# Fewer entries are all given to the engine. A narrower row is as dear to it as one of this width.
+MANY_ENTRIES = 1 << 21
+LEAST_WIDTH = 64
 # Unless a gap or a time limit asks for more.
 MOST_PASSES = 10
 # More passes are not worth it once the rows outside the core account for this share of the gap.
@@ -39,6 +45,16 @@ def gap_between(value: float, bound: float) -> float:
     return (bound - value) / bound if bound > 1e-290 else 0.0
 
 
+def are_many(row_count: int, measure: Measure, room: Room) -> bool:
+    """Whether a core would be much less than all rows."""
+    entry_count = row_count * max(measure.width, LEAST_WIDTH)
+    return entry_count >= MANY_ENTRIES and row_count > (CORE_BATCHES + 1) * _batch(room.count or 0)
+
+
+def _batch(picks: int) -> int:
+    return max(LEAST_BATCH, BATCH_A_PICK * picks)
+
+
 class Core:
     """One selection, from its first pass to its result."""
 
@@ -48,9 +64,10 @@ class Core:
         self._measure, self._blocks, self._room, self._watch = measure, blocks, room, watch
         self._options, self._began = watch.options, watch.seconds()
         self._wanted_gap = OPTIMAL if watch.options.gap is None else watch.options.gap
+        self._picked = Picked(room.chosen, 0.0, None, "completed")
+        self._first_batch = self._batch() if are_many(row_count, measure, room) else row_count
         count = row_count if room.count is None else room.count
         self._tariff = Tariff(room, count, BLENDS[0] if room.count is None else 1.0)
-        self._picked = Picked(room.chosen, 0.0, None, "completed")
         # Bounds on all picks, and on those that are not within the core.
         self._bound = self._outside = math.inf
         self.passes = 0
@@ -62,16 +79,17 @@ class Core:
         with suppress(Abandoned):
             while self._outside > -math.inf and self._round():
                 pass
-        if not self._is_settled() or self._picked.bound is None:
-            left = self._time_left(1.0)
-            self._solve(self._options.gap, None if left is None else max(left, 0.0))
+        if self.passes > 1 and not self._is_settled():
+            self._solve_finalists()
+        if self.passes == 1 or not self._is_settled():
+            self._solve(self._options.gap, self._time_left(1.0))
         bound = self._proven()
         return self._picked._replace(bound=bound, termination=self._termination(bound))
 
     def _sample(self) -> None:
         """The first pass. It runs to its end whatever the time, so that there is a bound."""
         anchor, seed = np.zeros(self._measure.width), self._options.seed
-        request = Request(anchor, self._tariff, np.empty(0, np.intp), self._batch(), seed)
+        request = Request(anchor, self._tariff, np.empty(0, np.intp), self._first_batch, seed)
         reply = self._blocks.ask(request, self._watch.check)
         self._hold(reply.rows)
         ceiling = self._measure.ceiling(self._amounts, anchor)
@@ -87,7 +105,7 @@ class Core:
         self._solve(max(self._wanted_gap, min(gap / 4, 0.05)), None, self._time_left(PASSING_TIME))
         if self._is_settled():
             return False
-        value, held = self._picked.value, np.searchsorted(self._core.ids, self._picked.rows)
+        value, held = self._picked.value, self._held()
         starts = [self._measure.anchor_of(self._amounts[held]), self._quote.anchor]
         quote = lowest(
             self._measure, self._core, self._amounts, self._tariff, starts, value, self._proceed
@@ -120,32 +138,50 @@ class Core:
     def _hold(self, rows: Rows) -> None:
         self._core = rows.take(np.argsort(rows.ids))
         self._amounts = self._measure.amounts(self._core.cells)
-        self._picked = self._picked._replace(bound=None)
 
     def _prove(self, reply: Reply) -> None:
         bound, self._outside = self._quote.bounds(reply, self._measure)
-        self._bound = min(self._bound, bound)
+        self._bound = min(self._bound, float(bound))
         self.passes += 1
 
     def _solve(self, gap: float | None, time_limit: float | None, cut: float | None = None) -> None:
+        """Solves the core, whose bound holds for all rows if no other can be in a better pick."""
+        self._pick(np.arange(len(self._core.ids)), gap, time_limit, cut)
+        if self._picked.bound is not None:
+            within = self._picked.bound + self._measure.drift()
+            self._bound = min(self._bound, float(max(within, self._outside)))
+
+    def _solve_finalists(self) -> None:
+        """The engine's effort goes furthest on the few rows that pay best."""
+        ids, anchor, tariff = self._core.ids, self._quote.anchor, self._quote.tariff
+        quote = Quote.of(anchor, tariff, self._measure.ceiling(self._amounts, anchor), self._core)
+        count = max(LEAST_FINALISTS, FINALISTS_A_PICK * len(self._picked.rows))
+        best = largest(quote.rates, ids, count, self._options.seed)
+        places, left = np.union1d(best, self._held()), self._time_left(1.0)
+        self._pick(places, self._options.gap, None, None if left is None else left / 2)
+
+    def _pick(
+        self, places: Array, gap: float | None, time_limit: float | None, cut: float | None
+    ) -> None:
         """With a `cut`, the engine makes its usual effort, but for no longer than that."""
-        valuation = self._measure.valuation(entries(self._amounts))
-        engine = Engine(valuation, self._core.ids, self._core.sizes, self._room)
+        rows, start = self._core.take(places), self._picked.rows
+        valuation = self._measure.valuation(entries(self._amounts[places]))
+        engine = Engine(valuation, rows.ids, rows.sizes, self._room)
         search = self._watch.search(shown=False, gap=gap, time_limit=time_limit)
         timer = threading.Timer(min(cut or 0.0, threading.TIMEOUT_MAX), search.cancel)
         if cut is not None:
             timer.start()
         try:
-            self._picked = engine.pick(search, self._picked.rows)
+            self._picked = engine.pick(search, start if self._picked.value > 0 else None)
         finally:
             timer.cancel()
-        if self._picked.bound is not None:
-            within = self._picked.bound + self._measure.drift()
-            self._bound = min(self._bound, max(within, self._outside))
+
+    def _held(self) -> Array:
+        """Where the pick is in the core."""
+        return np.searchsorted(self._core.ids, self._picked.rows)
 
     def _batch(self) -> int:
-        picks = len(self._picked.rows) if self._room.count is None else self._room.count
-        return max(LEAST_BATCH, BATCH_A_PICK * picks)
+        return _batch(len(self._picked.rows) if self._room.count is None else self._room.count)
 
     def _proven(self) -> float:
         is_cut = self._measure.is_whole() and self._bound < math.inf
@@ -156,11 +192,12 @@ class Core:
 
     def _time_left(self, share: float) -> float | None:
         limit = self._options.time_limit
-        return None if limit is None else share * limit - (self._watch.seconds() - self._began)
+        spent = self._watch.seconds() - self._began
+        return None if limit is None else max(share * limit - spent, 0.0)
 
     def _proceed(self) -> None:
         self._watch.check()
-        if (left := self._time_left(PASSING_TIME)) is not None and left <= 0:
+        if self._time_left(PASSING_TIME) == 0:
             raise Abandoned
 
     def _termination(self, bound: float) -> str:
@@ -170,5 +207,4 @@ class Core:
             return "within-gap"
         if self._watch.cancelled:
             return "cancelled"
-        left = self._time_left(PASSING_TIME)
-        return "time-limit" if left is not None and left <= 0 else "completed"
+        return "time-limit" if self._time_left(PASSING_TIME) == 0 else "completed"

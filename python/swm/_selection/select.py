@@ -10,16 +10,13 @@ from .._names import Names, listed
 from .._numbers import Array, Floats, amount, array, floats, is_a
 from .._search import Options, SearchOptions, Watch, run
 from .blocks import InMemory, OnDask
-from .core import Core
+from .core import Core, are_many
 from .result import Selection, selection
 from .rows import check
 from .whole import Engine, Room
 from .worth import Data, Worth
 
 VALUATIONS = ("facility-location", "features", "coverage", "log-determinant")
-# From this many rows, and so many for each pick, `auto` holds only a core of them.
-MANY_ROWS = 50_000
-MANY_A_PICK = 25
 
 
 def select(
@@ -77,12 +74,11 @@ def select(
     sizes = None if sizes is None else _sizes(sizes, len(data.rows), data.is_on_dask)
     if data.is_on_dask and (reason := worth.entanglement()):
         raise ValueError(f"this cannot run on Dask: {reason}")
-    is_many = len(data.rows) >= max(MANY_ROWS, MANY_A_PICK * (room.count or 0))
     suits_a_core = options.solver == "auto" and data.table is None and not worth.entanglement()
 
     def work(watch: Watch) -> Selection:
         measure, passes = worth.measure(data), None
-        if data.is_on_dask or (is_many and suits_a_core):
+        if data.is_on_dask or (suits_a_core and are_many(len(data.rows), measure, room)):
             blocks = (
                 OnDask(measure, data.cells, sizes)
                 if data.is_on_dask
