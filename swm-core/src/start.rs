@@ -20,10 +20,10 @@ pub(crate) fn by_single_values<T: Number>(run: &mut Run<T>, proves: bool) -> Res
         if let Some(matching) = step(market, weights, &mut meter)? {
             run.consider(matching.allocation(market.offers))?;
             let bound = flow::bound(market.offers, weights, &matching.prices, &mut meter);
-            if let Some((bound, magnitude)) = bound.filter(|_| proves) {
+            if let Some((bound, _)) = bound.filter(|_| proves) {
                 let base = market.base_welfare();
                 run.prove_by_prices(
-                    market.widen(base + bound, base.abs() + magnitude),
+                    market.widen(base + bound, base.abs() + bound.abs()),
                     &matching.prices,
                 )?;
             }

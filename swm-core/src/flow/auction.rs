@@ -7,13 +7,12 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use super::best::Candidate;
 use super::network::Pair;
+use super::sample::{sample, typical};
 use super::scan::{Request, Scanner, Weights};
 use crate::engine::{Key, Meter, Offers};
 
 /// The most steps by which one bid raises a price.
 const LONGEST_BID: f64 = 1e3;
-/// How many agents stand for all, where a typical surplus is wanted.
-const SAMPLE: usize = 32;
 
 /// A pair on an agent's shortlist. A vacant one has a weight of minus infinity.
 #[derive(Clone, Copy)]
@@ -31,6 +30,12 @@ struct Bidder {
     least: u32,
     most: u32,
     is_waiting: bool,
+}
+
+impl Bidder {
+    fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.shortlist.iter().filter(|entry| entry.weight > f64::NEG_INFINITY)
+    }
 }
 
 struct Lot {
@@ -94,44 +99,34 @@ impl<'a, 'w> Auction<'a, 'w> {
 
     /// The pairs on the shortlists.
     pub(super) fn pairs(&self) -> Vec<Pair> {
-        let pairs = self.bidders.iter().zip(0..).flat_map(|(bidder, agent)| {
-            let entries = bidder.shortlist.iter().filter(|entry| entry.weight > f64::NEG_INFINITY);
-            entries.map(move |&Entry { weight, item, is_held }| Pair {
-                agent,
-                item,
-                weight,
-                is_matched: is_held,
-            })
-        });
-        pairs.collect()
+        let pair = |agent, &Entry { weight, item, is_held: is_matched }: &_| Pair {
+            agent,
+            item,
+            weight,
+            is_matched,
+        };
+        let of_agent =
+            |(bidder, agent)| Bidder::entries(bidder).map(move |entry| pair(agent, entry));
+        self.bidders.iter().zip(0..).flat_map(of_agent).collect()
     }
 
     /// How far a typical agent's fifth best alternative lies below its best. A step well below that
     /// leaves few choices in doubt.
     pub(super) fn margin(&self) -> f64 {
-        let sample = self.bidders.iter().step_by(self.bidders.len().div_ceil(SAMPLE));
-        let margins = sample.filter_map(|bidder| {
-            let free = bidder
-                .shortlist
-                .iter()
-                .filter(|entry| !entry.is_held && entry.weight > f64::NEG_INFINITY);
-            let mut surpluses: Vec<_> =
-                free.map(|entry| entry.weight - self.prices[entry.item as usize]).collect();
+        let surplus = |entry: &Entry| entry.weight - self.prices[entry.item as usize];
+        typical(sample(self.bidders.len()).filter_map(|agent| {
+            let free = self.bidders[agent].entries().filter(|entry| !entry.is_held);
+            let mut surpluses: Vec<_> = free.map(surplus).collect();
             surpluses.sort_unstable_by(|a, b| b.total_cmp(a));
-            Some(surpluses.first()? - surpluses[..surpluses.len().min(5)].last()?)
-        });
-        median(margins.filter(|&margin| margin > 0.0).collect())
+            Some(surpluses.first()? - surpluses.iter().take(5).next_back()?)
+        }))
     }
 
     /// The least step that typical prices can show.
     pub(super) fn resolution(&self) -> f64 {
-        let held =
-            self.bidders.iter().flat_map(|bidder| &bidder.shortlist).filter(|entry| entry.is_held);
-        16.0 * f64::EPSILON
-            * median(
-                held.map(|entry| entry.weight.abs() + self.prices[entry.item as usize].abs())
-                    .collect(),
-            )
+        let entries = sample(self.bidders.len()).flat_map(|agent| self.bidders[agent].entries());
+        let size = |entry: &Entry| entry.weight.abs() + self.prices[entry.item as usize].abs();
+        16.0 * f64::EPSILON * typical(entries.map(size))
     }
 
     /// Takes all bids back and sells again from the present prices, until each agent is within
@@ -264,7 +259,9 @@ impl<'a, 'w> Auction<'a, 'w> {
             .for_each(|entry| self.is_held[entry.item as usize] = true);
         let spare = self.spare + *held as usize / 4;
         let [needed, count] = [least, most].map(|load| load.saturating_sub(*held) as usize + spare);
-        let request = Request { count, floor: f64::NEG_INFINITY, needed, level: -self.zero };
+        let unlisted = count - spare + 4;
+        let request =
+            Request { count, floor: f64::NEG_INFINITY, needed, level: -self.zero, unlisted };
         let is_wanted = |candidate: Candidate| !self.is_held[candidate.item as usize];
         let (found, floor) = self.scanner.scan(agent, &self.prices, request, is_wanted, meter)?;
         let mut found = found.iter().map(|&Candidate { weight, item, .. }| Entry {
@@ -283,24 +280,4 @@ impl<'a, 'w> Auction<'a, 'w> {
         *rest = floor;
         Some(())
     }
-}
-
-/// How far a typical agent's best weight lies from its middling one, taking nothing included.
-pub(super) fn spread(offers: &Offers, weights: Weights) -> f64 {
-    let typical =
-        |values: Vec<f64>| median(values.into_iter().filter(|&value| value > 0.0).collect());
-    let of_agent = |agent| {
-        let row = weights(agent);
-        let own = || offers.open(agent).map(|offer| row[offer.slot()]);
-        let best = own().fold(f64::NEG_INFINITY, f64::max);
-        typical(
-            own().chain(own().next().map(|_| 0.0)).map(|weight| (best - weight).abs()).collect(),
-        )
-    };
-    typical(offers.agents().step_by(offers.agent_count().div_ceil(SAMPLE)).map(of_agent).collect())
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    let middle = values.len() / 2;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
 }

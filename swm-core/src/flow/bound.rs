@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use super::scan::{Request, Scanner};
 use crate::engine::{Meter, Offers};
 
-/// The Lagrangian bound, which holds for any prices, and the sum of the sizes of its terms.
+/// The Lagrangian bound, which holds for any prices, and the sum of the sizes of its terms. It is
+/// rounded up past its own rounding errors, which stay small where large terms cancel.
 ///
 /// Each item is sold as often as its price favours, and each agent takes its best surpluses. A
 /// price below 0 counts as 0 on an item with no minimum, which only lowers the bound.
@@ -19,25 +20,48 @@ pub(crate) fn bound<'w>(
         if offers.item_minimum(item) > 0 { price } else { price.max(0.0) }
     };
     let prices: Vec<_> = prices.iter().enumerate().map(useful).collect();
-    let (mut total, mut magnitude) = (0.0, 0.0);
+    let mut sum = Sum::default();
     for (item, &price) in prices.iter().enumerate() {
         let sold = if price > 0.0 { offers.supply(item) } else { offers.item_minimum(item) } as f64;
-        (total, magnitude) = (total + sold * price, magnitude + sold * price.abs());
+        sum.add(sold * price);
     }
     let mut scanner = Scanner::new(offers, &weights, &prices, 0);
     for agent in offers.agents() {
         let (needed, count) = (offers.minimum(agent), offers.capacity(agent));
         let floor = if needed > 0 { f64::NEG_INFINITY } else { 0.0 };
-        let request = Request { count, floor, needed, level: 0.0 };
+        let request = Request { count, floor, needed, level: 0.0, unlisted: count };
         let best = scanner.scan(agent, &prices, request, |_| true, meter)?.0;
         if 0 < needed && needed < best.len() {
             best.select_nth_unstable_by(needed, |a, b| b.surplus.total_cmp(&a.surplus));
         }
         let taken =
             best.iter().enumerate().filter(|(rank, pair)| *rank < needed || pair.surplus > 0.0);
-        let add = |(sum, size): (f64, f64), surplus: f64| (sum + surplus, size + surplus.abs());
-        let (sum, size) = taken.map(|(_, pair)| pair.surplus).fold((0.0, 0.0), add);
-        (total, magnitude) = (total + sum, magnitude + size);
+        taken.for_each(|(_, pair)| sum.add(pair.surplus));
     }
-    Some((total, magnitude))
+    // Each term was rounded once, and so is the result.
+    Some((sum.total + sum.lost + 2.0 * f64::EPSILON * sum.magnitude + sum.doubt(), sum.magnitude))
+}
+
+/// A sum that keeps what rounding takes from it (Knuth's two-sum).
+#[derive(Default)]
+struct Sum {
+    total: f64,
+    lost: f64,
+    magnitude: f64,
+    count: f64,
+}
+
+impl Sum {
+    fn add(&mut self, term: f64) {
+        let total = self.total + term;
+        let added = total - self.total;
+        self.lost += (self.total - (total - added)) + (term - added);
+        (self.total, self.magnitude, self.count) =
+            (total, self.magnitude + term.abs(), self.count + 1.0);
+    }
+
+    /// The most that the sum of the losses has lost in turn.
+    fn doubt(&self) -> f64 {
+        (self.count * f64::EPSILON).powi(2) * self.magnitude
+    }
 }

@@ -14,6 +14,7 @@ mod network;
 mod paths;
 mod pricing;
 mod sale;
+mod sample;
 mod scan;
 mod step;
 #[cfg(test)]

@@ -61,7 +61,7 @@ pub(super) fn find_pairs(
         let [needed, count] = [node.least, node.most].map(|load| 2 * load as usize + SPARE);
         // Without this margin, every agent would look at every item that ties with it.
         let floor = floor * (1.0 + ROUNDING.copysign(floor));
-        let request = Request { count, floor, needed, level: 0.0 };
+        let request = Request { count, floor, needed, level: 0.0, unlisted: count };
         for &mut Candidate { weight, item, .. } in
             scanner.scan(agent, &prices, request, is_wanted, meter)?.0
         {

@@ -22,6 +22,8 @@ pub(super) struct Request {
     pub(super) floor: f64,
     pub(super) needed: usize,
     pub(super) level: f64,
+    /// The most unlisted pairs to look for. Each costs far more than an offer.
+    pub(super) unlisted: usize,
 }
 
 /// Answers requests at prices that never fall from one to the next.
@@ -63,14 +65,14 @@ impl<'a, 'w> Scanner<'a, 'w> {
         is_wanted: impl Fn(Candidate) -> bool,
         meter: &mut Meter,
     ) -> Option<(&mut [Candidate], f64)> {
-        let Request { count, floor, needed, level } = request;
+        let Request { count, floor, needed, level, unlisted } = request;
         let weights = (self.weights)(agent);
         let mut gather = |scanner: &mut Self, count, floor| {
             scanner.best.start(count, floor);
             scanner.gather_offers(agent, &weights, prices, &is_wanted);
-            let unlisted = scanner.gather_unlisted(agent, prices, &is_wanted);
+            let tried = scanner.gather_unlisted(agent, prices, unlisted.min(count), &is_wanted);
             let found = scanner.best.candidates.len();
-            meter.spend((50 + weights.len() + 40 * found + 100 * unlisted) as f64).map(|()| found)
+            meter.spend((50 + weights.len() + 40 * found + 200 * tried) as f64).map(|()| found)
         };
         if count <= needed + BLOCK || floor >= level {
             gather(self, count, floor)?;
@@ -139,6 +141,7 @@ impl<'a, 'w> Scanner<'a, 'w> {
         &mut self,
         agent: usize,
         prices: &[f64],
+        most: usize,
         is_wanted: impl Fn(Candidate) -> bool,
     ) -> usize {
         if !self.offers.has_unlisted(agent) {
@@ -149,7 +152,7 @@ impl<'a, 'w> Scanner<'a, 'w> {
             && -former > self.best.floor
         {
             let price = prices[item as usize];
-            if found == self.best.count {
+            if found == most {
                 self.best.floor = -former;
                 break;
             }

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 
 use super::attempt::{Attempt, Outcome, Unmatched};
-use super::auction::{Auction, spread};
+use super::auction::Auction;
 use super::network::{Network, Pair};
+use super::sample::spread;
 use super::scan::Weights;
 use crate::engine::{Meter, Offers};
 
@@ -13,9 +14,9 @@ const PATIENCE: f64 = 8.0;
 /// The same for a round of the auction, after which it is asked whether the problem is feasible.
 const ROUND_PATIENCE: f64 = 60.0;
 /// The auction's first step, as a part of the spread of an agent's weights.
-const FIRST_STEP: f64 = 0.1;
+const FIRST_STEP: f64 = 0.05;
 /// What each round divides the step by.
-const REFINEMENT: f64 = 6.0;
+const REFINEMENT: f64 = 8.0;
 /// The step from which paths are tried again, as a part of the margin between alternatives.
 const FINE_STEP: f64 = 0.005;
 /// A step that is still so great a part of that margin after the usual rounds is a sign of ties.
@@ -46,13 +47,18 @@ pub(super) fn solve(
     let is_done = first.finish(&mut (PATIENCE * first.pass_work()), meter)?;
     let network =
         if is_done { first.network } else { by_auction(offers, weights, prices, first, meter)? };
-    if !is_inflated(&network) {
-        return Ok(network);
+    let inflation = inflation(&network);
+    if inflation > 1.0 {
+        // From 0, paths move no price further than they must. That is worth more work, the more
+        // digits are at stake.
+        let pairs = network.pairs().map(|pair| Pair { is_matched: false, ..pair }).collect();
+        let zeros = vec![0.0; offers.item_count()];
+        let mut again = Attempt::new(offers, weights, &zeros, Some(pairs), meter)?;
+        if again.finish(&mut (inflation * PATIENCE * again.pass_work()), meter)? {
+            return Ok(again.network);
+        }
     }
-    // From 0, paths move no price further than they must.
-    let pairs = network.pairs().map(|pair| Pair { is_matched: false, ..pair }).collect();
-    let zeros = vec![0.0; offers.item_count()];
-    complete(Attempt::new(offers, weights, &zeros, Some(pairs), meter)?, meter)
+    Ok(network)
 }
 
 /// Refines the prices round by round, until the problem is solved from them.
@@ -120,10 +126,11 @@ fn complete(mut attempt: Attempt, meter: &mut Meter) -> Outcome<Network> {
     Ok(attempt.network)
 }
 
-fn is_inflated(network: &Network) -> bool {
+/// Above 1 if the prices are too large for the weights taken.
+fn inflation(network: &Network) -> f64 {
     let paid = |item: usize| network.prices[item].abs() * f64::from(network.nodes[item].load);
     let weight: f64 = network.matched().map(|pair| pair.weight.abs()).sum();
-    network.items().map(paid).sum::<f64>() > INFLATED * weight
+    network.items().map(paid).sum::<f64>() / (INFLATED * weight.max(f64::MIN_POSITIVE))
 }
 
 fn do_totals_clash(offers: &Offers) -> bool {

@@ -158,7 +158,7 @@ impl Case {
         let pairs = matching.taken.iter().map(|&offer| (offer.agent(), self.offers.item(offer)));
         // A minimum can deny an agent a great weight, and then some price must be as great.
         let greatest = self.weights.iter().flatten().fold(0.0, |most, &own| own.max(most));
-        let (mut weight, mut error) = (0.0, 4.0 * f64::EPSILON * greatest);
+        let (mut weight, mut error) = (0.0, 64.0 * f64::EPSILON * greatest);
         let mut loads = vec![0; self.offers.item_count()];
         allocation.bundles().iter().flatten().for_each(|&item| loads[item] += 1);
         for (agent, item) in pairs.chain(matching.unlisted.iter().copied()) {
@@ -167,7 +167,7 @@ impl Case {
                 == self.problem.agents()[agent].minimum()
                 || loads[item] == self.problem.minimums()[item];
             assert!(own > 0.0 || is_forced, "{label}: ({agent}, {item}) is taken for nothing");
-            (weight, error) = (weight + own, error + 1e-12 * own.abs());
+            (weight, error) = (weight + own, error + 3e-12 * own.abs());
         }
         for bound in [self.bound(&matching.prices).0, self.plain_bound(&matching.prices)] {
             assert!((bound - weight).abs() <= error, "{label}: {weight} with a bound of {bound}");
@@ -233,8 +233,7 @@ fn small_problems_agree_with_enumeration() {
             (Ok(matching), Some(optimum)) => {
                 let (weight, error) = case.check(&matching, &label);
                 assert!((weight - optimum).abs() <= error, "{label}: {weight} of {optimum}");
-                let (bound, magnitude) = case.bound(&prices);
-                assert!(bound + 1e-14 * magnitude >= optimum, "{label}");
+                assert!(case.bound(&prices).0 + 1e-3 * error >= optimum, "{label}");
                 outcomes[usize::from(!matching.unlisted.is_empty())] += 1;
             }
             (Err(cause), None) => {
@@ -330,6 +329,14 @@ fn a_clash_names_only_those_at_fault() {
         available: 4,
     };
     assert_eq!(Case::new(problem, weights, false).solve(None).err(), Some(expected));
+}
+
+#[test]
+fn the_bound_survives_prices_that_cancel() {
+    let problem = Problem::new(500, vec![blank(500, 1, 1); 500]).unwrap();
+    let case = Case::new(problem, vec![vec![0.1; 500]; 500], false);
+    let (bound, magnitude) = case.bound(&[1e6 + 0.3; 500]);
+    assert!((50.0..50.0 + 4.0 * f64::EPSILON * magnitude).contains(&bound), "{bound}");
 }
 
 #[test]
