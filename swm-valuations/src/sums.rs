@@ -5,7 +5,7 @@ use swm_core::Number;
 /// Terms are added plainly in blocks of this many, and the blocks with compensation.
 pub(crate) const BLOCK: usize = 1024;
 /// Separate sums let the compiler use vector instructions, and give the same result on any machine.
-const LANES: usize = 8;
+pub(crate) const LANES: usize = 8;
 
 /// The rounded sum, and exactly what the rounding lost.
 #[inline]
@@ -63,6 +63,12 @@ pub(crate) fn by_blocks(len: usize, block: impl Fn(usize, usize) -> f64) -> f64 
     if len <= BLOCK {
         return block(0, len);
     }
+    by_many_blocks(len, block)
+}
+
+/// Kept out of line, so that short sums stay small.
+#[inline(never)]
+fn by_many_blocks(len: usize, block: impl Fn(usize, usize) -> f64) -> f64 {
     total((0..len).step_by(BLOCK).map(|start| block(start, len.min(start + BLOCK))))
 }
 

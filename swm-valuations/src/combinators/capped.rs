@@ -89,8 +89,8 @@ impl Cursor for Capped<'_> {
             self.filling -= 1;
         } else if let Some(at) = self.others.iter().rposition(|&other| other == slot) {
             self.others.swap_remove(at);
-            self.value.add(&-self.inner.loss(slot));
             self.inner.remove(slot);
+            self.value.add(&-self.inner.gain(slot));
             self.losses += 1;
             if self.losses >= self.lifetime || self.others.len() <= 1 {
                 self.revalue();

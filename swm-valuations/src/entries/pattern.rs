@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
-use crate::sums::{by_blocks, each, sum_beside};
+use crate::sums::{LANES, by_blocks, each, sum_beside};
 
 /// Rows are the items that have any entry, and columns are elements, both in increasing order.
 #[derive(Debug)]
@@ -85,7 +85,7 @@ impl Pattern {
         term: impl Fn(f64, [f64; N]) -> f64,
     ) -> f64 {
         let amounts = &amounts[self.span(slot)];
-        if self.is_dense() {
+        if self.is_dense() && amounts.len() >= LANES {
             return sum_beside(amounts, by_column, term);
         }
         let columns = self.columns(slot);

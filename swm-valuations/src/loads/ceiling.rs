@@ -7,54 +7,74 @@
 
 use super::shape::{Shape, for_known};
 use super::table::LoadTable;
-use crate::sums::{larger, sum_beside, total};
+use crate::sums::{by_blocks, larger, sum_beside, total};
 
 /// Newton steps towards the best z*. The ceiling holds after any number of them.
 const STEPS: usize = 4;
 
+/// An element's tangent at the load `touch`, with its weight multiplied in.
+struct Tangent {
+    touch: f64,
+    rate: f64,
+    intercept: f64,
+    weight: f64,
+}
+
 impl LoadTable {
     pub(super) fn ceiling(&self, point: &[f64], slopes: &mut [f64]) -> f64 {
-        let mut touches = self.touching_loads(point);
-        let (mut rates, mut intercepts) = (vec![0.0; touches.len()], vec![0.0; touches.len()]);
-        for (column, (load, weight)) in touches.iter_mut().zip(self.weights.iter()).enumerate() {
-            let slope = if *load > 0.0 { self.shape.slope(*load) } else { f64::INFINITY };
+        let tangent = |(&touch, &weight): (&f64, &f64)| {
+            let slope = if touch > 0.0 { self.shape.slope(touch) } else { f64::INFINITY };
             // Where `f64` cannot hold the tangent, each item's value alone is still a ceiling.
             if slope == 0.0 || (slope.is_normal() && (weight * slope).is_normal()) {
-                rates[column] = weight * slope;
-                intercepts[column] = weight * (self.shape.at(*load) - slope * *load).max(0.0);
+                let intercept = weight * (self.shape.at(touch) - slope * touch).max(0.0);
+                Tangent { touch, rate: weight * slope, intercept, weight }
             } else {
-                *load = 0.0;
+                Tangent { touch: 0.0, rate: 0.0, intercept: 0.0, weight }
             }
-        }
-        let by_column = [&touches[..], &rates, &intercepts, &self.weights];
-        for_known!(shape = self.shape => self.lift(slopes, by_column, |load| shape().at(load)));
-        total(intercepts)
+        };
+        let tangents: Vec<_> =
+            self.touching_loads(point).iter().zip(self.weights.iter()).map(tangent).collect();
+        for_known!(shape = self.shape => self.lift(&tangents, slopes, |amount| match shape() {
+            Shape::Chance => amount,
+            curve => curve.at(amount),
+        }));
+        total(tangents.iter().map(|tangent| tangent.intercept))
     }
 
-    /// Writes Σ g of each row's loads, given each column's touch, rate, intercept and weight.
+    /// Writes Σ g of each row's loads, given the value of an amount `alone`.
     #[inline]
-    fn lift(&self, slopes: &mut [f64], by_column: [&[f64]; 4], curve: impl Fn(f64) -> f64) {
-        let lifted = |load: f64, [touch, rate, intercept, weight]: [f64; 4]| {
-            if load <= touch { rate * load } else { larger(weight * curve(load) - intercept, 0.0) }
+    fn lift(&self, tangents: &[Tangent], slopes: &mut [f64], alone: impl Fn(f64) -> f64) {
+        let (pattern, loads, amounts) = (&self.pattern, &self.loads[..], &self.amounts[..]);
+        let lifted = |tangent: &Tangent, (&load, &amount): (&f64, &f64)| {
+            if load <= tangent.touch {
+                tangent.rate * load
+            } else {
+                larger(tangent.weight * alone(amount) - tangent.intercept, 0.0)
+            }
         };
-        if self.weights.len() == 1 {
-            let only = by_column.map(|all| all[0]);
-            slopes.iter_mut().zip(self.loads.iter()).for_each(|(sum, &x)| *sum = lifted(x, only));
-            return;
+        if let [only] = tangents {
+            let entries = slopes.iter_mut().zip(loads.iter().zip(amounts));
+            return entries.for_each(|(slope, entry)| *slope = lifted(only, entry));
         }
-        // In a long table most rows have no large load, and are spared the curve.
+        // Most rows of a long dense table have no large load, and take vector instructions.
+        let (touches, rates): (Vec<_>, Vec<_>) = tangents.iter().map(|t| (t.touch, t.rate)).unzip();
         let plain = |load: f64, [touch, rate]: [f64; 2]| {
             larger(rate * load, if load <= touch { 0.0 } else { f64::INFINITY })
         };
-        let (pattern, loads) = (&self.pattern, &self.loads[..]);
         for (slot, slope) in slopes.iter_mut().enumerate() {
+            let (columns, span) = (pattern.columns(slot), pattern.span(slot));
+            let (loads, amounts) = (&loads[span.clone()], &amounts[span]);
             if pattern.is_dense() {
-                *slope = pattern.row_sum(slot, loads, [by_column[0], by_column[1]], plain);
+                *slope = sum_beside(loads, [&touches, &rates], plain);
                 if slope.is_finite() {
                     continue;
                 }
             }
-            *slope = pattern.row_sum(slot, loads, by_column, lifted);
+            *slope = by_blocks(columns.len(), |start, end| {
+                let entries = loads[start..end].iter().zip(&amounts[start..end]);
+                let terms = columns[start..end].iter().zip(entries);
+                terms.map(|(&column, entry)| lifted(&tangents[column as usize], entry)).sum()
+            });
         }
     }
 
@@ -114,8 +134,11 @@ impl LoadTable {
                 }
             } else {
                 for (column, &load) in self.pattern.row(slot, &self.loads) {
-                    loads[column] += small(load, share, touches[column]);
-                    shares[column] += large(load, share, touches[column]);
+                    if load <= touches[column] {
+                        loads[column] += share * load;
+                    } else {
+                        shares[column] += share;
+                    }
                 }
             }
         }

@@ -2,9 +2,9 @@
 
 use swm_core::Cursor;
 
-use super::shape::{Shape, for_known};
+use super::shape::{Level, Shape, for_known};
 use super::table::LoadTable;
-use crate::sums::{larger, total, two_sum};
+use crate::sums::{larger, two_sum};
 
 /// A sum that amounts enter and leave. It carries two orders of rounding error along, since a steep
 /// curve would magnify what a large amount leaves behind.
@@ -34,40 +34,55 @@ impl Load {
     }
 
     #[inline]
-    fn level(self) -> f64 {
-        larger(self.sum + self.error + self.dust, 0.0)
+    fn level(self, shape: Shape<f64>) -> Level {
+        let (sum, lost) = two_sum(self.sum, &self.error);
+        let load = larger(sum + (lost + self.dust), 0.0);
+        Level { load, tail: (sum - load) + (lost + self.dust), memo: shape.memo(load) }
     }
 }
 
 pub(super) struct LoadCursor<'a> {
     table: &'a LoadTable,
     loads: Vec<Load>,
-    /// Each load's level, and the shape's memo of it.
+    /// The fields of each load's [`Level`], apart for vector instructions.
     levels: Vec<f64>,
+    tails: Vec<f64>,
     memos: Vec<f64>,
-    /// The levels and memos that a query has set aside.
-    saved: Vec<(f64, f64)>,
+    /// The amounts that `gain_without` sets aside from a sparse row, and otherwise 0.
+    aside: Vec<f64>,
 }
 
 impl<'a> LoadCursor<'a> {
     pub(super) fn new(table: &'a LoadTable) -> Self {
         let count = table.weights.len();
-        let (levels, memos) = (vec![0.0; count], vec![table.shape.memo(0.0); count]);
-        Self { table, loads: vec![Load::default(); count], levels, memos, saved: Vec::new() }
-    }
-
-    #[inline]
-    fn show(&mut self, column: usize, load: Load) {
-        self.levels[column] = load.level();
-        self.memos[column] = self.table.shape.memo(load.level());
+        Self {
+            table,
+            loads: vec![Load::default(); count],
+            levels: vec![0.0; count],
+            tails: vec![0.0; count],
+            memos: vec![table.shape.memo(0.0); count],
+            aside: vec![0.0; if table.pattern.is_dense() { 0 } else { count }],
+        }
     }
 
     fn change(&mut self, slot: usize, sign: f64) {
         let table = self.table;
-        for (column, &load) in table.pattern.row(slot, &table.loads) {
-            self.loads[column] = self.loads[column].plus(sign * load);
-            self.show(column, self.loads[column]);
+        for (c, &load) in table.pattern.row(slot, &table.loads).filter(|(_, load)| **load > 0.0) {
+            self.loads[c] = self.loads[c].plus(sign * load);
+            let Level { load, tail, memo } = self.loads[c].level(table.shape);
+            (self.levels[c], self.tails[c], self.memos[c]) = (load, tail, memo);
         }
+    }
+
+    /// The slot's gain once each column's amount in `gone` is taken out.
+    fn gain_less(&self, slot: usize, gone: &[f64]) -> f64 {
+        let LoadTable { pattern, shape, amounts, weights, .. } = self.table;
+        let by_column = [&weights[..], &self.levels, &self.tails, &self.memos, gone];
+        for_known!(shape = *shape => {
+            pattern.row_sum(slot, amounts, by_column, |amount, [weight, load, tail, memo, gone]| {
+                weight * shape().rise_without(Level { load, tail, memo }, gone, amount)
+            })
+        })
     }
 }
 
@@ -76,8 +91,8 @@ impl Cursor for LoadCursor<'_> {
         let LoadTable { pattern, shape, amounts, weights, .. } = self.table;
         let by_column = [&weights[..], &self.levels, &self.memos];
         for_known!(shape = *shape => {
-            pattern.row_sum(slot, amounts, by_column, |amount, [weight, level, memo]| {
-                weight * shape().rise(level, memo, amount)
+            pattern.row_sum(slot, amounts, by_column, |amount, [weight, load, memo]| {
+                weight * shape().rise(load, memo, amount)
             })
         })
     }
@@ -91,25 +106,17 @@ impl Cursor for LoadCursor<'_> {
     }
 
     fn loss(&mut self, slot: usize) -> f64 {
-        let LoadTable { pattern, shape, amounts, loads, weights, .. } = self.table;
-        let entries = pattern.row(slot, loads).zip(&amounts[pattern.span(slot)]);
-        total(entries.map(|((column, load), &amount)| {
-            let level = self.loads[column].plus(-load).level();
-            weights[column] * shape.rise(level, shape.memo(level), amount)
-        }))
+        self.gain_without(slot, slot)
     }
 
     fn gain_without(&mut self, slot: usize, without: usize) -> f64 {
-        let table = self.table;
-        self.saved.clear();
-        for (column, &load) in table.pattern.row(without, &table.loads) {
-            self.saved.push((self.levels[column], self.memos[column]));
-            self.show(column, self.loads[column].plus(-load));
+        let LoadTable { pattern, amounts, .. } = self.table;
+        if pattern.is_dense() {
+            return self.gain_less(slot, &amounts[pattern.span(without)]);
         }
-        let gain = self.gain(slot);
-        for (&column, &saved) in table.pattern.columns(without).iter().zip(&self.saved) {
-            (self.levels[column as usize], self.memos[column as usize]) = saved;
-        }
+        pattern.row(without, amounts).for_each(|(column, &amount)| self.aside[column] = amount);
+        let gain = self.gain_less(slot, &self.aside);
+        pattern.columns(without).iter().for_each(|&column| self.aside[column as usize] = 0.0);
         gain
     }
 
@@ -124,8 +131,7 @@ pub(super) struct OneLoadCursor<'a> {
     amounts: &'a [f64],
     shape: Shape<f64>,
     weight: f64,
-    level: f64,
-    memo: f64,
+    level: Level,
     loads: &'a [f64],
     load: Load,
 }
@@ -133,20 +139,19 @@ pub(super) struct OneLoadCursor<'a> {
 impl<'a> OneLoadCursor<'a> {
     pub(super) fn new(table: &'a LoadTable, weight: f64) -> Self {
         let LoadTable { amounts, loads, shape, .. } = table;
-        let (memo, load) = (shape.memo(0.0), Load::default());
-        Self { amounts, shape: *shape, weight, level: 0.0, memo, loads, load }
+        let load = Load::default();
+        Self { amounts, shape: *shape, weight, level: load.level(*shape), loads, load }
     }
 
     fn change(&mut self, amount: f64) {
         self.load = self.load.plus(amount);
-        self.level = self.load.level();
-        self.memo = self.shape.memo(self.level);
+        self.level = self.load.level(self.shape);
     }
 }
 
 impl Cursor for OneLoadCursor<'_> {
     fn gain(&mut self, slot: usize) -> f64 {
-        self.weight * self.shape.rise(self.level, self.memo, self.amounts[slot])
+        self.weight * self.shape.rise(self.level.load, self.level.memo, self.amounts[slot])
     }
 
     fn insert(&mut self, slot: usize) {
@@ -162,8 +167,7 @@ impl Cursor for OneLoadCursor<'_> {
     }
 
     fn gain_without(&mut self, slot: usize, without: usize) -> f64 {
-        let level = self.load.plus(-self.loads[without]).level();
-        self.weight * self.shape.rise(level, self.shape.memo(level), self.amounts[slot])
+        self.weight * self.shape.rise_without(self.level, self.amounts[without], self.amounts[slot])
     }
 
     fn cost(&self) -> usize {

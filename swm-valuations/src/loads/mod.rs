@@ -90,10 +90,8 @@ impl<T: Number> Valuation<T> for Loads<T> {
         let table = &self.table;
         match table.shape {
             Shape::Linear => Some(table.linear(point, gradient)),
-            Shape::Chance => Some(table.hits((&table.amounts, 1.0), point, gradient)),
-            Shape::Cap(cap) if self.covers => {
-                Some(table.hits((&table.loads, cap), point, gradient))
-            }
+            Shape::Chance => Some(table.hits(1.0, point, gradient)),
+            Shape::Cap(cap) if self.covers => Some(table.hits(cap, point, gradient)),
             _ => None,
         }
     }

@@ -6,6 +6,17 @@ use crate::sums::{Total, larger, smaller};
 
 /// A load at which a miss, e⁻⁴⁰, is too unlikely for an `f64` to add to 1.
 const SURE_HIT: f64 = 40.0;
+const LEAST_MISS: f64 = 4.248_354_255_291_589e-18;
+
+/// A load, as queries read it.
+#[derive(Clone, Copy)]
+pub(super) struct Level {
+    pub(super) load: f64,
+    /// What the float `load` lacks, which matters once a large amount is taken out.
+    pub(super) tail: f64,
+    /// The shape's [`memo`](Shape::memo) of the load.
+    pub(super) memo: f64,
+}
 
 /// Concave, increasing, and 0 at 0.
 #[derive(Clone, Copy, Debug)]
@@ -117,6 +128,18 @@ impl Shape<f64> {
             Self::Power(exponent) => load.powf(exponent),
             Self::Chance => (-load).exp(),
         }
+    }
+
+    /// How much the curve rises with `amount`, once the amount `gone` has left the level.
+    #[inline(always)]
+    pub(super) fn rise_without(self, level: Level, gone: f64, amount: f64) -> f64 {
+        let rest = larger((level.load - gone) + level.tail, 0.0);
+        let memo = match self {
+            Self::Chance => level.memo / larger(1.0 - gone, LEAST_MISS),
+            Self::Power(_) if gone == 0.0 => level.memo,
+            _ => self.memo(rest),
+        };
+        self.rise(rest, memo, amount)
     }
 
     /// How much the curve rises from `load` with `amount`, in a form that does not cancel.

@@ -14,8 +14,9 @@ use crate::sums::sum_beside;
 pub(super) struct LoadTable {
     pub(super) pattern: Arc<Pattern>,
     pub(super) shape: Shape<f64>,
+    /// None is above a cap.
     pub(super) amounts: Arc<Vec<f64>>,
-    /// What each amount adds to a load. The same memory as `amounts` wherever that is the same.
+    /// What each amount adds to a load. The same memory as `amounts`, unless those are chances.
     pub(super) loads: Arc<Vec<f64>>,
     pub(super) weights: Arc<Vec<f64>>,
     /// Each column's largest load, once a ceiling has asked.
@@ -34,6 +35,7 @@ impl LoadTable {
         } else {
             amounts.clone()
         };
+        let amounts = if shape.cap().is_some() { loads.clone() } else { amounts };
         let (pattern, weights) = (entries.pattern.clone(), floats(&entries.weights));
         Self { pattern, shape, amounts, loads, weights, largest: OnceLock::new() }
     }
@@ -45,19 +47,14 @@ impl LoadTable {
     }
 
     /// The multilinear extension where an element is worth `top` once any item hits it, and an item
-    /// hits it with probability `worths / top`.
-    pub(super) fn hits(
-        &self,
-        (worths, top): (&[f64], f64),
-        point: &[f64],
-        gradient: &mut [f64],
-    ) -> f64 {
+    /// hits it with probability `amount / top`.
+    pub(super) fn hits(&self, top: f64, point: &[f64], gradient: &mut [f64]) -> f64 {
         // Sure hits are counted apart, so that a factor can be divided out again.
         let mut misses = vec![(1.0, 0_u32); self.weights.len()];
-        let miss = |share: f64, worth: f64| 1.0 - share * (worth / top);
+        let miss = |share: f64, worth: f64| 1.0 - share * worth / top;
         let (weights, mut value) = (&self.weights[..], 0.0);
         for (slot, &share) in point.iter().enumerate().filter(|&(_, &share)| share > 0.0) {
-            for (column, &worth) in self.pattern.row(slot, worths) {
+            for (column, &worth) in self.pattern.row(slot, &self.amounts) {
                 let (product, sure) = &mut misses[column];
                 if *sure == 0 {
                     value += weights[column] * *product * share * worth;
@@ -69,7 +66,7 @@ impl LoadTable {
             }
         }
         for (slot, (slope, &share)) in gradient.iter_mut().zip(point).enumerate() {
-            let terms = self.pattern.row(slot, worths).map(|(column, &worth)| {
+            let terms = self.pattern.row(slot, &self.amounts).map(|(column, &worth)| {
                 let others_miss = match (misses[column], miss(share, worth)) {
                     ((product, 0), own) => product / own,
                     ((product, 1), own) if own <= 0.0 => product,

@@ -115,7 +115,7 @@ impl<T: Number> Draw<T> {
         exact(&T::from_rational(&(digits * exact(&10.0).pow(magnitude))))
     }
 
-    fn chance(&mut self) -> BigRational {
+    pub(crate) fn chance(&mut self) -> BigRational {
         let small = self.amount().min(BigRational::one());
         let sixths = BigRational::new(self.rng.random_range(0..=6).into(), 6.into());
         let chances = [BigRational::one() - &small, small, sixths];
