@@ -49,7 +49,7 @@ macro_rules! forward_valuation {
             }
 
             fn ceiling_cost(&self, point: &[f64]) -> Option<usize> {
-(**self).ceiling_cost(point)
+                (**self).ceiling_cost(point)
 }
 
 fn tolerance(&self) -> Tolerance {

@@ -27,6 +27,10 @@ macro_rules! forward_all_but_the_cursor {
             self.inner.ceiling_within(most, point, slopes)
         }
 
+        fn ceiling_cost(&self, point: &[f64]) -> Option<usize> {
+            self.inner.ceiling_cost(point)
+        }
+
         fn additive_values(&self) -> Option<&[f64]> {
             self.inner.additive_values()
         }

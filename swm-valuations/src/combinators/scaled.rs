@@ -86,6 +86,10 @@ impl<T: Number> Valuation<T> for Scaled<T> {
         Some(self.scale(self.floats.inner.ceiling_within(capacity, point, slopes)?, slopes))
     }
 
+    fn ceiling_cost(&self, point: &[f64]) -> Option<usize> {
+        self.floats.inner.ceiling_cost(point)
+    }
+
     fn additive_values(&self) -> Option<&[f64]> {
         self.floats.inner.additive_values().and_then(|_| Some(self.budgeted_values()?.0))
     }

@@ -142,6 +142,16 @@ impl<T: Number> Valuation<T> for Sum<T> {
         })
     }
 
+    fn ceiling_cost(&self, point: &[f64]) -> Option<usize> {
+        let cost = |(part, slots): (&dyn Valuation<T>, &Vec<usize>)| {
+            let shares: Vec<_> = slots.iter().map(|&slot| point[slot]).collect();
+            let scan = || part.cursor().cost().saturating_mul(slots.len());
+            part.ceiling_cost(&shares).unwrap_or_else(scan).saturating_add(4 * slots.len())
+        };
+        let parts = self.parts.iter().map(|part| &**part).zip(&self.layout.outer);
+        Some(parts.map(cost).fold(0, usize::saturating_add))
+    }
+
     fn additive_values(&self) -> Option<&[f64]> {
         let add_up = || {
             let parts = self.parts.iter().map(|part| part.additive_values());

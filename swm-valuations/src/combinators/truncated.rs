@@ -107,6 +107,10 @@ impl<T: Number> Valuation<T> for Truncated<T> {
         Some(self.clip(ceiling_within(&*self.inner, capacity, point, slopes)?, point, slopes))
     }
 
+    fn ceiling_cost(&self, point: &[f64]) -> Option<usize> {
+        Some(self.inner.ceiling_cost(point)?.saturating_add(2 * point.len()))
+    }
+
     fn additive_values(&self) -> Option<&[f64]> {
         self.inner.additive_values().filter(|_| !self.binds())
     }

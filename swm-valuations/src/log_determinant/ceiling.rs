@@ -36,7 +36,22 @@ struct Span {
     is_complete: bool,
 }
 
+/// The position in [`RANKS`] of the span for a capacity among `count` slots, if any is affordable.
+fn tier(count: usize, capacity: usize) -> Option<usize> {
+    let affordable = RANKS.iter().take_while(|&rank| rank * rank * count <= MOST_STEPS).count();
+    let enough = RANKS.iter().take_while(|&&rank| rank < count.min(3 * capacity)).count();
+    Some(enough.min(affordable.checked_sub(1)?))
+}
+
 impl Spans {
+    /// Takes the shares to fill the capacity, or else that there is none.
+    pub(super) fn ceiling_cost(&self, point: &[f64]) -> Option<usize> {
+        let (count, filled) = (point.len(), point.iter().sum::<f64>() as usize);
+        let span = self.0[tier(count, filled)?..].iter().find_map(OnceLock::get)?;
+        let rank = span.inside.nrows();
+        Some(1000 + rank.pow(3) + count * (rank + 8) * (rank + 40) / 12)
+    }
+
     pub(super) fn ceiling(
         &self,
         (kernel, indefiniteness): (&Kernel, f64),
@@ -44,10 +59,8 @@ impl Spans {
         point: &[f64],
         slopes: &mut [f64],
     ) -> Option<f64> {
-        let (count, capacity) = (point.len(), capacity.min(point.len()));
-        let affordable = RANKS.iter().take_while(|&rank| rank * rank * count <= MOST_STEPS).count();
-        let enough = RANKS.iter().take_while(|&&rank| rank < count.min(3 * capacity)).count();
-        let tier = enough.min(affordable.checked_sub(1)?);
+        let capacity = capacity.min(point.len());
+        let tier = tier(point.len(), capacity)?;
         let span = self.0[tier].get_or_init(|| Span::new(kernel, indefiniteness, RANKS[tier]));
         if !span.is_complete && point.iter().sum::<f64>() > RANKS[tier] as f64 {
             return None;

@@ -114,6 +114,10 @@ impl Valuation for LogDeterminant {
         self.spans.ceiling((&self.kernel, self.soundness.indefiniteness), capacity, point, slopes)
     }
 
+    fn ceiling_cost(&self, point: &[f64]) -> Option<usize> {
+        self.spans.ceiling_cost(point)
+    }
+
     fn interchangeable(&self, first: usize, second: usize) -> bool {
         self.kernel.are_twins(first, second)
     }
