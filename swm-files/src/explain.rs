@@ -132,7 +132,8 @@ impl<T: Number> Cast<'_, T> {
                 format!("with the other rules, no allocation keeps {limits}")
             }
             NoAllocation::NoneFound { broken } => {
-                let ending = "the search found no allocation that keeps the rules, and no proof that there is none";
+                let ending = "the search found no allocation that keeps the rules, \
+                    and no proof that there is none";
                 match listed(broken.iter().map(|rule| self.broken(rule)), FEW) {
                     none if none.is_empty() => ending.into(),
                     broken => format!("{ending}. In the closest attempt, {broken}"),

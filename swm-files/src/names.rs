@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 
 use crate::error::{Error, Result, error};
 use crate::limits;
-use crate::text::{clipped, counted, grouped, listed, quoted};
+use crate::text::{clipped, counted, folded, grouped, listed, quoted};
 
 /// Distinct names in order.
 #[derive(Clone, Debug, PartialEq)]
@@ -154,7 +154,7 @@ pub(crate) fn unknown<'a>(
 pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     // A comparison costs the product of two lengths, so the whole search has a budget.
     const BUDGET: usize = 50_000_000;
-    let name = name.trim().to_lowercase();
+    let name = folded(name);
     let allowed = name.chars().count().div_ceil(3);
     let mut spent = 0;
     known
@@ -164,7 +164,7 @@ pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
             spent += (other.len() + 4) * (name.len() + 4);
             spent <= BUDGET
         })
-        .map(|other| (strsim::osa_distance(&name, &other.to_lowercase()), other))
+        .map(|other| (strsim::osa_distance(&name, &folded(other)), other))
         .filter(|&(distance, _)| distance <= allowed)
         .min_by_key(|&(distance, _)| distance)
         .map(|(_, other)| other)

@@ -10,17 +10,20 @@ pub(super) struct Words(&'static str);
 
 pub(super) const NAMES: Words = Words(
     "advertiser agent applicant basket bidder buyer customer email employee id index label machine \
-     member name participant person reviewer row shopper source student team transaction user worker",
+     member name participant person reviewer row shopper source student team transaction user \
+     worker",
 );
 pub(super) const ITEMS: Words = Words(
-    "col column course good item job keyword paper product project shift sku slot submission target task topic",
+    "col column course good item job keyword paper product project shift sku slot submission \
+     target task topic",
 );
 pub(super) const VALUES: Words = Words(
     "affinity amount bid cost offer point preference price rank rating score utility value weight",
 );
 pub(super) const MARGINS: Words = Words(
-    "all total totale totaal totalt sum suma summa summe somme gesamt gesamtergebnis razem итого всего \
-     合计 总计 合計 mean average avg mittelwert moyenne promedio max maximum min minimum",
+    "all total totale totaal totalt sum suma summa summe somme gesamt gesamtergebnis razem \
+     итого всего 合计 总计 合計 mean average avg mittelwert moyenne promedio \
+     maximum minimum",
 );
 
 // The words that raise a doubt.
@@ -32,6 +35,8 @@ pub(super) const LOOSE_LIMITS: Words = Words("cap load max min place seat spot s
 pub(super) const IDS: Words = Words("id code index no nr num number phone timestamp uid year zip");
 pub(super) const COSTS: Words = Words("cost distance penalty kosten coût coste costo");
 pub(super) const RANKS: Words = Words("rank ranking rang");
+/// These turn a cost into a gain.
+pub(super) const GAINS: Words = Words("benefit bid click gain reduction saving score");
 /// These may as well head a gain.
 pub(super) const LOOSE_COSTS: Words = Words("duration hour km minute priority time");
 pub(super) const CHOICES: Words =
@@ -53,7 +58,7 @@ impl Words {
         parts(heading).last().is_some_and(|part| self.has(part))
     }
 
-    /// Whether a heading has one of these and no strange word: `item_id` has, and `item 7` is a name.
+    /// Whether a heading has one of these and no strange word: `item_id` has, and `item 7` not.
     pub(super) fn heads(self, heading: &str) -> bool {
         let has = |words: Self, part: &str| {
             words.has(part) || part.strip_suffix("id").is_some_and(|stem| words.has(stem))
@@ -74,7 +79,7 @@ pub(super) fn keyword(heading: &str) -> String {
     bare(heading).to_lowercase()
 }
 
-/// The words and the numbers of a heading, in lower case: `maxPapers_2` has `max`, `papers` and `2`.
+/// The words and the numbers of a heading, in lower case: `maxLoad_2` has `max`, `load`, `2`.
 pub(super) fn parts(heading: &str) -> Vec<String> {
     const LONGEST: usize = 200;
     let letters: Vec<char> = bare(heading).chars().take(LONGEST).collect();
@@ -124,10 +129,24 @@ pub(super) fn is_choice(heading: &str) -> bool {
     let is_ordinal = |part: &String| {
         Words("st nd rd th first second third fourth fifth").has(part) || part.parse::<u8>().is_ok()
     };
-    let parts = parts(heading);
-    CHOICES.is_in(heading)
-        || parts.iter().any(|part| part.ends_with("wunsch") || part.ends_with("wahl"))
-        || parts.iter().all(is_ordinal) && heading.contains(char::is_alphabetic)
+    match &parts(heading)[..] {
+        parts if parts.iter().any(is_ordinal) => {
+            CHOICES.is_in(heading)
+                || parts.iter().all(is_ordinal) && heading.contains(char::is_alphabetic)
+        }
+        // As in `premier choix`, but not `choice A` or `preference Moss`.
+        [one, other] => {
+            CHOICES.is_in(heading)
+                && [one, other].iter().all(|part| part.len() > 1 && !part.starts_with("pref"))
+        }
+        [compound] => ["wunsch", "wahl"].iter().any(|end| compound.ends_with(end)),
+        _ => false,
+    }
+}
+
+/// Whether a name is `Max` or `Min`, in any letter case, or has it.
+pub(super) fn has_bound(name: &str) -> bool {
+    parts(name).iter().any(|part| part == "max" || part == "min")
 }
 
 /// How a name stands to its neighbours.

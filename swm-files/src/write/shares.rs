@@ -78,7 +78,7 @@ impl<'a, T: Number> Shares<'a, T> {
         figures.into_iter().map(named).collect()
     }
 
-    /// The agent's limits, less the shared ones that have no least and that its bundle leaves empty.
+    /// The agent's limits, less the shared ones that have no least and that it leaves empty.
     pub(super) fn loads(&self, agent: usize) -> impl Iterator<Item = Load<'a, T>> + use<'a, T> {
         let (problem, bundle) = (&self.input.problem, self.bundle(agent));
         let load = move |(position, limit): (usize, &'a Limit<T>)| Load {

@@ -48,7 +48,7 @@ pub(crate) fn no_such_column(option: &str, top: Row, is_header: bool, wanted: &s
     }
 }
 
-/// How an option names a column: by its heading if that is plain and its own, or else by its position.
+/// How an option names a column: by its heading if that is its own, or else by its position.
 pub(crate) fn spell(top: Row, is_header: bool, column: usize) -> String {
     let heading = top.text(column);
     match find_column(top, is_header, heading) {

@@ -4,7 +4,7 @@ use super::summary::Evidence;
 use crate::notes::Notes;
 use crate::read::cells::notation::{Notation, is_missing, truth};
 use crate::read::cells::{Cell, Kind, Row};
-use crate::read::words::{Kinship, LOOSE_LIMITS, is_margin};
+use crate::read::words::{Kinship, has_bound, is_margin};
 use crate::text::{argument, quoted};
 
 /// A line is a margin if ordinary cells fit as well with at most this chance: for one with a
@@ -50,20 +50,7 @@ impl<'a> Block<'a> {
     /// Leaves out the margins, and warns of them and of lines that may be.
     pub(crate) fn trim(&mut self, notation: &Notation, notes: &mut Notes) {
         for _ in 0..DEEPEST {
-            // With both, their corner may sum up either, or the cells themselves.
-            let axes = [Axis::Rows, Axis::Columns];
-            let are_both = match axes.map(|axis| self.last(axis, true, notation)) {
-                [Some(row), Some(column)] => {
-                    let (chance, stands_out) =
-                        (row.chance * column.chance, row.stands_out || row.label == column.label);
-                    let are_announced = row.is_announced && column.is_announced;
-                    are_announced && !LOOSE_LIMITS.is_in(row.label)
-                        || row.chance.max(column.chance) < 1.0
-                            && Last { chance, stands_out, is_announced: are_announced, ..row }
-                                .is_margin()
-                }
-                _ => false,
-            };
+            let (axes, are_both) = ([Axis::Rows, Axis::Columns], self.has_both(notation));
             let is_margin = |&axis: &Axis| {
                 are_both || self.last(axis, false, notation).is_some_and(|last| last.is_margin())
             };
@@ -75,9 +62,23 @@ impl<'a> Block<'a> {
         }
     }
 
+    /// Whether the last row and column are margins together. Their corner may sum up either.
+    fn has_both(&self, notation: &Notation) -> bool {
+        let lasts = [Axis::Rows, Axis::Columns].map(|axis| self.last(axis, true, notation));
+        let [Some(row), Some(column)] = lasts else { return false };
+        let both_fit = row.chance.max(column.chance) < 1.0;
+        let together = Last {
+            is_announced: row.is_announced && column.is_announced,
+            stands_out: row.stands_out || row.label == column.label,
+            chance: row.chance * column.chance,
+            ..row
+        };
+        together.is_announced || both_fit && together.is_margin()
+    }
+
     fn warn_of_last(&self, axis: Axis, notation: &Notation, notes: &mut Notes) {
         let Some(last) = self.last(axis, false, notation) else { return };
-        if last.chance <= STANDS_OUT || last.is_announced && !LOOSE_LIMITS.is_in(last.label) {
+        if last.chance <= STANDS_OUT || last.is_announced {
             let (label, option) = (quoted(last.label), argument(last.label));
             let role = if axis == Axis::Rows { "agent" } else { "item" };
             notes.warn(format_args!(
@@ -143,7 +144,8 @@ impl<'a> Block<'a> {
             && totals().all(|cell| cell.kind() == Kind::Fault);
         let chance =
             if is_uncomputed { 0.0 } else { earlier.chain([last]).map(chance).fold(1.0, f64::min) };
-        Some(Last { label, is_announced, stands_out: kinship == Kinship::Apart, chance })
+        let stands_out = kinship == Kinship::Apart || has_bound(label);
+        Some(Last { label, is_announced, stands_out, chance })
     }
 }
 

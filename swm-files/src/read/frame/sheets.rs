@@ -7,7 +7,7 @@ use crate::error::{Result, error};
 use crate::notes::Notes;
 use crate::read::cells::notation::is_number;
 use crate::read::cells::{Cell, Origin, Sheet, Table};
-use crate::read::words::{ITEMS, Kinship, LIMITS, NAMES, VALUES, parts};
+use crate::read::words::{ITEMS, Kinship, LIMITS, NAMES, VALUES, has_bound};
 use crate::text::{argument, quoted};
 
 /// What the top of a sheet shows.
@@ -44,9 +44,7 @@ impl<'a> Glance<'a> {
     }
 
     fn has_limits(&self) -> bool {
-        self.headings
-            .iter()
-            .any(|heading| LIMITS.is_in(heading) || parts(heading).contains(&"max".into()))
+        self.headings.iter().any(|heading| LIMITS.is_in(heading) || has_bound(heading))
     }
 }
 

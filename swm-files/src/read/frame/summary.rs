@@ -64,7 +64,7 @@ impl Evidence {
 }
 
 impl Summary {
-    /// If `total` is this summary of `parts` up to rounding to `unit`, the chance of so near a miss.
+    /// If `total` is this summary of `parts` up to rounding to `unit`, the chance of so good a fit.
     fn chance(self, total: f64, parts: &[f64], unit: f64) -> Option<f64> {
         let parts =
             parts.iter().copied().filter(|&part| self != Self::MeanOfNonZero || part != 0.0);
@@ -81,7 +81,12 @@ impl Summary {
             Self::Least => (least, 0.0, 2.0 * (most - least)),
         };
         let miss = (total - summary).abs();
-        let allowed = if count > 1.0 { rounding } else { 0.0 };
+        // Small whole numbers were not rounded, and would all fit if they could have been.
+        let allowed = match (count > 1.0, unit < 1.0) {
+            (true, true) => rounding,
+            (true, false) => rounding.min(0.02 * total.abs()),
+            (false, _) => 0.0,
+        };
         let slack = if self == Self::Sum { 1e-3 } else { 1e-9 } * total.abs();
         let ties = (parts.filter(|&part| part == total).count() as f64 - 1.0) / count;
         let chance =

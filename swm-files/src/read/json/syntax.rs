@@ -9,7 +9,7 @@ pub(super) fn invalid(fault: &serde_json::Error) -> Error {
     error!("invalid JSON: {}", message.split(" at line ").next().unwrap_or_default())
 }
 
-/// The parser's `fault` in `document`, with its place, and the habit behind it if it is a known one.
+/// The parser's `fault` in `document`, with its place, and any known habit behind it.
 pub(super) fn diagnose(document: &str, fault: &serde_json::Error) -> Error {
     let lines = document.split_inclusive('\n').take(fault.line().saturating_sub(1));
     let offset = lines.map(str::len).sum::<usize>() + fault.column().saturating_sub(1);
@@ -18,6 +18,8 @@ pub(super) fn diagnose(document: &str, fault: &serde_json::Error) -> Error {
         error!("invalid JSON: a comment, which JSON does not allow")
     } else if after.starts_with([']', '}']) && before.trim_end().ends_with(',') {
         error!("invalid JSON: a trailing comma before this bracket")
+    } else if ["NaN", "Infinity"].iter().any(|word| after.starts_with(word)) {
+        error!("invalid JSON: NaN and Infinity are no numbers")
     } else if after.starts_with(['\'', '“', '”', '‘']) {
         error!("invalid JSON: text must stand in straight double quotes")
     } else {

@@ -10,6 +10,7 @@ use crate::notes::Notes;
 use crate::options::{Options, Role, Word};
 use crate::read::cells::notation::{Notation, is_datum, is_number};
 use crate::read::cells::{self, Cell, Row, Table};
+use crate::read::frame::margins::above_total;
 use crate::read::frame::title::below_title;
 use crate::read::frame::{self, Frame};
 use crate::read::source::Source;
@@ -84,14 +85,17 @@ impl Side {
                 .iter()
                 .flat_map(|row| numbers.clone().filter_map(|entry| row.get(entry.1)));
             let notation = Notation::new(options.decimal, numbers);
-            for row in &frame.body {
+            let is_named =
+                frame.body.last().is_some_and(|last| names.find(last.text(label)).is_some());
+            let body =
+                if is_named { &frame.body[..] } else { above_total(&frame.body, &notation, notes) };
+            for row in body {
                 if let Some(stray) =
                     row.cells().find(|cell| frame.columns.binary_search(&cell.column()).is_err())
                 {
                     return Err(stray.blame(error!("{} is under no heading", quoted(stray.text()))));
                 }
-                let names = if whom == Role::Agent { &market.agents } else { &market.items };
-                let position = row.require(label, "name")?.read(|name| names.require(name))?;
+                let position = row.require(label, "name")?.read(|name| find(market, whom, name))?;
                 for (role, cell) in
                     columns.iter().filter_map(|&(role, at)| Some((role, row.get(at)?)))
                 {
@@ -101,8 +105,9 @@ impl Side {
                     }
                 }
             }
+            notes.look_alikes(&market.groups);
             let roles = listed(columns.iter().map(|entry| entry.0.to_string()), 5);
-            Ok(format!("{roles} of {}", counted(frame.body.len(), whom.word())))
+            Ok(format!("{roles} of {}", counted(body.len(), whom.word())))
         })
     }
 
@@ -120,13 +125,25 @@ impl Side {
             let (lines, [agents, items]) = pairs(rows, &market.agents, &market.items, notes)?;
             for line in lines {
                 let agent =
-                    line.require(agents, "agent")?.read(|name| market.agents.require(name))?;
-                let item = line.require(items, "item")?.read(|name| market.items.require(name))?;
+                    line.require(agents, "agent")?.read(|name| find(market, Role::Agent, name))?;
+                let item =
+                    line.require(items, "item")?.read(|name| find(market, Role::Item, name))?;
                 add(market, agent, item);
             }
             Ok(counted(lines.len(), &format!("{what} pair")))
         })
     }
+}
+
+/// The position of an agent or an item that the main table must have.
+fn find<T>(market: &Market<T>, whom: Role, name: &str) -> Result<usize> {
+    let sides = [&market.agents, &market.items];
+    let [own, other] = if whom == Role::Agent { sides } else { [sides[1], sides[0]] };
+    own.require(name).map_err(|error| match (other.find(name), nearest(name, own.given())) {
+        (Some(_), _) => error.hint(format_args!("It is one of the table's {}s", other.noun)),
+        (None, None) => error.hint(format_args!("The table's {}s are {}", own.noun, own.first(10))),
+        (None, Some(_)) => error,
+    })
 }
 
 /// The column of names, and those that have one of `roles`, of which the first is the most.
@@ -146,8 +163,7 @@ fn columns(
             (_, "min") => Some(Role::Minimum),
             (role, _) => role.filter(|role| roles.contains(role)),
         };
-        let is_limit = LIMITS.is_in(heading)
-            || words::parts(heading).iter().any(|part| part == "max" || part == "min");
+        let is_limit = LIMITS.is_in(heading) || words::has_bound(heading);
         match (role, words::misspelled(heading, &roles[..2])) {
             (Some(role), _) if found.iter().any(|entry| entry.0 == role) => {
                 return Err(refusal(format!("a second column for the {role}")));

@@ -1,6 +1,6 @@
 //! The roles in a long table, which has a row for each offer.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::doubts::{Doubts, Level};
 use super::layout::OF_OFFERS;
@@ -31,19 +31,8 @@ pub(super) fn decide<'a>(mut survey: Survey<'a>, doubts: &mut Doubts) -> Result<
             return Ok(survey.into_roles(Layout::Long, Vec::new()));
         }
         leave_out_the_rest(&survey, doubts)?;
-        let [first, second] = [agent, item].map(|column| survey.frame.heading(column));
-        let has_counts = survey.options.per_agent.or(survey.options.per_item).is_some();
-        if open.len() == 3 && ITEMS.heads(first) && NAMES.heads(second) && !has_counts {
-            let [first, second] = [agent, item].map(|column| survey.frame.spell(column));
-            let cause = format!(
-                "{} is read as the agents because it comes first, but may hold the items",
-                survey.frame.mention(agent)
-            );
-            doubts.raise(
-                Level::Suspect,
-                cause,
-                format_args!("--column agent={second} --column item={first}"),
-            );
+        if open.len() == 3 {
+            doubt_sides(&survey, [agent, item], doubts);
         }
     }
     let kept =
@@ -60,6 +49,29 @@ pub(super) fn decide<'a>(mut survey: Survey<'a>, doubts: &mut Doubts) -> Result<
         doubts,
     );
     Ok(survey.into_roles(Layout::Long, Vec::new()))
+}
+
+/// Doubts that the agents come first, if the headings suggest the items do. That is certain if the
+/// agents' terms only fit the other way round.
+fn doubt_sides(survey: &Survey, [agent, item]: [usize; 2], doubts: &mut Doubts) {
+    let frame = &survey.frame;
+    let terms_fit = |owner: usize| {
+        survey.taken.iter().filter(|entry| entry.0.is_of_agents()).all(|&(_, term)| {
+            let mut first = HashMap::default();
+            let mut stated = survey.sample().iter().filter(|row| row.get(term).is_some());
+            stated.all(|row| {
+                *first.entry(row.text(owner)).or_insert(row.text(term)) == row.text(term)
+            })
+        })
+    };
+    if ITEMS.heads(frame.heading(agent)) && NAMES.heads(frame.heading(item)) {
+        let level =
+            if terms_fit(item) && !terms_fit(agent) { Level::Probable } else { Level::Suspect };
+        let cause =
+            format!("{} is read as the agents, but may hold the items", frame.mention(agent));
+        let [first, second] = [agent, item].map(|column| frame.spell(column));
+        doubts.raise(level, cause, format_args!("--column agent={second} --column item={first}"));
+    }
 }
 
 /// Takes the columns that are headed by a role, if `needed` others are left for the offer.
@@ -93,8 +105,13 @@ fn take_offer(survey: &mut Survey, open: &[Role]) {
             && survey.free.contains(column)
             && !survey.profile(**column).is_text()
     };
-    if let Some(&column) =
-        first.iter().rfind(is_value).filter(|_| survey.column(Role::Value).is_none())
+    let ends_in_names = first.last().is_some_and(|&last| {
+        let heading = survey.frame.heading(last);
+        ITEMS.heads(heading) || NAMES.heads(heading) || survey.profile(last).is_text()
+    });
+    if ends_in_names
+        && survey.column(Role::Value).is_none()
+        && let Some(&column) = first.iter().rfind(is_value)
     {
         survey.take(Role::Value, column);
     }
@@ -114,7 +131,8 @@ fn doubt_order(
     if survey.free.is_empty() {
         return Ok(false);
     }
-    let how = "Say which hold the agent, the item and the value, as in --column agent=1 --column item=2 --column value=3";
+    let how = "Say which hold the agent, the item and the value, as in \
+        --column agent=1 --column item=2 --column value=3";
     if frame.header.is_none() {
         return Err(error!("a long table has more than three columns, and no header").hint(how));
     }
@@ -171,7 +189,10 @@ fn leave_out_the_rest(survey: &Survey, doubts: &mut Doubts) -> Result<()> {
     }
     if !survey.free.is_empty() {
         let names = listed(survey.free.iter().map(|&column| quoted(frame.heading(column))), 5);
-        doubts.notes.warn(format_args!("left out, as neither budget nor capacity: {names}. --column ROLE=HEADING gives a column a role"));
+        let remedy = "--column ROLE=HEADING gives a column a role";
+        doubts
+            .notes
+            .warn(format_args!("left out, as neither budget nor capacity: {names}. {remedy}"));
     }
     Ok(())
 }

@@ -4,6 +4,7 @@
 //! words speak against the result, that is a doubt: a strong one stops, and a weak one warns.
 
 mod choices;
+mod columns;
 mod doubts;
 mod layout;
 mod long;
@@ -87,7 +88,10 @@ fn check_header(survey: &Survey, layout: Layout) -> Result<()> {
     let is_bare = layout == Layout::Wide && is_number(corner) && survey.options.labels.is_none();
     let error = error!("the first row looks like the others, so it may be a header or data");
     Err(error.at(header.place()).hint(match is_bare {
-        true => "If the table has no names at all, pass --header no --labels no. Otherwise pass --header yes, or --header no --labels yes",
+        true => {
+            "If the table has no names at all, pass --header no --labels no. \
+            Otherwise pass --header yes, or --header no --labels yes"
+        }
         false => "Pass --header yes or --header no",
     }))
 }

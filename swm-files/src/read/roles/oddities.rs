@@ -34,54 +34,44 @@ impl Line<'_> {
 
     /// Whether its name, or its small whole numbers among larger or finer ones, make it a limit.
     pub(super) fn limit(&self) -> Option<Level> {
-        let (own, others, parts) = (&self.own, &self.others, words::parts(self.name));
-        let is_small = own.most <= self.reach;
+        let (own, others) = (&self.own, &self.others);
+        let is_unlike = others.numbers > 0
+            && (2 * others.wholes < others.numbers
+                || others.most > 2.0 * own.most
+                || own.least > others.most);
         let are_fine = others.numbers > 3 && 10 * others.wholes <= others.numbers;
-        let is_unlike = 2 * others.wholes < others.numbers
-            || others.most > 2.0 * own.most
-            || own.least > others.most;
-        let has_word = |words: words::Words| !self.shares_word && words.is_in(self.name);
-        // Max is a first name, but not in `max_papers` or `Max Papers`.
-        let is_proper = self.name.starts_with(char::is_uppercase)
-            && self.name.contains(char::is_lowercase)
-            && !self.name.contains('_');
-        let bounds = |word: &String| word == "max" || word == "min";
-        let counts_things = |word: &String| {
-            ITEMS.has(word)
-                || !bounds(word) && LOOSE_LIMITS.has(word)
-                || NAMES.has(word)
-                || self.is_column && is_small && is_unlike && word.ends_with('s')
+        let is_plausible = self.is_outer && own.least >= 1.0 && own.most <= self.reach;
+        let is_evident = is_plausible && own.numbers > 1 && is_unlike;
+        let is_loosely_named =
+            !self.shares_word && LOOSE_LIMITS.is_in(self.name) && !self.is_person();
+        let is_probable = self.is_named_as_limit(is_evident)
+            || is_evident && (is_loosely_named || self.kinship == Kinship::Apart)
+            || is_evident && are_fine && (own.numbers > 2 || own.least > others.most);
+        let is_suspect = is_plausible && is_loosely_named
+            || is_evident && (are_fine || own.least > others.most && words::has_bound(self.name))
+            || is_evident && self.is_column && own.numbers > 2 && others.most >= 3.0 * own.most;
+        level(is_probable, is_suspect).filter(|_| self.may_be_odd())
+    }
+
+    /// Whether the name is written as `Max` and `Min Li` are.
+    fn is_person(&self) -> bool {
+        let name = self.name;
+        let is_proper = name.starts_with(char::is_uppercase) && name.contains(char::is_lowercase);
+        words::has_bound(name) && is_proper && !name.contains('_')
+    }
+
+    /// `quota`, `max_papers` and `Max Papers` are, and `Max Cases` is if the numbers agree.
+    fn is_named_as_limit(&self, numbers_agree: bool) -> bool {
+        let mut counted = words::parts(self.name);
+        counted.retain(|word| !words::has_bound(word));
+        let is_counted = |word: &String| {
+            [ITEMS, NAMES, LOOSE_LIMITS].iter().any(|words| words.has(word))
+                || self.is_column && numbers_agree && word.ends_with('s')
         };
-        let is_bound = parts.len() > 1
-            && parts.iter().any(bounds)
-            && (!is_proper || parts.iter().any(counts_things));
-        let is_person = is_proper && parts.iter().any(bounds);
-        let stands_out = self.is_outer && is_small && own.least >= 1.0 && own.numbers > 1;
-        match () {
-            () if !self.may_be_odd() => None,
-            () if has_word(LIMITS) || has_word(LOOSE_LIMITS) && is_bound => Some(Level::Probable),
-            () if has_word(LOOSE_LIMITS)
-                && is_small
-                && is_unlike
-                && self.is_outer
-                && !is_person =>
-            {
-                Some(Level::Probable)
-            }
-            () if has_word(LOOSE_LIMITS) && is_small && (is_unlike || !is_person) => {
-                Some(Level::Suspect)
-            }
-            () if stands_out && is_unlike && self.kinship == Kinship::Apart => {
-                Some(Level::Probable)
-            }
-            () if stands_out && are_fine && (own.numbers > 2 || own.least > others.most) => {
-                Some(Level::Probable)
-            }
-            () if stands_out && (are_fine || own.numbers > 2 && others.most >= 3.0 * own.most) => {
-                Some(Level::Suspect)
-            }
-            () => None,
-        }
+        let is_bound = words::has_bound(self.name)
+            && !counted.is_empty()
+            && (!self.is_person() || counted.iter().any(is_counted));
+        !self.shares_word && (is_bound || LIMITS.is_in(self.name))
     }
 
     /// The role of a limit with this name, where `most` is that of an upper one.
@@ -105,41 +95,31 @@ impl Line<'_> {
             && IDS.ends(self.name)
             && !self.name.contains(|c: char| c.is_ascii_digit());
         let is_sure = words::parts(self.name).last().is_some_and(|word| word == "id");
-        match () {
-            () if !self.may_be_odd() => None,
-            () if has_word && (is_sure || own.counts_up() || own.least > others.most) => {
-                Some(Level::Probable)
-            }
-            () if is_odd
-                && (is_close && own.least > 100.0 && above(5.0)
-                    || has_one_length && above(100.0)) =>
-            {
-                Some(Level::Probable)
-            }
-            () if has_word
-                || is_odd && above(20.0)
-                || own.counts_up() && own.numbers > 5 && own.most > others.most =>
-            {
-                Some(Level::Suspect)
-            }
-            () => None,
-        }
+        let is_probable = has_word && (is_sure || own.counts_up() || own.least > others.most)
+            || is_odd
+                && (is_close && own.least > 100.0 && above(5.0) || has_one_length && above(100.0));
+        let numbers_the_rows = own.counts_up() && own.numbers > 5 && own.most > others.most;
+        let is_suspect = has_word || is_odd && above(20.0) || numbers_the_rows;
+        level(is_probable, is_suspect).filter(|_| self.may_be_odd())
     }
 
     /// Whether a first column of numbers holds values, where names were expected.
     pub(super) fn measurement(&self) -> Option<Level> {
         let (own, others) = (&self.own, &self.others);
-        let is_within = others.numbers > 0 && own.most <= 2.0 * others.most;
-        // Ids are listed in order, which a few values may be by chance.
-        let is_in_order = own.rises && own.numbers > 3 || own.counts_up();
-        match () {
-            () if own.words > 0 || own.numbers == 0 => None,
-            () if self.kinship == Kinship::Alike && !self.name.is_empty() => Some(Level::Probable),
-            () if own.counts_up() || own.is_whole() && (!is_within || is_in_order) => None,
-            () if is_in_order || self.kinship == Kinship::Apart && own.is_whole() => {
-                Some(Level::Suspect)
-            }
-            () => Some(Level::Probable),
+        if own.words > 0 || own.numbers == 0 {
+            return None;
         }
+        let is_beyond =
+            own.most > 2.0 * others.most || own.least >= 100.0 && own.least > 10.0 * others.least;
+        // Ids are listed in order, which a few values may be by chance.
+        let is_in_order =
+            own.rises && own.numbers > 3 || own.counts_up() || own.numbers == 1 && own.most <= 1.0;
+        let are_ids = own.is_whole() && (is_beyond || is_in_order);
+        let may_be_names = is_in_order || self.kinship == Kinship::Apart && own.is_whole();
+        level(self.kinship == Kinship::Alike || !are_ids && !may_be_names, !are_ids)
     }
+}
+
+fn level(is_probable: bool, is_suspect: bool) -> Option<Level> {
+    is_probable.then_some(Level::Probable).or(is_suspect.then_some(Level::Suspect))
 }

@@ -140,7 +140,7 @@ pub(super) fn doubt_limits(survey: &Survey, items: &[usize], doubts: &mut Doubts
             own: profile(&row),
             others: others().fold(Profile::EMPTY, |all, other| all.merged(&profile(other))),
             is_outer: is_last || body[0].index() == row.index(),
-            // Places may well be more than the agents, but then only a word can tell them from values.
+            // Places may outnumber the agents, but then only a word tells them from values.
             reach: if own_words.is_empty() { body.len() as f64 } else { f64::MAX },
         };
         let role = line.role(Role::Supply);

@@ -1,12 +1,14 @@
 //! Doubts about what the numbers mean: gains, or else costs, ranks or the items themselves.
 
+use std::path::Path;
+
 use foldhash::HashSet;
 
 use super::doubts::{Doubts, Level};
 use super::survey::Survey;
 use crate::options::Role;
-use crate::read::cells::Row;
-use crate::read::words::{self, COSTS, LOOSE_COSTS, RANKS};
+use crate::read::cells::{Origin, Row};
+use crate::read::words::{self, COSTS, GAINS, LOOSE_COSTS, RANKS};
 use crate::text::{argument, listed, quoted};
 
 /// Doubts that `subject` holds gains, if its `heading` speaks of costs or ranks. `counts` gives how
@@ -19,12 +21,11 @@ pub(super) fn doubt_heading(
     doubts: &mut Doubts,
 ) -> bool {
     let is_rank = RANKS.is_in(heading);
-    let level = match () {
-        () if survey.options.minimizes.is_some() => return false,
-        () if is_rank || COSTS.is_in(heading) => Level::Probable,
-        () if LOOSE_COSTS.is_in(heading) => Level::Suspect,
-        () => return false,
-    };
+    let is_loss = is_rank || COSTS.is_in(heading);
+    if survey.options.minimizes.is_some() || !(is_loss || LOOSE_COSTS.is_in(heading)) {
+        return false;
+    }
+    let level = if is_loss && !GAINS.is_in(heading) { Level::Probable } else { Level::Suspect };
     let cause = format!(
         "{subject} may hold {}, where less is better",
         if is_rank { "ranks" } else { "costs" }
@@ -42,17 +43,15 @@ fn minimizing(survey: &Survey, is_rank: bool, [agents, items]: [usize; 2]) -> St
     let is_compelled = has(Role::Minimum) || ranges.iter().flatten().any(|range| range.least > 0);
     let is_supplied = has(Role::Supply) || options.per_item.is_some();
     let is_capped = has(Role::Capacity) || options.per_agent.is_some();
-    match () {
-        () if is_compelled => "--minimize".into(),
-        () if is_rank && agents > items && !is_supplied => {
-            format!("--minimize --per-agent 1 --per-item ..{}", agents.div_ceil(items.max(1)))
-        }
-        () if options.per_agent.is_none()
-            && (is_rank || is_supplied || is_capped && items > agents) =>
-        {
-            "--minimize --per-agent 1".into()
-        }
-        () => "--minimize --per-item 1".into(),
+    let serves_agents = is_rank || is_supplied || is_capped && items > agents;
+    if is_compelled {
+        "--minimize".into()
+    } else if is_rank && agents > items && !is_supplied {
+        format!("--minimize --per-agent 1 --per-item ..{}", agents.div_ceil(items.max(1)))
+    } else if serves_agents && options.per_agent.is_none() {
+        "--minimize --per-agent 1".into()
+    } else {
+        "--minimize --per-item 1".into()
     }
 }
 
@@ -97,8 +96,22 @@ pub(super) fn doubt_wide(survey: &Survey, items: &[usize], doubts: &mut Doubts) 
     if are_lists && sample.len() > 2 && sample.iter().all(is_ranking) {
         let cause = "each row runs from 1 up, so the table may hold ranks, where less is better";
         doubts.raise(Level::Suspect, cause, minimizing(survey, true, counts));
+    } else if let Some(name) = name_of_costs(survey, doubts) {
+        let cause = format!("as it is called {}, the table may hold costs", quoted(&name));
+        doubts.raise(Level::Suspect, cause, minimizing(survey, RANKS.is_in(&name), counts));
     }
     false
+}
+
+/// The name of the sheet or else the file, if it speaks of costs or ranks.
+fn name_of_costs(survey: &Survey, doubts: &Doubts) -> Option<String> {
+    let name = match &survey.frame.top.table().origin {
+        Origin::Sheet(name) => name.clone(),
+        Origin::Text(_) => {
+            Path::new(doubts.notes.file.as_ref()?).file_stem()?.to_string_lossy().into()
+        }
+    };
+    (COSTS.ends(&name) || RANKS.ends(&name)).then_some(name)
 }
 
 /// Stops at a wide table whose `items` hold words and no number.

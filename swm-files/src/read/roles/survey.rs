@@ -70,24 +70,25 @@ impl<'a> Survey<'a> {
         };
         options.columns.iter().try_for_each(|(role, heading)| survey.name(*role, heading))?;
         survey.take_headed(&[Role::Budget, Role::Capacity], notes)?;
-        if let Some(header) = survey
-            .frame
-            .header
-            .filter(|_| survey.column(Role::Agent).is_none() && options.labels != Some(false))
-        {
-            if survey.taken.iter().any(|&(role, column)| column == left && role.is_of_agents()) {
-                let error =
-                    error!("the first column must name the agents").at(header.place_of(left));
-                return Err(
-                    error.hint("Name theirs with --column agent=HEADING, or pass --labels no")
-                );
-            } else if header.end() <= left + 1 {
-                return Err(header
-                    .error("the table has only one column")
-                    .hint("If it has more, say what separates them with --delimiter"));
-            }
-        }
+        survey.check_first_column()?;
         Ok(survey)
+    }
+
+    fn check_first_column(&self) -> Result<()> {
+        let is_said = self.column(Role::Agent).is_some() || self.options.labels == Some(false);
+        let (Some(header), false) = (self.frame.header, is_said) else { return Ok(()) };
+        let left = self.frame.columns[0];
+        let is_term =
+            self.taken.iter().any(|&(role, column)| column == left && role.is_of_agents());
+        if is_term && !self.free.iter().any(|&column| self.profile(column).is_text()) {
+            let error = error!("the first column must name the agents").at(header.place_of(left));
+            Err(error.hint("Name theirs with --column agent=HEADING, or pass --labels no"))
+        } else if header.end() <= left + 1 {
+            let error = header.error("the table has only one column");
+            Err(error.hint("If it has more, say what separates them with --delimiter"))
+        } else {
+            Ok(())
+        }
     }
 
     /// Follows one `--column`. What describes items may also be a row of a wide table.

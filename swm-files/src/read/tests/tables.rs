@@ -95,6 +95,7 @@ fn values_are_no_names() {
         ("wide-without-names.csv", "--labels no", 18.0),
         ("Moss,Ferns,Lichen / 5,3,1 / 4,0,2 / 0,6,7", "--labels no", 18.0),
         ("left,right / 0.25,0.5 / 0.75,0.125", "--labels no", 1.25),
+        ("Moss,Ferns,pupil / 0.5,3,Ida / 4,0,Omar", "--column agent=pupil", 7.0),
         ("t1,t2 / 1,5 / 2,4 / 3,9", "--labels no", 12.0),
     ]);
     assert_worth(&[("Moss,Ferns / 5,3 / 4,0", "--labels yes", 3.0)]);
@@ -178,6 +179,11 @@ fn headings_give_roles() {
             "hotcrp-allprefs.csv",
             "--column agent=email --column item=paper --column value=preference",
             23.0,
+        ),
+        (
+            "capacity,bid,slot,bidder / 1,5,x,Ida / 1,4,y,Ida / 2,3,x,Omar",
+            "--column agent=bidder --column item=slot",
+            7.0,
         ),
         (
             "first,last,task,rating / Ida,Brandt,7,2 / Omar,Reyes,7,3",
@@ -287,6 +293,11 @@ fn tables_that_only_look_odd_are_read_as_they_stand() {
         ("who,t1,t2,t3 / r1,1,2,3 / r2,2,4,6 / r3,3,6,9", "", 18.0),
         ("who,a,b,c,d / Ida,1,2,1,3 / Omar,7,8,6,9 / Wen,7,8,6,9", "", 30.0),
         ("who,a,b,c,d / Ida,4,2,1,3 / Omar,7,8,6,9 / Wen,0,0,0,0", "", 30.0),
+        ("who,a,b,c,d / Ida,1,0,1,1 / Omar,0,1,1,0 / Wen,0,1,0,1 / Max,0,1,0,1", "", 4.0),
+        ("who,a / Ida,1 / Max,1", "--per-item ..2", 2.0),
+        ("shop,car,ball / 396,1,1000 / 220,5,100", "", 1005.0),
+        ("who,Preference [Moss],Preference [Ferns] / Ida,5,3 / Omar,4,6", "", 11.0),
+        ("plant,fix,cost savings / a,x,5 / a,y,3", "", 8.0),
         ("firm,p / Shell,3 / BP,2 / Total,4", "", 4.0),
         ("student,course,points,room / Ida,Moss,5,B12 / Omar,Moss,4,B12", "", 5.0),
         ("shop,shirt,size / Ida,red,5 / Ida,blue,4", "", 9.0),

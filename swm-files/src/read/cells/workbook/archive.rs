@@ -47,7 +47,8 @@ impl<'a> Archive<'a> {
         if limits::UNPACKED.check(total)? > budget {
             let (packed, total) = (grouped(bytes.len()), grouped(total));
             return Err(error!(
-                "{packed} bytes unpack to {total}, past the limit of {DENSEST_PACKING} times as many"
+                "{packed} bytes unpack to {total}, past the limit of \
+                 {DENSEST_PACKING} times as many"
             ));
         }
         // The `zip` crate holds a part to its declared size, and checks its sum at its very end,

@@ -1,0 +1,233 @@
+//! The columns of a wide table that may be no items.
+
+use super::doubts::{Doubts, Level};
+use super::oddities::{Line, telling_words};
+use super::profile::Profile;
+use super::survey::Survey;
+use super::{rows, sense};
+use crate::options::Role;
+use crate::read::words::{self, IDS, ITEMS, Kinship, NAMES, VALUES};
+
+/// The most columns that are looked at closely.
+const MOST_EXAMINED: usize = 16;
+
+/// The columns that are taken for items, less those that a doubt has ruled out.
+pub(super) struct Columns<'s, 'a> {
+    survey: &'s Survey<'a>,
+    items: Vec<(usize, Profile)>,
+}
+
+impl<'s, 'a> Columns<'s, 'a> {
+    pub(super) fn new(survey: &'s Survey<'a>, items: &[usize]) -> Self {
+        Self {
+            survey,
+            items: items.iter().map(|&column| (column, survey.profile(column))).collect(),
+        }
+    }
+
+    pub(super) fn doubt(mut self, are_agents_named: bool, doubts: &mut Doubts) {
+        let survey = self.survey;
+        let has_numbers = self.items.iter().any(|item| item.1.numbers > 0);
+        if !has_numbers
+            && self.items.iter().any(|item| item.1.words > 1)
+            && survey.options.meanings.is_empty()
+        {
+            return sense::doubt_words(survey, &self.positions(), doubts);
+        }
+        if self.doubt_long(doubts) {
+            return;
+        }
+        if !are_agents_named && self.doubt_names(doubts) {
+            return;
+        }
+        if has_numbers && !doubts.is_settled() {
+            self.doubt_text(doubts);
+        }
+        let last = self.items.len().saturating_sub(1);
+        let is_notable = |&(at, &(column, _)): &(usize, &(usize, Profile))| {
+            let heading = survey.frame.heading(column);
+            at < 3
+                || at + 3 > last
+                || !telling_words(heading).is_empty()
+                || words::misspelled(heading, &[Role::Budget, Role::Capacity]).is_some()
+        };
+        let notable = self.items.iter().enumerate().filter(is_notable).map(|(_, item)| item.0);
+        let notable: Vec<usize> = notable.collect();
+        let (first, rest) = notable.split_at(notable.len().min(MOST_EXAMINED / 2));
+        for &column in first.iter().chain(&rest[rest.len().saturating_sub(MOST_EXAMINED / 2)..]) {
+            if self.doubt_item(column, doubts) {
+                self.items.retain(|item| item.0 != column);
+            }
+        }
+        if !sense::doubt_wide(survey, &self.positions(), doubts) {
+            rows::doubt_limits(survey, &self.positions(), doubts);
+        }
+    }
+
+    fn positions(&self) -> Vec<usize> {
+        self.items.iter().map(|item| item.0).collect()
+    }
+
+    fn line(&self, column: usize) -> Line<'a> {
+        let frame = &self.survey.frame;
+        let (name, others) =
+            (frame.heading(column), self.items.iter().filter(|item| item.0 != column));
+        let (names, own_words) =
+            (others.clone().map(|item| frame.heading(item.0)), telling_words(name));
+        let shares = |other: &str| {
+            !own_words.is_empty()
+                && own_words.iter().all(|word| telling_words(other).contains(word))
+        };
+        let sharing = names.clone().take(MOST_EXAMINED).filter(|other| shares(other)).count();
+        Line {
+            name,
+            is_column: true,
+            kinship: Kinship::of(
+                name,
+                names.filter(|other| telling_words(other).is_empty() || shares(other)),
+            ),
+            shares_word: 2 * sharing >= self.items.len().min(MOST_EXAMINED) && sharing > 0,
+            own: self.survey.profile(column),
+            others: others.fold(Profile::EMPTY, |all, item| all.merged(&item.1)),
+            is_outer: [self.items.first(), self.items.last()]
+                .into_iter()
+                .flatten()
+                .any(|item| item.0 == column),
+            reach: self.items.len() as f64,
+        }
+    }
+
+    /// Stops if the columns are rather an item's number and its value, perhaps after an index.
+    fn doubt_long(&self, doubts: &mut Doubts) -> bool {
+        let frame = &self.survey.frame;
+        let is_unnamed = self
+            .survey
+            .column(Role::Agent)
+            .is_some_and(|column| frame.header.is_some() && frame.heading(column).is_empty());
+        let (ids, value) = match &self.items[..] {
+            [ids @ .., value] if ids.len() == 1 || ids.len() == 2 && is_unnamed => (ids, value),
+            _ => return false,
+        };
+        let lines: Vec<Line> =
+            ids.iter().map(|id| Line { others: value.1, ..self.line(id.0) }).collect();
+        let [item, worth] = [ids[ids.len() - 1].0, value.0].map(|column| frame.heading(column));
+        let are_ids =
+            lines.iter().all(|line| line.own.is_whole() && line.kinship != Kinship::Alike);
+        let recur = || ids.iter().all(|id| self.survey.first_repeat(id.0).is_some());
+        let stand_apart = lines.iter().all(|line| line.own.least > value.1.most)
+            && (ids.len() == 2 && recur()
+                || lines.iter().any(|line| line.id() == Some(Level::Probable)));
+        let is_headed =
+            VALUES.heads(worth) && !VALUES.heads(item) || ITEMS.heads(item) && IDS.ends(item);
+        if !(are_ids && (stand_apart || is_headed))
+            || IDS.ends(item) && NAMES.heads(item) && !ITEMS.heads(item)
+        {
+            return false;
+        }
+        let cause = format!(
+            "{} may hold the items' numbers, and {} their values",
+            frame.mention(ids[ids.len() - 1].0),
+            frame.mention(value.0)
+        );
+        let stops = doubts.raise(Level::Probable, cause, "--layout long");
+        if ids.len() == 1 {
+            doubts.or(format_args!(
+                "If it holds the agents' ids, pass --ignore {}",
+                frame.spell(ids[0].0)
+            ));
+        }
+        stops
+    }
+
+    /// Stops at columns of words: remarks, a second name, or the items of a long table.
+    fn doubt_text(&mut self, doubts: &mut Doubts) {
+        let frame = &self.survey.frame;
+        let is_text = |item: &mut (usize, Profile)| item.1.numbers == 0 && item.1.words > 0;
+        let (first, mut agent) =
+            (self.items.first().map(|item| item.0), self.survey.column(Role::Agent));
+        for (column, _) in self.items.extract_if(.., is_text).take(MOST_EXAMINED) {
+            // A form's first column is the time of the answer.
+            let is_no_name = |&agent: &usize| {
+                (IDS.ends(frame.heading(agent))
+                    || self.survey.cells(agent).all(|cell| cell.text().contains(':')))
+                    && Some(column) == first
+                    && self.survey.first_repeat(column).is_none()
+            };
+            let spare = agent.take_if(|agent| is_no_name(agent)).unwrap_or(column);
+            let cause = format!("{} holds no numbers", frame.mention(column));
+            doubts.raise(Level::Certain, cause, format_args!("--ignore {}", frame.spell(spare)));
+            if Some(column) == first {
+                doubts.or("If the second column names items, pass --layout long");
+            }
+        }
+    }
+
+    /// Says whether reading stops because another column has the names.
+    fn doubt_names(&self, doubts: &mut Doubts) -> bool {
+        let (frame, Some(column)) = (&self.survey.frame, self.survey.column(Role::Agent)) else {
+            return false;
+        };
+        let heading = frame.heading(column);
+        if words::role(heading) == Some(Role::Item) && self.survey.options.transposes.is_none() {
+            let cause =
+                format!("{} is read as the agents, but may hold the items", frame.mention(column));
+            doubts.raise(Level::Suspect, cause, "--transpose");
+        }
+        let is_headed = frame.header.is_some() && heading.is_empty()
+            || NAMES.is_in(heading)
+            || ITEMS.heads(heading)
+            || IDS.ends(heading);
+        let line = self.line(column);
+        let is_in_series = line.kinship == Kinship::Alike && !heading.is_empty();
+        let Some(level) = line.measurement().filter(|_| !is_headed || is_in_series) else {
+            return false;
+        };
+        let cause = format!("{} may hold values, and not the agents' names", frame.mention(column));
+        let names = self.items.iter().find(|item| item.1.is_text() && item.1.numbers == 0);
+        match names.filter(|names| self.survey.first_repeat(names.0).is_none()) {
+            Some(names) => doubts.raise(
+                Level::Certain,
+                cause,
+                format_args!("--column agent={}", frame.spell(names.0)),
+            ),
+            None => {
+                doubts.raise(level, cause, "--labels no");
+                false
+            }
+        }
+    }
+
+    /// Says whether a doubt about the column stops the reading.
+    fn doubt_item(&self, column: usize, doubts: &mut Doubts) -> bool {
+        let (frame, line) = (&self.survey.frame, self.line(column));
+        let (subject, spelled) = (frame.mention(column), frame.spell(column));
+        let is_budget = !line.shares_word
+            && words::parts(line.name)
+                .split_last()
+                .is_some_and(|(last, rest)| last == "budget" && !rest.is_empty());
+        let (level, role) = match (
+            words::role(line.name),
+            words::misspelled(line.name, &[Role::Budget, Role::Capacity]),
+        ) {
+            (Some(Role::Supply), _) if line.own.is_whole() => {
+                let cause = format!("{subject} describes items, so these may run down the side");
+                return doubts.raise(Level::Probable, cause, rows::turning(self.survey));
+            }
+            (_, Some(role)) => (Some(Level::Probable), role),
+            _ if is_budget && line.kinship != Kinship::Alike => {
+                (Some(Level::Probable), Role::Budget)
+            }
+            _ if frame.header.is_none() => return false,
+            _ => (line.limit(), line.role(Role::Capacity)),
+        };
+        let id = line.id();
+        if let Some(level) = level.filter(|_| level >= id && self.survey.column(role).is_none()) {
+            let cause = format!("{subject} may hold each agent's {role}, and not an item");
+            return doubts.raise(level, cause, format_args!("--column {role}={spelled}"));
+        }
+        id.is_some_and(|level| {
+            let cause = format!("{subject} may hold ids, and not an item");
+            doubts.raise(level, cause, format_args!("--ignore {spelled}"))
+        })
+    }
+}
