@@ -8,18 +8,17 @@ use crate::error::{Result, error};
 use crate::limits;
 use crate::text::quoted;
 
-/// The common case, quickly: a few digits, with perhaps a minus and, for floats, a decimal point.
+/// The common case, quickly: a short float, or for exact numbers a small integer.
 #[inline]
 pub(crate) fn plain<T: Number>(text: &str) -> Option<T> {
     const LONGEST: usize = 40;
-    let digits = text.strip_prefix('-').unwrap_or(text);
     if T::EXACT {
-        text.parse().ok().and_then(T::from_i64)
-    } else if digits.len() <= LONGEST && digits.bytes().all(|b| b.is_ascii_digit() || b == b'.') {
-        text.parse().ok().map(|float: f64| T::from_finite(float + 0.0))
-    } else {
-        None
+        return text.parse().ok().and_then(T::from_i64);
     }
+    // So short a text gives a normal float only if its exponent is within the limit.
+    let float: f64 = Some(text).filter(|text| text.len() <= LONGEST)?.parse().ok()?;
+    let is_plain = float.is_normal() || float == 0.0 && !text.contains(['e', 'E']);
+    is_plain.then(|| T::from_finite(float + 0.0))
 }
 
 /// A number of either sign, within the range of `f64`.

@@ -85,7 +85,9 @@ fn next_cell(text: &str, delimiter: Delimiter) -> Result<(Cow<'_, str>, &str)> {
     let closes = |byte| byte == delimiter as u8 || byte == b'\n' || spaced && byte == b'\t';
     let text = skip_blanks(text, delimiter);
     let Some(mut rest) = text.strip_prefix('"') else {
-        let (cell, after) = text.split_at(text.bytes().position(closes).unwrap_or(text.len()));
+        let tab = if spaced { b'\t' } else { b'\n' };
+        let end = memchr::memchr3(delimiter as u8, b'\n', tab, text.as_bytes());
+        let (cell, after) = text.split_at(end.unwrap_or(text.len()));
         return Ok((cell.into(), after));
     };
     let mut cell = String::new();

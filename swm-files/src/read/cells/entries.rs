@@ -50,6 +50,7 @@ impl<'a> Entries<'a> {
         }
     }
 
+    #[inline]
     pub(crate) fn meaning(&self, cell: Cell) -> Option<&'a Meaning> {
         let word = (!self.meanings.is_empty()).then(|| folded(cell.text()))?;
         self.meanings.iter().rfind(|meaning| meaning.word == word)

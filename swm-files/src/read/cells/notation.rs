@@ -126,7 +126,7 @@ fn fits_both_marks(text: &str) -> bool {
 #[inline]
 pub(crate) fn is_missing(text: &str) -> bool {
     let words = ["-", "–", "—", "na", "n/a", "nan", "#n/a", "<na>", "null"];
-    !text.ends_with(|c: char| c.is_ascii_digit())
+    !text.as_bytes().last().is_some_and(u8::is_ascii_digit)
         && words.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 

@@ -4,14 +4,12 @@
 //! line and path can be found from its address when an error needs them.
 
 use std::borrow::Cow;
-use std::fmt::{self, Display, Write};
+use std::fmt::{Display, Write};
 
-use serde::Deserialize;
-use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 use swm_core::Number;
 
-use super::syntax::{check_nesting, diagnose, invalid};
+use super::syntax::{check_nesting, diagnose, invalid, parts};
 use crate::error::{Error, Result};
 use crate::names::{Names, unknown};
 use crate::number;
@@ -61,30 +59,30 @@ impl<'a> Node<'a> {
         }
     }
 
-    fn decode<R: Deserialize<'a>>(self, kind: Kind, what: &str) -> Result<R> {
-        if self.kind() != kind {
-            return Err(self.expected(what));
-        }
-        serde_json::from_str(self.text).map_err(|fault| self.blame(invalid(&fault)))
+    /// The node itself, if it is of this kind.
+    fn of_kind(self, kind: Kind, what: &str) -> Result<Self> {
+        if self.kind() == kind { Ok(self) } else { Err(self.expected(what)) }
     }
 
-    fn child(self, raw: &'a RawValue) -> Self {
-        Self { text: raw.get(), ..self }
+    /// What a list or an object holds, keys included.
+    fn children(self) -> Vec<Self> {
+        parts(self.text).map(|text| Self { text, ..self }).collect()
     }
 
     pub(crate) fn list(self) -> Result<impl ExactSizeIterator<Item = Self>> {
-        let entries: Vec<&RawValue> = self.decode(Kind::List, "a list")?;
-        Ok(entries.into_iter().map(move |raw| self.child(raw)))
+        Ok(self.of_kind(Kind::List, "a list")?.children().into_iter())
     }
 
     /// The entries of an object in order. A repeated key is an error.
     pub(crate) fn entries(self) -> Result<Vec<Entry<'a>>> {
-        let Members(members) = self.decode(Kind::Object, "an object")?;
-        let mut seen = foldhash::HashSet::with_capacity_and_hasher(members.len(), <_>::default());
-        if let Some((key, raw)) = members.iter().find(|(key, _)| !seen.insert(&*key.0)) {
-            return Err(self.child(raw).error(format_args!("duplicate key {}", quoted(&key.0))));
+        let children = self.of_kind(Kind::Object, "an object")?.children();
+        let entries = children.as_chunks().0.iter().map(|&[key, value]| Ok((key.string()?, value)));
+        let entries: Vec<Entry> = entries.collect::<Result<_>>()?;
+        let mut seen = foldhash::HashSet::with_capacity_and_hasher(entries.len(), <_>::default());
+        if let Some((key, node)) = entries.iter().find(|(key, _)| !seen.insert(&**key)) {
+            return Err(node.error(format_args!("duplicate key {}", quoted(key))));
         }
-        Ok(members.into_iter().map(|(key, raw)| (key.0, self.child(raw))).collect())
+        Ok(entries)
     }
 
     pub(crate) fn object(self) -> Result<Object<'a>> {
@@ -92,11 +90,12 @@ impl<'a> Node<'a> {
     }
 
     pub(crate) fn string(self) -> Result<Cow<'a, str>> {
-        self.decode(Kind::Text, "a string").map(|Text(text)| text)
+        let text = self.of_kind(Kind::Text, "a string")?.text;
+        unquoted(text).map_err(|fault| self.blame(invalid(&fault)))
     }
 
     pub(crate) fn boolean(self) -> Result<bool> {
-        self.decode(Kind::Boolean, "true or false")
+        Ok(self.of_kind(Kind::Boolean, "true or false")?.text == "true")
     }
 
     /// A number, or a string that holds one.
@@ -140,21 +139,21 @@ impl<'a> Node<'a> {
             let find = |(name, node): Entry<'a>| Ok((node.check(names.require(&name))?, node));
             return self.entries()?.into_iter().map(find).collect();
         }
-        let list = self.decode::<Vec<&RawValue>>(Kind::List, "a list or an object")?;
+        let list = self.of_kind(Kind::List, "a list or an object")?.children();
         if list.len() != names.len() {
             let (found, wanted) = (grouped(list.len()), names.counted());
             return Err(self.error(format_args!("the list has length {found}, for {wanted}")));
         }
-        Ok(list.into_iter().map(|raw| self.child(raw)).enumerate().collect())
+        Ok(list.into_iter().enumerate().collect())
     }
 
     /// An amount for each of `names`, or for some of them.
     pub(crate) fn amounts<T: Number>(self, names: &Names) -> Result<Vec<(usize, T)>> {
-        if let Some(row) = self.text.strip_prefix('[').and_then(|text| text.strip_suffix(']')) {
-            // Long rows of plain numbers are most of a large file, and need no second parse.
-            let plain = |text: &str| number::plain(text.trim_ascii()).filter(T::is_amount);
-            let mut amounts = Vec::with_capacity(names.len().min(row.len()));
-            let mut texts = row.split(',').enumerate();
+        if self.kind() == Kind::List {
+            // Long rows of plain numbers are most of a large file, and need no nodes.
+            let plain = |text: &str| number::plain(text).filter(T::is_amount);
+            let mut amounts = Vec::with_capacity(names.len().min(self.text.len()));
+            let mut texts = parts(self.text).enumerate();
             let are_plain =
                 texts.all(|(at, text)| plain(text).map(|n| amounts.push((at, n))).is_some());
             if are_plain && amounts.len() == names.len() {
@@ -190,26 +189,20 @@ impl<'a> Node<'a> {
     /// `$.agents[2].capacity`, by a descent from the root to this node's address.
     fn path(self) -> String {
         let target = self.text.as_ptr();
-        let holds = |raw: &RawValue| raw.get().as_bytes().as_ptr_range().contains(&target);
-        let (mut path, mut text) = (String::from("$"), self.document.trim_start());
-        while text.as_ptr() != target {
-            if let Ok(list) = serde_json::from_str::<Vec<&RawValue>>(text)
-                && let Some(index) = list.iter().position(|raw| holds(raw))
-            {
-                let _ = write!(path, "[{index}]");
-                text = list[index].get();
-            } else if let Ok(Members(members)) = serde_json::from_str(text)
-                && let Some((Text(key), raw)) = members.into_iter().find(|(_, raw)| holds(raw))
-            {
-                let is_word = !key.is_empty() && key.chars().all(|c| c.is_alphabetic() || c == '_');
-                let _ = match is_word {
-                    true => write!(path, ".{}", clipped(&key, 60)),
-                    false => write!(path, "[{}]", quoted(&key)),
-                };
-                text = raw.get();
-            } else {
-                break;
-            }
+        let holds = |node: &Self| node.text.as_bytes().as_ptr_range().contains(&target);
+        let (mut path, mut node) = (String::from("$"), Self { text: self.document.trim(), ..self });
+        while node.text.as_ptr() != target {
+            let children = node.children();
+            let Some(index) = children.iter().position(holds) else { break };
+            let key = || unquoted(children[index - index % 2].text).unwrap_or_default();
+            let is_word =
+                |key: &str| !key.is_empty() && key.chars().all(|c| c.is_alphabetic() || c == '_');
+            let _ = match node.kind() {
+                Kind::List => write!(path, "[{index}]"),
+                _ if is_word(&key()) => write!(path, ".{}", clipped(&key(), 60)),
+                _ => write!(path, "[{}]", quoted(&key())),
+            };
+            node = children[index];
         }
         path
     }
@@ -254,31 +247,10 @@ impl<'a> Object<'a> {
     }
 }
 
-/// A string, borrowed unless it has escapes.
-#[derive(Deserialize)]
-struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
-
-/// The entries of an object, repeated keys included.
-#[derive(Default)]
-struct Members<'a>(Vec<(Text<'a>, &'a RawValue)>);
-
-impl<'a> Deserialize<'a> for Members<'a> {
-    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Self::default())
-    }
-}
-
-impl<'a> Visitor<'a> for Members<'a> {
-    type Value = Self;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object")
-    }
-
-    fn visit_map<M: MapAccess<'a>>(mut self, mut map: M) -> Result<Self, M::Error> {
-        while let Some(entry) = map.next_entry()? {
-            self.0.push(entry);
-        }
-        Ok(self)
+/// A string's content, borrowed unless it has escapes.
+fn unquoted(text: &str) -> serde_json::Result<Cow<'_, str>> {
+    match text.contains('\\') {
+        true => serde_json::from_str::<String>(text).map(Cow::Owned),
+        false => Ok(text[1..text.len() - 1].into()),
     }
 }

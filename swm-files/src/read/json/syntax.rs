@@ -1,4 +1,6 @@
-//! Faults in the text of a JSON document.
+//! The text of a JSON document: its faults, and how one without any comes apart.
+
+use memchr::memchr3;
 
 use crate::error::{Error, Result, error};
 use crate::limits;
@@ -46,4 +48,43 @@ pub(super) fn check_nesting(document: &str) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// The values of a list, or the keys and values of an object in turn. The text must be valid JSON,
+/// which lets this leap over long rows where a parser would check each number once a level.
+pub(super) fn parts(container: &str) -> impl Iterator<Item = &str> {
+    let mut rest = &container[1..container.len() - 1];
+    std::iter::from_fn(move || {
+        let start = rest.bytes().position(|byte| byte > b' ' && byte != b',' && byte != b':')?;
+        let part;
+        (part, rest) = rest[start..].split_at(value_length(&rest.as_bytes()[start..])?);
+        Some(part)
+    })
+}
+
+/// The length of the value with which `text` starts.
+fn value_length(text: &[u8]) -> Option<usize> {
+    let (open, close) = match text[0] {
+        b'[' => (b'[', b']'),
+        b'{' => (b'{', b'}'),
+        b'"' => return string_length(text),
+        _ => {
+            return text.iter().position(|&byte| byte == b',' || byte <= b' ').or(Some(text.len()));
+        }
+    };
+    let (mut depth, mut end) = (1, 1);
+    while depth > 0 {
+        end += memchr3(open, close, b'"', &text[end..])?;
+        depth += i32::from(text[end] == open) - i32::from(text[end] == close);
+        end += if text[end] == b'"' { string_length(&text[end..])? } else { 1 };
+    }
+    Some(end)
+}
+
+fn string_length(text: &[u8]) -> Option<usize> {
+    let mut end = 1;
+    while *text.get(end)? != b'"' {
+        end += if text[end] == b'\\' { 2 } else { 1 };
+    }
+    Some(end + 1)
 }

@@ -130,7 +130,9 @@ impl<'a, T: Number> Reader<'a, T> {
     /// Says whether the cell has a number.
     #[inline]
     fn offer(&mut self, agent: usize, item: usize, cell: Cell) -> Result<bool> {
-        self.met.extend(self.entries.meaning(cell).map(|meaning| &*meaning.word));
+        if let Some(meaning) = self.entries.meaning(cell) {
+            self.met.insert(&meaning.word);
+        }
         let bidder = &mut self.market.bidders[agent];
         match self.entries.read(cell)? {
             Entry::Number(number) => bidder.offers.push((item, number)),
@@ -263,9 +265,10 @@ impl<'a, T: Number> Reader<'a, T> {
             let from = roles.column(role).map_or(otherwise.into(), |column| frame.mention(column));
             notes.role(format_args!("{role}s from {from}: {}", names.first(FEW)));
         }
-        for &(role, column) in
-            roles.columns.iter().filter(|entry| !matches!(entry.0, Role::Agent | Role::Item))
-        {
+        let mut others = roles.columns.clone();
+        others.retain(|entry| !matches!(entry.0, Role::Agent | Role::Item));
+        others.sort_by_key(|entry| entry.1);
+        for (role, column) in others {
             notes.role(format_args!("{role} from {}", frame.mention(column)));
         }
         for (role, row) in &roles.rows {

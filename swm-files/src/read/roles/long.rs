@@ -66,7 +66,7 @@ fn doubt_sides(survey: &Survey, [agent, item]: [usize; 2], doubts: &mut Doubts) 
     };
     if ITEMS.heads(frame.heading(agent)) && NAMES.heads(frame.heading(item)) {
         let level =
-            if terms_fit(item) && !terms_fit(agent) { Level::Probable } else { Level::Suspect };
+            if terms_fit(item) && !terms_fit(agent) { Level::Certain } else { Level::Suspect };
         let cause =
             format!("{} is read as the agents, but may hold the items", frame.mention(agent));
         let [first, second] = [agent, item].map(|column| frame.spell(column));

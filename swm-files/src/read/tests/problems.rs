@@ -68,6 +68,21 @@ fn decimals_keep_every_digit() {
 }
 
 #[test]
+fn brackets_and_quotes_within_names_are_text() {
+    let names = ["]", "{\"", "a\\", ", : é\u{1f600}"];
+    let values =
+        Value::from_iter(names.into_iter().zip(1..).map(|(name, value)| (name, json!(value))));
+    let agent =
+        json!({"name": "}", "valuation": {"type": "additive", "values": values}, "limits": []});
+    let whole = json!({"items": names, "agents": [agent]});
+    for text in [whole.to_string(), format!(" {whole:#}\n")] {
+        let input = problem::<f64>("a.json", text).unwrap();
+        assert!(input.items.given().eq(names));
+        assert_eq!(input.problem.agents()[0].valuation().value(&[1, 3]), 6.0);
+    }
+}
+
+#[test]
 fn agents_share_a_valuation_that_is_named_or_written_alike() {
     let own = |value| json!({"type": "additive", "values": [value]});
     let valuations = [json!("shared"), json!("shared"), own(2), own(2), own(3)];

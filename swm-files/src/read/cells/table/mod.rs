@@ -65,15 +65,16 @@ impl Table {
     }
 
     /// Adds a cell to the open row, right of its others.
+    #[inline]
     pub(crate) fn push(&mut self, column: usize, text: &str, kind: Kind) -> Result<()> {
         let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
-        let is_plain = text.bytes().all(|byte| byte.is_ascii_graphic());
-        let text = if is_plain { text } else { text.trim_matches(is_blank) };
+        let is_ascii = text.is_ascii();
+        let text = if is_ascii { text.trim() } else { text.trim_matches(is_blank) };
         if text.is_empty() {
             return Ok(());
         }
         let start = self.text.len() as u32;
-        if is_plain || text.is_ascii() {
+        if is_ascii {
             self.text.push_str(text);
         } else {
             // Names that look alike must be alike: one form for accents, and one kind of space.
@@ -135,6 +136,7 @@ pub(crate) struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
+    #[inline]
     fn spans(self) -> &'a [Span] {
         let start = self.index.checked_sub(1).map_or(0, |above| self.table.lines[above].end);
         &self.table.cells[start as usize..self.table.lines[self.index].end as usize]
@@ -237,18 +239,22 @@ pub(crate) struct Cell<'a> {
 }
 
 impl<'a> Cell<'a> {
+    #[inline]
     pub(crate) fn text(self) -> &'a str {
         &self.row.table.text[self.span.start as usize..self.span.end as usize]
     }
 
+    #[inline]
     pub(crate) fn column(self) -> usize {
         self.span.column as usize
     }
 
+    #[inline]
     pub(crate) fn kind(self) -> Kind {
         self.span.kind
     }
 
+    #[inline]
     pub(crate) fn is_among_semicolons(self) -> bool {
         self.row.table.origin == Origin::Text(Delimiter::Semicolon)
     }
