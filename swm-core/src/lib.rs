@@ -23,7 +23,7 @@
 //! # Ok::<(), swm_core::Error>(())
 //! ```
 //!
-//! The default feature `config-lp` adds the solver of that name, and an LP solver with it.
+//! The default feature `config-lp` adds the solver of that name.
 
 #![allow(dead_code)]
 

@@ -135,6 +135,8 @@ pub enum Termination {
     TimeLimit,
     /// The run was cancelled.
     Cancelled,
+    /// A numerical method failed to converge, so the solver stopped early and its ratio is void.
+    Stalled,
 }
 
 impl fmt::Display for Termination {
@@ -145,6 +147,7 @@ impl fmt::Display for Termination {
             Self::Completed => "completed",
             Self::TimeLimit => "time-limit",
             Self::Cancelled => "cancelled",
+            Self::Stalled => "stalled",
         })
     }
 }

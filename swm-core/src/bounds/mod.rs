@@ -10,6 +10,8 @@ mod blend;
 mod branching;
 #[cfg(feature = "config-lp")]
 mod master;
+#[cfg(feature = "config-lp")]
+mod packing;
 mod pricing;
 mod projection;
 mod relaxation;
@@ -19,6 +21,8 @@ mod tree;
 
 #[cfg(feature = "config-lp")]
 pub(crate) use master::Master;
+#[cfg(feature = "config-lp")]
+pub(crate) use packing::Ending;
 pub(crate) use pricing::Pricing;
 pub(crate) use relaxation::Relaxation;
 pub(crate) use subproblem::Subproblem;

@@ -2,12 +2,12 @@
 
 use std::collections::VecDeque;
 
-use crate::bounds::Master;
-use crate::bounds::{Pricing, Relaxation, Subproblem};
+use crate::bounds::{Ending, Master, Pricing, Relaxation, Subproblem};
 use crate::demand::{Bid, Depth};
 use crate::engine::{Budget, Draft};
 use crate::search::fill;
-use crate::{Number, Result, Run, Solver};
+use crate::solver::admit;
+use crate::{Number, Result, Rule, Run, Solver, Termination};
 
 /// The work for first prices from linear ceilings, and then from subgradient steps.
 const FIRST_GUESS: Budget = Budget::new(2e8, 0.1);
@@ -20,6 +20,9 @@ const SEED_ROUNDS: usize = 16;
 const DRAWS: usize = 32;
 /// The LP counts as solved when it is this close to the bound.
 const PRECISION: f64 = 1e-7;
+/// The widest and the narrowest gap to which the LP over the bundles so far is solved.
+const ROUGH: f64 = 1e-3;
+const FINE: f64 = PRECISION / 10.0;
 
 /// Solves the configuration LP with demand queries, draws a bundle for each agent, and settles each
 /// item by fair contention resolution (Feige and Vondrák, 2006). It keeps the best of many draws.
@@ -30,7 +33,12 @@ const PRECISION: f64 = 1e-7;
 ///
 /// **Ratio:** in expectation 1 − (1 − 1/n)ⁿ of the LP over the bundles found, for n agents and
 /// under all constraints. That LP is at least the optimum once generation converges with exact
-/// demand queries. Without a deadline, generation stops after about ten seconds' work.
+/// demand queries. Without a deadline, generation stops after about ten seconds' work. If the
+/// LP solver fails to converge, the run ends as [`Termination::Stalled`], with a feasible allocation
+/// and a true bound.
+///
+/// It honours lists of allowed items, but no minimums, required items, costs, limits or fair
+/// objectives.
 ///
 /// ```
 /// use swm_core::{Agent, ConfigLp, Problem, Settings, Solver, from_fn};
@@ -55,6 +63,7 @@ impl ConfigLp {
 
 impl<T: Number> Solver<T> for ConfigLp {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
+        admit(self, run.problem())?;
         // Greedy's allocation is the LP's first solution, so there is always something to round.
         let (market, mut greedy) = (run.market(), Draft::empty(run.market()));
         fill(&mut greedy, 0..market.offers.item_count(), &mut market.meter(Budget::UNLIMITED));
@@ -68,6 +77,10 @@ impl<T: Number> Solver<T> for ConfigLp {
             None => false,
         };
         if is_solved { Ok(()) } else { run.offer(greedy.allocation()) }
+    }
+
+    fn honours(&self, rule: Rule) -> bool {
+        rule == Rule::Allowed
     }
 }
 
@@ -110,10 +123,22 @@ fn generate<'a, T: Number>(
     let work = if market.monitor.time_left().is_some() { f64::INFINITY } else { GENERATION_WORK };
     let (mut meter, mut whole) = (market.meter(Budget::new(work, 1.0)), Subproblem::whole(market));
     let (mut best_prices, mut last_value) = (pricing.prices.clone(), None);
-    while let Some(duals) = meter.spend(master.work()).and_then(|()| master.solve()) {
+    let mut gap = ROUGH;
+    while !market.is_halted() {
+        // A rough solution will do for as long as the bound is far off.
+        gap = gap.min(0.05 * (1.0 - master.value() / lowest)).max(FINE);
+        let ending = master.solve(gap, &mut meter);
         for _ in 0..DRAWS {
             run.offer(master.lottery.round(market))?;
             if run.should_stop() {
+                break;
+            }
+        }
+        match ending {
+            Ending::Solved => {}
+            Ending::Halted => break,
+            Ending::Failed => {
+                market.monitor.interrupt(Termination::Stalled);
                 break;
             }
         }
@@ -128,7 +153,7 @@ fn generate<'a, T: Number>(
         // Prices between the best and the LP's own steady the search; the LP's own end it.
         let mut is_growing = false;
         for pull in [0.1, 0.4, 1.0] {
-            let blend = best_prices.iter().zip(&duals);
+            let blend = best_prices.iter().zip(master.item_prices());
             pricing.prices = blend.map(|(best, dual)| best + pull * (dual - best)).collect();
             let Some(bound) = pricing.evaluate(&mut whole) else { break };
             meter.spend(pricing.work());
@@ -138,8 +163,11 @@ fn generate<'a, T: Number>(
             }
             is_growing |= add_columns(run, master, &pricing.bids);
         }
-        if !is_growing || master.value() >= lowest * (1.0 - PRECISION) || run.should_stop() {
+        let is_stuck = !is_growing && gap == FINE;
+        if is_stuck || master.value() >= lowest * (1.0 - PRECISION) || run.should_stop() {
             break;
+        } else if !is_growing {
+            gap /= 8.0;
         }
     }
     Ok(last_value.is_some())

@@ -82,6 +82,7 @@ impl<'a> Run<'a> {
             Termination::Optimal => "proven optimal",
             Termination::WithinGap => "within the gap asked for",
             Termination::TimeLimit => "stopped at the time limit",
+            Termination::Stalled => "stopped early, as its LP solver failed to converge",
             Termination::Cancelled => "interrupted, with the best result so far",
             _ => "completed",
         }
