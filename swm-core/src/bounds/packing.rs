@@ -189,3 +189,39 @@ impl Steps {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::{Budget, Market};
+    use crate::{Problem, Settings};
+
+    /// Three agents each want two of three items. Half of each bundle fits.
+    fn solve(values: [f64; 3], budget: Budget) -> (Ending, Point) {
+        let column = |i: u32| Column {
+            value: values[i as usize],
+            uses: vec![(i, 1.0), ((i + 1) % 3, 1.0), (3 + i, 1.0)],
+        };
+        let packing = Packing { limits: vec![1.0; 6], columns: (0..3).map(column).collect() };
+        let problem: Problem = Problem::new(0, []).unwrap();
+        let market = Market::new(&problem, &Settings::new());
+        let mut point = Point { weights: vec![1.0, 0.0, 0.0], prices: vec![0.0; 6] };
+        (packing.solve(&mut point, 1e-10, &mut market.meter(budget)), point)
+    }
+
+    #[test]
+    fn it_finds_the_weights_and_the_prices() {
+        let (ending, Point { weights, prices }) = solve([3.0, 4.0, 5.0], Budget::UNLIMITED);
+        assert_eq!(ending, Ending::Solved);
+        let expected = [0.5, 0.5, 0.5, 2.0, 1.0, 3.0, 0.0, 0.0, 0.0];
+        assert!(weights.iter().chain(&prices).zip(expected).all(|(a, b)| (a - b).abs() < 1e-6));
+    }
+
+    #[test]
+    fn a_halt_or_a_failure_is_named_and_keeps_feasible_weights() {
+        let halted = solve([3.0, 4.0, 5.0], Budget::new(1.0, 1.0));
+        let failed = solve([3.0, f64::INFINITY, 5.0], Budget::UNLIMITED);
+        assert_eq!((halted.0, failed.0), (Ending::Halted, Ending::Failed));
+        assert!([halted.1, failed.1].iter().all(|point| point.weights == [1.0, 0.0, 0.0]));
+    }
+}

@@ -5,10 +5,10 @@ use std::time::{Duration, Instant};
 
 use super::gradient::{Gradient, Source};
 use super::step::{self, Direction};
-use crate::engine::{Budget, Market, Meter, Offer};
+use crate::engine::{Budget, Market, Offer};
 use crate::flow::{Matching, Unmatched, best_linear};
 use crate::rounding::{Share, Shares, has_free_count};
-use crate::{Allocation, Monitor, Result, Settings, Termination};
+use crate::{Allocation, Result, Termination};
 
 /// The part of the time left that the climb takes. The rest is for rounding.
 const TIME_SHARE: f64 = 0.7;
@@ -130,10 +130,13 @@ impl<'a> Ascent<'a> {
         let (market, offers) = (self.market, self.market.offers);
         market.ledger.check()?;
         if self.flow.is_none() && offers.any_minimum() {
-            let endless = Monitor::start(&Settings::new());
-            let mut meter = Meter::new(&endless, &market.ledger, Budget::UNLIMITED);
             let nothing = |agent| vec![0.0; offers.range(agent).len()].into();
-            match best_linear(offers, nothing, None, &mut meter) {
+            match best_linear(
+                offers,
+                nothing,
+                None,
+                &mut market.unhurried().meter(Budget::UNLIMITED),
+            ) {
                 Err(Unmatched::Short(cause)) => return Err(cause.into()),
                 flow => self.flow = flow.ok(),
             }

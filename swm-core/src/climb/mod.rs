@@ -20,7 +20,7 @@ pub(crate) use steering::round_uphill;
 
 use crate::engine::{Budget, Market, Meter};
 use crate::rounding::Totals;
-use crate::{Allocation, Error, Monitor, Result, Rule, Settings};
+use crate::{Allocation, Error, Result, Rule};
 
 /// The work in a step that goes into gradients, unless that is too little for one of each agent's.
 const STEP_WORK: f64 = 5e5;
@@ -64,9 +64,45 @@ impl Summit {
     /// Rounds by fair coins. A halted run that has too much to round gets the last direction.
     pub(crate) fn draw(&self, market: &Market, totals: Totals) -> Allocation {
         let round = |mut meter: Meter| self.shares.round_by_pipage(market, totals, &mut meter);
-        let endless = Monitor::start(&Settings::new());
         round(market.meter(Budget::UNLIMITED))
-            .or_else(|| round(Meter::new(&endless, &market.ledger, GRACE)))
+            .or_else(|| round(market.unhurried().meter(GRACE)))
             .unwrap_or_else(|| self.last.clone())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Agent, Problem, Settings, Valuation, ValueOracle};
+
+    /// Any one item is worth 1.
+    #[derive(Clone)]
+    struct AnyOf(usize);
+
+    impl ValueOracle for AnyOf {
+        fn item_count(&self) -> usize {
+            self.0
+        }
+
+        fn value(&self, bundle: &[usize]) -> f64 {
+            bundle.len().min(1) as f64
+        }
+    }
+
+    impl Valuation for AnyOf {
+        fn multilinear(&self, point: &[f64], gradient: &mut [f64]) -> Option<f64> {
+            let none = |but| (0..self.0).filter(|&j| j != but).map(|j| 1.0 - point[j]).product();
+            gradient.iter_mut().enumerate().for_each(|(item, slope)| *slope = none(item));
+            Some(1.0 - none(self.0))
+        }
+    }
+
+    #[test]
+    fn a_climb_that_loses_its_ratio_to_lag_says_so() {
+        let problem = Problem::new(20, vec![Agent::new(AnyOf(20)); 20]).unwrap();
+        let market = Market::new(&problem, &Settings::new());
+        let source = Source { uses_closed_forms: true, samples: 1 };
+        let falls_short = |lag| Ascent::new(&market, source, 4, lag).run(4).unwrap().may_fall_short;
+        assert!(falls_short(20) && !falls_short(0));
     }
 }

@@ -3,7 +3,9 @@
 use crate::climb::{self, Source, climb, count, round_uphill};
 use crate::engine::Market;
 use crate::rounding::Totals;
-use crate::{Error, FractionalAllocation, Number, Problem, Result, Rule, Run, Settings, Solver};
+use crate::solver::admit;
+use crate::start::check_requirements;
+use crate::{FractionalAllocation, Number, Problem, Result, Rule, Run, Settings, Solver};
 
 /// The work in all steps that the default number of them aims for.
 const WORK: f64 = 1e9;
@@ -82,9 +84,8 @@ impl ContinuousGreedy {
         problem: &'a Problem<T>,
         settings: &Settings,
     ) -> Result<FractionalAllocation<'a, T>> {
-        if let Some(rule) = problem.rules().into_iter().find(|&rule| !climb::honours(rule)) {
-            return Err(Error::Unsupported { rule });
-        }
+        admit(self, problem)?;
+        check_requirements(problem)?;
         let market = Market::new(problem, settings);
         let shares = self.ascend(&market)?.shares;
         market.ledger.check().map(|()| FractionalAllocation { problem, shares })
@@ -99,7 +100,7 @@ impl ContinuousGreedy {
 
 impl<T: Number> Solver<T> for ContinuousGreedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
-        crate::solver::admit(self, run.problem())?;
+        admit(self, run.problem())?;
         let (market, summit) = (run.market(), self.ascend(run.market())?);
         // Steering by samples does better than coins, but only coins are proven to lose nothing.
         run.offer(summit.draw(market, Totals::OfAllAgents))?;

@@ -2,6 +2,7 @@
 
 use crate::climb::{self, Source, climb, count};
 use crate::rounding::Totals;
+use crate::solver::admit;
 use crate::{Number, Result, Rule, Run, Solver};
 
 /// The work in one step that the default number of samples aims for.
@@ -68,7 +69,7 @@ impl SmoothGreedy {
 
 impl<T: Number> Solver<T> for SmoothGreedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
-        crate::solver::admit(self, run.problem())?;
+        admit(self, run.problem())?;
         let market = run.market();
         let affordable = (STEP_WORK / market.total_scan_work()) as u32;
         let samples = self.samples.unwrap_or(affordable.clamp(8, 64));
