@@ -5,21 +5,33 @@ use std::time::{Duration, Instant};
 
 use super::gradient::{Gradient, Source};
 use super::step::{self, Direction};
-use crate::engine::{Budget, Market, Offer};
+use crate::engine::{Budget, Market, Meter, Offer};
 use crate::flow::{Matching, Unmatched, best_linear};
-use crate::rounding::{Share, Shares, has_free_count};
-use crate::{Allocation, Result, Termination};
+use crate::rounding::{Share, Shares, Totals, has_free_count};
+use crate::{Allocation, Monitor, Result, Settings, Termination};
 
 /// The part of the time left that the climb takes. The rest is for rounding.
 const TIME_SHARE: f64 = 0.7;
+/// What a halted run may still spend on rounding.
+const GRACE: Budget = Budget::new(5e7, 1.0);
 
 /// Where a climb ended.
 pub(crate) struct Summit {
     pub(crate) shares: Shares,
     /// The last direction, which keeps all rules.
-    pub(super) last: Allocation,
+    last: Allocation,
     /// Whether the point is worth less than steps without lag are proven to reach.
     pub(super) may_fall_short: bool,
+}
+
+impl Summit {
+    /// Rounds by fair coins. A halted run that has too much to round gets the last direction.
+    pub(crate) fn draw(&self, market: &Market, totals: Totals) -> Allocation {
+        let round = |meter: &mut Meter| self.shares.round_by_pipage(market, totals, meter);
+        round(&mut market.meter(Budget::UNLIMITED))
+            .or_else(|| despite_halt(market, GRACE, round))
+            .unwrap_or_else(|| self.last.clone())
+    }
 }
 
 pub(super) struct Ascent<'a> {
@@ -131,12 +143,8 @@ impl<'a> Ascent<'a> {
         market.ledger.check()?;
         if self.flow.is_none() && offers.any_minimum() {
             let nothing = |agent| vec![0.0; offers.range(agent).len()].into();
-            match best_linear(
-                offers,
-                nothing,
-                None,
-                &mut market.unhurried().meter(Budget::UNLIMITED),
-            ) {
+            let step = |meter: &mut Meter| best_linear(offers, nothing, None, meter);
+            match despite_halt(market, Budget::UNLIMITED, step) {
                 Err(Unmatched::Short(cause)) => return Err(cause.into()),
                 flow => self.flow = flow.ok(),
             }
@@ -148,6 +156,11 @@ impl<'a> Ascent<'a> {
         };
         Ok(self.flow.take().map(as_it_is).unwrap_or_default())
     }
+}
+
+/// Runs `task` on a meter that heeds neither the deadline nor a cancellation.
+fn despite_halt<R>(market: &Market, budget: Budget, task: impl FnOnce(&mut Meter) -> R) -> R {
+    task(&mut Meter::new(&Monitor::start(&Settings::new()), &market.ledger, budget))
 }
 
 /// How many more steps fit in the `time`, and at least one. The first few tell too little.

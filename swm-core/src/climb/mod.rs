@@ -18,14 +18,11 @@ pub use fractional::FractionalAllocation;
 pub(crate) use gradient::Source;
 pub(crate) use steering::round_uphill;
 
-use crate::engine::{Budget, Market, Meter};
-use crate::rounding::Totals;
-use crate::{Allocation, Error, Result, Rule};
+use crate::engine::Market;
+use crate::{Error, Result, Rule};
 
 /// The work in a step that goes into gradients, unless that is too little for one of each agent's.
 const STEP_WORK: f64 = 5e5;
-/// What a halted run may still spend on rounding.
-const GRACE: Budget = Budget::new(5e7, 1.0);
 
 /// Checks a count of steps or samples.
 pub(crate) fn count(name: &'static str, count: usize) -> Result<u32> {
@@ -58,16 +55,6 @@ pub(crate) fn climb(market: &Market, source: Source, steps: u32) -> Result<Summi
         summit = again;
     }
     Ok(summit)
-}
-
-impl Summit {
-    /// Rounds by fair coins. A halted run that has too much to round gets the last direction.
-    pub(crate) fn draw(&self, market: &Market, totals: Totals) -> Allocation {
-        let round = |mut meter: Meter| self.shares.round_by_pipage(market, totals, &mut meter);
-        round(market.meter(Budget::UNLIMITED))
-            .or_else(|| round(market.unhurried().meter(GRACE)))
-            .unwrap_or_else(|| self.last.clone())
-    }
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ use crate::demand::{Bid, Depth};
 use crate::engine::{Budget, Draft};
 use crate::search::fill;
 use crate::solver::admit;
+use crate::start::required;
 use crate::{Number, Result, Rule, Run, Solver, Termination};
 
 /// The work for first prices from linear ceilings, and then from subgradient steps.
@@ -64,6 +65,7 @@ impl ConfigLp {
 impl<T: Number> Solver<T> for ConfigLp {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
         admit(self, run.problem())?;
+        required(run)?;
         // Greedy's allocation is the LP's first solution, so there is always something to round.
         let (market, mut greedy) = (run.market(), Draft::empty(run.market()));
         fill(&mut greedy, 0..market.offers.item_count(), &mut market.meter(Budget::UNLIMITED));
