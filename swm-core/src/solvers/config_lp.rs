@@ -13,6 +13,8 @@ use crate::{Number, Result, Rule, Run, Solver, Termination};
 /// The work for first prices from linear ceilings, and then from subgradient steps.
 const FIRST_GUESS: Budget = Budget::new(2e8, 0.1);
 const WARM_UP: Budget = Budget::new(2e9, 0.3);
+/// A small problem gets first prices in about this many steps.
+const FIRST_GUESS_STEPS: f64 = 1e3;
 /// The work for column generation when there is no deadline.
 const GENERATION_WORK: f64 = 1e10;
 /// How many of the last subgradient steps give their bundles to the LP.
@@ -95,7 +97,9 @@ fn warm_up<'a, T: Number>(
     let market = run.market();
     let start = Relaxation::new(market).zip(Pricing::new(market, Depth::THOROUGH));
     let Some((mut relaxation, mut pricing)) = start else { return Ok(None) };
-    relaxation.tighten(run, FIRST_GUESS)?;
+    let step = 1e3 + market.total_scan_work() + 10.0 * market.offers.len() as f64;
+    let work = FIRST_GUESS.work.min(FIRST_GUESS_STEPS * step);
+    relaxation.tighten(run, Budget { work, ..FIRST_GUESS })?;
     if let Some(prices) = run.prices() {
         pricing.prices.copy_from_slice(prices);
     }
