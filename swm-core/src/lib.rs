@@ -25,8 +25,6 @@
 //!
 //! The default feature `config-lp` adds the solver of that name.
 
-#![allow(dead_code)]
-
 mod bounds;
 mod climb;
 mod closure;
@@ -43,6 +41,7 @@ mod monitor;
 mod number;
 mod pointers;
 mod portfolio;
+mod refute;
 mod rounding;
 mod run;
 mod search;
@@ -73,15 +72,3 @@ pub use solvers::{
 };
 pub use tolerance::Tolerance;
 pub use valuation::{Demand, DemandOracle, Valuation, ValueOracle};
-
-pub(crate) fn tune(name: &'static str, default: f64) -> f64 {
-    thread_local!(static KNOWN: std::cell::RefCell<Vec<(&'static str, f64)>> = const { std::cell::RefCell::new(Vec::new()) });
-    KNOWN.with_borrow_mut(|known| {
-        if let Some(&(_, value)) = known.iter().find(|(other, _)| *other == name) {
-            return value;
-        }
-        let value = std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default);
-        known.push((name, value));
-        value
-    })
-}

@@ -1,7 +1,8 @@
 //! The solver interface.
 
 use crate::engine::Market;
-use crate::start::{check_requirements, widened};
+use crate::refute::check_requirements;
+use crate::start::widened;
 use crate::{Allocation, Error, Number, Problem, Result, Rule, Run, Settings, Solution};
 
 /// A way to solve a [`Problem`].

@@ -1,12 +1,52 @@
-//! First allocations, and rules that are refuted before any search.
+//! First allocations.
 
 use std::borrow::Cow;
 
-use crate::engine::{Budget, Draft, Market, Meter};
+use crate::bounds::prove_without_competition;
+use crate::engine::{Budget, Draft, Effort, Market, Meter};
 use crate::flow::{self, Matching, Unmatched, best_linear};
 use crate::layout::Layout;
-use crate::search::fill;
-use crate::{Allocation, NoAllocation, Number, Problem, Result, Run};
+use crate::search::{Priority, add_best_pairs, assign_one_each, fill};
+use crate::{Allocation, Number, Problem, Result, Run};
+
+/// Gives the run a bound, and the best of the constructions that suit the problem.
+pub(crate) fn thoroughly<T: Number>(run: &mut Run<T>) -> Result<()> {
+    let market = run.market();
+    let (has_minimums, is_capped) = (market.offers.any_minimum(), market.offers.any_capped());
+    if market.is_linear() || has_minimums {
+        by_single_values(run, true)?;
+    }
+    // The bound is proven even past the deadline, so it comes first unless it takes a full pass.
+    if !has_minimums && is_capped && !run.should_stop() {
+        greedily(run)?;
+    }
+    if !run.is_stage() && (run.upper_bound().is_none() || !run.should_stop()) {
+        prove_without_competition(run)?;
+    }
+    if has_minimums {
+        return Ok(());
+    }
+    if !is_capped && !run.should_stop() {
+        greedily(run)?;
+    }
+    let effort = Effort::first(market);
+    for &priority in Priority::all(market) {
+        if !run.should_stop() {
+            let mut draft = Draft::empty(market);
+            add_best_pairs(market, &mut draft, priority, &mut market.meter(effort.part(0.1)));
+            complete(run, draft)?;
+        }
+    }
+    if !run.should_stop() {
+        // The first round of assignment matters most, and later ones only if they are cheap.
+        let (mut draft, mut meter) = (Draft::empty(market), market.meter(effort.part(0.5)));
+        while assign_one_each(market, &mut draft, &mut meter).is_some_and(|gain| gain > 0.0)
+            && meter.progress() < 0.2
+        {}
+        complete(run, draft)?;
+    }
+    required(run)
+}
 
 /// Solves the linear problem of what items are worth alone, which is the whole problem if the
 /// valuations are additive. By submodularity it bounds any other, and `proves` says to record that.
@@ -77,40 +117,6 @@ fn step<'w>(
         Err(Unmatched::Halted) => Ok(None),
         Err(Unmatched::Short(cause)) => Err(cause.into()),
     }
-}
-
-/// Refutes rules that no search need look at: an item that more agents require than it has units,
-/// or a limit that its agent cannot keep even alone.
-pub(crate) fn check_requirements<T: Number>(problem: &Problem<T>) -> Result<(), NoAllocation> {
-    let agents = problem.agents();
-    let mut required: Vec<_> = (agents.iter().enumerate())
-        .flat_map(|(agent, rules)| rules.required().iter().map(move |&item| (item, agent)))
-        .collect();
-    required.sort_unstable();
-    for takers in required.chunk_by(|a, b| a.0 == b.0) {
-        let (item, needed) = (takers[0].0, takers.len());
-        let available = problem.supplies()[item];
-        if needed > available {
-            let agents = takers.iter().map(|&(_, agent)| agent).collect();
-            return Err(NoAllocation::AgentsShort { agents, items: vec![item], needed, available });
-        }
-    }
-    let Layout { offers, limits, .. } = &problem.layout;
-    for agent in offers.agents().filter(|_| !limits.is_empty()) {
-        let mut reach: Vec<_> = limits.first_loads(agent).collect();
-        if limits.demanding(agent).next().is_some() {
-            let sizes =
-                offers.open(agent).flat_map(|offer| limits.sizes(offer, offers.item(offer)));
-            sizes.for_each(|(limit, size)| reach[limit] += size);
-        }
-        let mut rows = limits.spans(agent).zip(limits.first_loads(agent)).zip(reach);
-        if let Some(limit) = rows.position(|((span, load), reach)| {
-            load > span.most || span.least > span.most || reach < span.least && offers.is_complete()
-        }) {
-            return Err(NoAllocation::Limits { limits: vec![(agent, limit)] });
-        }
-    }
-    Ok(())
 }
 
 /// Where pairs are unlisted, the same problem with enough of them made offers that a search needs no

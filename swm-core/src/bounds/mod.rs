@@ -8,6 +8,8 @@
 
 mod blend;
 mod branching;
+mod dive;
+mod hopeless;
 #[cfg(feature = "config-lp")]
 mod master;
 #[cfg(feature = "config-lp")]
@@ -15,6 +17,7 @@ mod packing;
 mod pricing;
 mod projection;
 mod relaxation;
+mod root;
 mod subproblem;
 mod support;
 mod tree;

@@ -3,8 +3,6 @@
 use rayon::prelude::*;
 
 use super::subproblem::Subproblem;
-use super::support::Support;
-use crate::Allocation;
 use crate::demand::{Bid, Bidder, Depth};
 use crate::engine::{Budget, Holding, Market, Meter};
 
@@ -15,18 +13,15 @@ const RESPONSE: f64 = 0.45;
 /// A round stalls unless it closes this share of the distance to the target.
 const HEADWAY: f64 = 0.01;
 
-/// Turns of all agents between two bounds, when prices are to support an allocation.
-const SWEEPS: u32 = 6;
-
 pub(crate) struct Pricing<'a> {
-    market: &'a Market<'a>,
+    pub(super) market: &'a Market<'a>,
     /// The prices to try next, and after a descent the best that it found.
     pub(crate) prices: Vec<f64>,
     /// Prices for the rows of the limits, which speed up demand queries. May be empty.
     pub(super) tolls: Vec<f64>,
     /// Each agent's answer at the prices last tried.
     pub(crate) bids: Vec<Bid>,
-    bidder: Bidder<'a>,
+    pub(super) bidder: Bidder<'a>,
     depth: Depth,
     is_packing: bool,
     scales: Vec<f64>,
@@ -166,54 +161,6 @@ impl<'a> Pricing<'a> {
                 break;
             }
             response = RESPONSE;
-        }
-        self.prices = best_prices;
-        lowest
-    }
-
-    /// Moves the prices towards ones at which every agent wants its bundle of `allocation`, which would
-    /// prove that optimal. Each agent in turn that prefers another bundle moves the prices just far
-    /// enough to end that (Motzkin and Schoenberg). Unlike a subgradient, this is not thrown by many
-    /// agents that switch at once. Returns the lowest bound on the `whole` problem.
-    pub(crate) fn support(
-        &mut self,
-        whole: &mut Subproblem<'a>,
-        allocation: &Allocation,
-        meter: &mut Meter,
-    ) -> f64 {
-        let (mut lowest, mut best_prices) = (f64::INFINITY, self.prices.clone());
-        let Some(mut support) = Support::new(self.market, allocation) else { return lowest };
-        let (mut unlimited, mut last) = (self.market.meter(Budget::UNLIMITED), f64::INFINITY);
-        support.restrain(&mut self.prices);
-        for sweep in 1.. {
-            let (offers, barred) = (self.market.offers, &whole.barred);
-            let available = |offer| !barred.get(offers.index(offer)) && !offers.is_closed(offer);
-            for (own, bid) in whole.fixed.holdings.iter_mut().zip(&mut self.bids) {
-                let priced =
-                    offers.items(own.agent()).iter().map(|&item| self.prices[item as usize]);
-                if self
-                    .bidder
-                    .bid(own, (priced.enumerate(), &self.tolls), available, bid, &mut unlimited)
-                    .is_some()
-                {
-                    support.answer(own.agent(), bid, &mut self.prices);
-                }
-            }
-            let is_over = meter.spend(self.work).is_none();
-            if is_over || sweep % SWEEPS == 0 {
-                let Some(bound) = self.evaluate(whole) else { break };
-                if bound < lowest {
-                    lowest = bound;
-                    best_prices.copy_from_slice(&self.prices);
-                }
-                let excess = bound - support.welfare;
-                if crate::tune("V", 0.0) > 1.0 {
-                    eprintln!("   support {sweep} {excess}");
-                }
-                if is_over || excess > 0.9 * std::mem::replace(&mut last, excess) || excess <= 0.0 {
-                    break;
-                }
-            }
         }
         self.prices = best_prices;
         lowest

@@ -13,7 +13,7 @@ use super::blend::{Blend, Pull, Scratch};
 use super::projection::{Claims, Share};
 use crate::engine::{Budget, Market, Offer};
 use crate::flow::{self, best_linear};
-use crate::{Allocation, NoAllocation, Number, Result, Run, tune};
+use crate::{Allocation, NoAllocation, Number, Result, Run};
 
 /// A step of 1 moves a share by 1 where the slope is what its item typically fetches.
 const FIRST_STEP: f64 = 0.8;
@@ -22,21 +22,22 @@ const STEP_SCALE: f64 = 16.0;
 /// Work for each offer in one step, besides the ceilings.
 const STEP_WORK: f64 = 10.0;
 const SLIVER: f64 = 0.02;
-/// How hard a dive pulls at its start and its end, in shares a step.
-const FIRST_PULL: f64 = 5e-4;
-const LAST_PULL: f64 = 0.05;
+/// Steps grow where items in use add less than one part in this many of their scale.
+const OVERLAP_FACTOR: f64 = 4.0;
+/// How much of its cost an item counts as adding: only the differences between costs matter.
+const COST_SHARE: f64 = 0.02;
 /// How fast the weights of the least value follow the agents' values.
 const FAVOUR: f64 = 0.3;
 
 #[derive(Clone)]
 pub(crate) struct Relaxation<'a> {
-    market: &'a Market<'a>,
-    blends: Vec<Blend>,
+    pub(super) market: &'a Market<'a>,
+    pub(super) blends: Vec<Blend>,
     /// The most that each item is worth.
     scales: Vec<f64>,
     /// What the items in use add, as a share of their scales. It is small where they overlap much.
     overlap: f64,
-    prices: Vec<f64>,
+    pub(super) prices: Vec<f64>,
     steps_taken: u32,
     /// About how far the last bound was from the relaxation's optimum.
     doubt: f64,
@@ -44,7 +45,7 @@ pub(crate) struct Relaxation<'a> {
     /// The value at the point.
     height: f64,
     /// The work in the last step.
-    work: f64,
+    pub(super) work: f64,
     /// The agents' entitlements, if this relaxes the least value and not the sum.
     entitlements: Option<Vec<f64>>,
 }
@@ -135,7 +136,7 @@ impl<'a> Relaxation<'a> {
                 self.prove(run, bound, &self.prices)?;
                 // The point need not be feasible yet, so its value alone may be close by chance.
                 let change = (bound - std::mem::replace(&mut self.last_bound, bound)).abs();
-                self.doubt = (bound - self.height).abs() + tune("DC", 2.0) * change;
+                self.doubt = (bound - self.height).abs() + 2.0 * change;
             }
             if is_last || self.is_solved(run) || run.should_stop() {
                 break;
@@ -163,38 +164,6 @@ impl<'a> Relaxation<'a> {
         Ok(None)
     }
 
-    /// The mean share, by share: 1 if the point is an allocation, and small if it is spread thin.
-    pub(crate) fn wholeness(&self) -> f64 {
-        let shares = || self.blends.iter().flat_map(|blend| &blend.point);
-        shares().map(|share| share * share).sum::<f64>() / shares().sum::<f64>()
-    }
-
-    /// How many steps a budget would pay for.
-    pub(crate) fn steps_within(&self, budget: Budget) -> f64 {
-        self.market.meter(budget).total_work() / self.work
-    }
-
-    /// An allocation near the point, which keeps all counts. It goes on from a copy, while a growing
-    /// force pulls each share to 0 or 1 and the others adjust.
-    pub(crate) fn dive(&self, budget: Budget) -> Option<Allocation> {
-        let (mut copy, mut meter, seed) =
-            (self.clone(), self.market.meter(budget), self.market.next_seed());
-        while meter.spend(copy.work).is_some() {
-            let strength = tune("G0", FIRST_PULL)
-                * (tune("G1", LAST_PULL) / tune("G0", FIRST_PULL)).powf(meter.progress());
-            copy.step(Pull { strength, seed })?;
-        }
-        let shares =
-            |agent: usize| copy.blends[agent].point.iter().map(|share| share - 0.1).collect();
-        let matching = best_linear(
-            self.market.offers,
-            shares,
-            None,
-            &mut self.market.meter(Budget::UNLIMITED),
-        );
-        Some(matching.ok()?.allocation(self.market.offers))
-    }
-
     /// A bound that no allocation could be under blames the limits that have a price.
     fn prove<T: Number>(&self, run: &mut Run<T>, bound: f64, prices: &[f64]) -> Result<()> {
         if !run.refutes(bound) {
@@ -210,43 +179,15 @@ impl<'a> Relaxation<'a> {
         Err(NoAllocation::Limits { limits: rows.collect() }.into())
     }
 
-    /// Shows each offer that is in no allocation above `cutoff`, with a bound on those that it is in.
-    pub(crate) fn for_each_hopeless(&self, cutoff: f64, mut show: impl FnMut(Offer, f64)) {
-        let (market, offers) = (self.market, self.market.offers);
-        let Some(bound) = self.bound_at(&self.prices).filter(|bound| bound.is_finite()) else {
-            return;
-        };
-        for (agent, blend) in self.blends.iter().enumerate() {
-            let weights = blend.weights(market);
-            let surplus = |offer: Offer| weights[offer.slot()] - self.prices[offers.item(offer)];
-            let mut ranked: Vec<_> = offers.open(agent).map(surplus).collect();
-            let mut at =
-                |count: usize| match count.checked_sub(1).filter(|&rank| rank < ranked.len()) {
-                    Some(rank) => *ranked.select_nth_unstable_by(rank, |a, b| b.total_cmp(a)).1,
-                    None => 0.0,
-                };
-            // The agent makes room for another offer by giving up its worst, or needs no room.
-            let worst = at(offers.capacity(agent)).max(0.0) + at(offers.minimum(agent)).min(0.0);
-            for offer in offers.open(agent) {
-                let size = worst.abs() + surplus(offer).abs();
-                let with_it = bound + market.widen((surplus(offer) - worst).min(0.0), size);
-                if with_it <= cutoff {
-                    show(offer, with_it);
-                }
-            }
-        }
-    }
-
-    /// The projection is one pass over the prices of room and limits, and one over those of items.
+    /// Moves the point and the blends. The projection is one pass over the prices of room and limits, and one over those of items.
     /// All start from their last values, so they settle along with the point.
-    fn step(&mut self, pull: Pull) -> Option<()> {
+    pub(super) fn step(&mut self, pull: Pull) -> Option<()> {
         if self.steps_taken.is_power_of_two() {
             self.overlap = self.measure_overlap();
         }
         let (market, offers, prices) = (self.market, self.market.offers, &mut self.prices);
-        let step = tune("FS", FIRST_STEP)
-            / (1.0 + f64::from(self.steps_taken) / tune("SS", STEP_SCALE)).sqrt()
-            / self.overlap;
+        let step =
+            FIRST_STEP / (1.0 + f64::from(self.steps_taken) / STEP_SCALE).sqrt() / self.overlap;
         let steps: Vec<_> = self.scales.iter().map(|scale| step / scale.max(1e-290)).collect();
         let start = || (Scratch::default(), market.meter(Budget::UNLIMITED));
         let agents = self.blends.par_iter_mut().enumerate();
@@ -289,8 +230,7 @@ impl<'a> Relaxation<'a> {
             return;
         };
         for ((blend, value), entitlement) in self.blends.iter_mut().zip(values).zip(entitlements) {
-            blend.emphasis *=
-                (tune("ETA", FAVOUR) * (1.0 - value / entitlement / self.height).max(-1.0)).exp();
+            blend.emphasis *= (FAVOUR * (1.0 - value / entitlement / self.height).max(-1.0)).exp();
         }
         let most = self.blends.iter().map(|blend| blend.emphasis).fold(0.0, f64::max);
         self.blends
@@ -305,22 +245,22 @@ impl<'a> Relaxation<'a> {
             {
                 let offer = Offer::new(agent, slot);
                 added += share
-                    * (blend.emphasis * blend.slopes[slot]
-                        + tune("CO", 0.02) * self.market.cost(offer));
+                    * (blend.emphasis * blend.slopes[slot] + COST_SHARE * self.market.cost(offer));
                 alone += share * self.scales[self.market.offers.item(offer)];
             }
         }
-        let own = tune("OV", 4.0) * added / alone;
+        let own = OVERLAP_FACTOR * added / alone;
         if own > 0.0 { own.clamp(self.overlap / 8.0, 1.0) } else { self.overlap }
     }
 
     /// The Lagrangian bound of the ceilings, which holds for any prices.
-    fn bound_at(&self, prices: &[f64]) -> Option<f64> {
+    pub(super) fn bound_at(&self, prices: &[f64]) -> Option<f64> {
         let (market, mut meter) = (self.market, self.market.meter(Budget::UNLIMITED));
         let weights = |agent: usize| self.blends[agent].weights(market);
-        let linear = flow::bound(market.offers, weights, prices, &mut meter)?;
+        let (linear, _) = flow::bound(market.offers, weights, prices, &mut meter)?;
         let rests = self.blends.iter().map(|blend| blend.rest(market));
-        let (bound, magnitude) = rests.fold(linear, |sums, own| (sums.0 + own.0, sums.1 + own.1));
+        let (bound, magnitude) =
+            rests.fold((linear, linear.abs()), |sums, own| (sums.0 + own.0, sums.1 + own.1));
         // Each step's blending adds a rounding error of its own.
         let drift = f64::EPSILON * f64::from(self.steps_taken) * 2.0 * magnitude;
         Some(market.widen(bound + drift, magnitude) / self.total_weight())

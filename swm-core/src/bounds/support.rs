@@ -1,21 +1,74 @@
-//! The conditions on prices at which an allocation is an equilibrium.
+//! Prices at which an allocation is an equilibrium.
 
+use super::pricing::Pricing;
+use super::subproblem::Subproblem;
 use crate::Allocation;
 use crate::demand::Bid;
-use crate::engine::{Budget, Draft, Market, Offer};
+use crate::engine::{Budget, Draft, Market, Meter, Offer};
 
-pub(super) struct Support<'a> {
+/// Turns of all agents between two bounds, when prices are to support an allocation.
+const SWEEPS: u32 = 6;
+
+impl<'a> Pricing<'a> {
+    /// Moves the prices towards ones at which every agent wants its bundle of `allocation`, which would
+    /// prove that optimal. Each agent in turn that prefers another bundle moves the prices just far
+    /// enough to end that (Motzkin and Schoenberg). Unlike a subgradient, this is not thrown by many
+    /// agents that switch at once. Returns the lowest bound on the `whole` problem.
+    pub(crate) fn support(
+        &mut self,
+        whole: &mut Subproblem<'a>,
+        allocation: &Allocation,
+        meter: &mut Meter,
+    ) -> f64 {
+        let (mut lowest, mut best_prices) = (f64::INFINITY, self.prices.clone());
+        let Some(mut support) = Support::new(self.market, allocation) else { return lowest };
+        let (mut unlimited, mut last) = (self.market.meter(Budget::UNLIMITED), f64::INFINITY);
+        support.restrain(&mut self.prices);
+        for sweep in 1.. {
+            let (offers, barred) = (self.market.offers, &whole.barred);
+            let available = |offer| !barred.get(offers.index(offer)) && !offers.is_closed(offer);
+            for (own, bid) in whole.fixed.holdings.iter_mut().zip(&mut self.bids) {
+                let priced =
+                    offers.items(own.agent()).iter().map(|&item| self.prices[item as usize]);
+                if self
+                    .bidder
+                    .bid(own, (priced.enumerate(), &self.tolls), available, bid, &mut unlimited)
+                    .is_some()
+                {
+                    support.answer(own.agent(), bid, &mut self.prices);
+                }
+            }
+            let is_over = meter.spend(self.work()).is_none();
+            if is_over || sweep % SWEEPS == 0 {
+                let Some(bound) = self.evaluate(whole) else { break };
+                if bound < lowest {
+                    lowest = bound;
+                    best_prices.copy_from_slice(&self.prices);
+                }
+                let excess = bound - support.welfare;
+                if is_over || excess > 0.9 * std::mem::replace(&mut last, excess) || excess <= 0.0 {
+                    break;
+                }
+            }
+        }
+        self.prices = best_prices;
+        lowest
+    }
+}
+
+/// The allocation that prices are to support.
+struct Support<'a> {
     market: &'a Market<'a>,
     draft: Draft<'a>,
     /// What each agent's offers add, less their costs.
     values: Vec<f64>,
-    pub(super) welfare: f64,
+    welfare: f64,
     /// Items and how their prices are to move.
     changes: Vec<(usize, f64)>,
 }
 
 impl<'a> Support<'a> {
-    pub(super) fn new(market: &'a Market<'a>, allocation: &Allocation) -> Option<Self> {
+    fn new(market: &'a Market<'a>, allocation: &Allocation) -> Option<Self> {
         let (draft, welfare) =
             Draft::load(market, allocation, &mut market.meter(Budget::UNLIMITED))?;
         let value = |agent| {
@@ -43,7 +96,7 @@ impl<'a> Support<'a> {
         }
     }
 
-    pub(super) fn restrain(&self, prices: &mut [f64]) {
+    fn restrain(&self, prices: &mut [f64]) {
         prices
             .iter_mut()
             .enumerate()
@@ -52,7 +105,7 @@ impl<'a> Support<'a> {
 
     /// Makes the agent like its own bundle as well as its `bid`: what only the bid has gets dearer,
     /// and what only the bundle has gets cheaper.
-    pub(super) fn answer(&mut self, agent: usize, bid: &Bid, prices: &mut [f64]) {
+    fn answer(&mut self, agent: usize, bid: &Bid, prices: &mut [f64]) {
         let item = |offer: Offer| self.market.offers.item(offer);
         let price: f64 = self.draft.bundle(agent).map(|offer| prices[item(offer)]).sum();
         let envy = bid.utility - (self.values[agent] - price);
@@ -68,7 +121,7 @@ impl<'a> Support<'a> {
             self.restrained(item, prices[item] + sign * envy) != prices[item]
         });
         for &(item, sign) in &changes {
-            let step = crate::tune("OR", 1.0) * sign * envy / changes.len() as f64;
+            let step = sign * envy / changes.len() as f64;
             prices[item] = self.restrained(item, prices[item] + step);
         }
         self.changes = changes;

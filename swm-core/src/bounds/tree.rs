@@ -1,15 +1,13 @@
-//! Bounds from demand prices: at the root, and then by branch and bound on offers.
+//! Branch and bound on offers, with demand prices at every node.
 
 use super::branching::{by_gain, by_votes, is_beaten, orbit};
 use super::pricing::Pricing;
-use super::relaxation::Relaxation;
 use super::subproblem::Subproblem;
 use crate::demand::Depth;
 use crate::engine::{Market, Meter, Offer};
-use crate::{NoAllocation, Number, Result, Run};
+use crate::{Number, Result, Run};
 
-/// Rounds without progress before the price steps shrink, at the root and at other nodes.
-const ROOT_PATIENCE: u32 = 10;
+/// Rounds without progress before the price steps shrink.
 const PATIENCE: u32 = 3;
 /// Problems with more items than this do not keep each node's prices.
 const KEPT_PRICES: usize = 2_000;
@@ -28,12 +26,12 @@ struct Branch {
 
 /// A depth-first search that can be paused.
 pub(crate) struct Tree<'a> {
-    market: &'a Market<'a>,
-    pricing: Pricing<'a>,
-    node: Subproblem<'a>,
+    pub(super) market: &'a Market<'a>,
+    pub(super) pricing: Pricing<'a>,
+    pub(super) node: Subproblem<'a>,
     path: Vec<Branch>,
     /// The highest bound on the allocations that have been ruled out.
-    closed: f64,
+    pub(super) closed: f64,
     /// The offers in the node's bids, once for each round.
     votes: Vec<Offer>,
 }
@@ -47,78 +45,9 @@ impl<'a> Tree<'a> {
         Some(Self { market, pricing, node, path, closed: f64::NEG_INFINITY, votes })
     }
 
-    /// Takes the relaxation's prices of limits and, before branching has begun, rules out the offers
-    /// that it shows to be hopeless.
-    pub(crate) fn learn<T: Number>(&mut self, run: &Run<T>, relaxation: &Relaxation) {
-        self.pricing.tolls = relaxation.tolls();
-        if self.path.is_empty() {
-            relaxation.for_each_hopeless(run.cutoff(), |offer, bound| {
-                self.node.bar(&[offer], true);
-                self.closed = self.closed.max(bound);
-            });
-        }
-    }
-
-    /// Tightens the bound at the root, from the `start` prices or else the run's. Does nothing once
-    /// branching has begun.
-    pub(crate) fn price<T: Number>(
-        &mut self,
-        run: &mut Run<T>,
-        start: Option<&[f64]>,
-        meter: &mut Meter,
-    ) -> Result<()> {
-        if !self.path.is_empty() || run.should_stop() {
-            return Ok(());
-        }
-        if let Some(prices) = start.or(run.prices()) {
-            self.pricing.prices.copy_from_slice(prices);
-        }
-        let bound = self.pricing.descend(
-            &mut self.node,
-            (run.price_target(), ROOT_PATIENCE),
-            meter,
-            |_| (),
-        );
-        let bound = bound.min(self.least_reach(run));
-        let stuck = self.pricing.bids.iter().position(|bid| bid.ceiling == f64::NEG_INFINITY);
-        if let Some(agent) = stuck.filter(|_| run.refutes(bound.max(self.closed))) {
-            let limits = (0..self.market.limits.rows(agent).len()).map(|limit| (agent, limit));
-            self.market.ledger.check()?;
-            return Err(NoAllocation::Limits { limits: limits.collect() }.into());
-        }
-        run.prove_by_prices(bound.max(self.closed), &self.pricing.prices)
-    }
-
-    /// Whether demand queries at the run's prices are near enough to exact to be worth pursuing.
-    pub(crate) fn is_promising<T: Number>(&mut self, run: &Run<T>) -> bool {
-        self.pricing
-            .prices
-            .copy_from_slice(run.prices().unwrap_or(&vec![0.0; run.problem().item_count()]));
-        let is_answered = self.pricing.evaluate(&mut self.node).is_some();
-        is_answered && self.is_within(run, 3.0)
-    }
-
-    /// Tightens the bound at the root with prices that nearly support the run's lead. Does nothing
-    /// once branching has begun.
-    pub(crate) fn support<T: Number>(&mut self, run: &mut Run<T>, meter: &mut Meter) -> Result<()> {
-        let is_open = self.path.is_empty() && run.has_allocation() && !run.should_stop();
-        let Some((lead, prices)) = run.lead().zip(run.prices()).filter(|_| is_open) else {
-            return Ok(());
-        };
-        self.pricing.prices.copy_from_slice(prices);
-        let bound = self.pricing.support(&mut self.node, lead, meter);
-        run.prove_by_prices(bound.max(self.closed), &self.pricing.prices)
-    }
-
-    /// The work in one round of demand queries, if they are near enough to exact to be of use.
-    pub(crate) fn work<T: Number>(&self, run: &Run<T>) -> Option<f64> {
-        self.is_within(run, 1.0).then(|| self.pricing.work())
-    }
-
-    /// Whether inexact demand queries cost the last bound no more than `factor` times the gap.
-    fn is_within<T: Number>(&self, run: &Run<T>, factor: f64) -> bool {
-        self.pricing.slack() <= factor * run.slack() + 1e-9 * run.level().abs()
-            || !run.has_allocation()
+    /// Whether branching has yet to begin.
+    pub(super) fn is_at_root(&self) -> bool {
+        self.path.is_empty()
     }
 
     /// Searches on until the tree or the meter runs out, and proves what it can. Says whether
@@ -184,7 +113,7 @@ impl<'a> Tree<'a> {
 
     /// Where all agents must reach a cap: the level that stands for the welfare of the one that can
     /// get least. It sees a shortfall that would drown in the rounding of a sum.
-    fn least_reach<T: Number>(&mut self, run: &Run<T>) -> f64 {
+    pub(super) fn least_reach<T: Number>(&mut self, run: &Run<T>) -> f64 {
         let count = run.all_capped().filter(|_| run.has_allocation());
         let least = count.and_then(|count| Some(count * self.pricing.least_reach(&mut self.node)?));
         least.unwrap_or(f64::INFINITY)

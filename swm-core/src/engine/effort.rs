@@ -8,6 +8,7 @@ use super::{Budget, Market};
 const GROWTH: u32 = 4;
 /// Without a deadline, a middling problem's last round has about this much work.
 const MIDDLING_WORK: f64 = 5e8;
+const MIDDLING_OFFERS: f64 = 1e5;
 
 /// In the last round, shares of the time count this much, which leaves most of it for the search.
 const LAST_SHARE: f64 = 0.6;
@@ -24,7 +25,10 @@ impl Effort {
     /// Enough for some dozens of passes over the offers.
     pub(crate) fn first(market: &Market) -> Self {
         let pass = market.total_scan_work() + 10.0 * market.offers.len() as f64;
-        Self { work: (64.0 * pass).max(MIDDLING_WORK / 256.0), is_last: false }
+        // A step takes longer once the offers outgrow the cache, and yet time is to stay linear.
+        let passes =
+            64.0 * (MIDDLING_OFFERS / market.offers.len() as f64).powf(0.4).clamp(0.125, 1.0);
+        Self { work: (passes * pass).max(MIDDLING_WORK / 256.0), is_last: false }
     }
 
     pub(crate) fn doubled(self) -> Self {

@@ -2,6 +2,7 @@
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use super::order::is_amount;
 use crate::{Error, Queries, Result};
 
 /// A gain may be this far below 0, relative to the values around it, and count as rounding.
@@ -37,7 +38,6 @@ impl Ledger {
         value: f64,
         slopes: &mut [f64],
     ) -> Option<f64> {
-        let is_amount = |x: f64| (x >= 0.0) & (x < f64::INFINITY);
         if slopes.iter().fold(is_amount(value), |fine, &slope| fine & is_amount(slope)) {
             return Some(value);
         }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::holding::Holding;
 use super::ledger::Ledger;
 use super::meter::{Budget, Meter};
-use super::order::sum_of_largest;
+use super::order::{is_amount, sum_of_largest};
 use crate::layout::{Layout, Limits, Offer, Offers, View};
 use crate::{Cursor, Monitor, Number, Problem, Settings};
 
@@ -251,10 +251,10 @@ impl<'a> Market<'a> {
     /// As [`alone`](Self::alone), agent by agent. Additive values are not copied, so the entries of
     /// closed offers may not be 0.
     pub(crate) fn singles(&self) -> Option<Vec<&[f64]>> {
-        let is_amount = |fine: bool, &value: &f64| fine & (value >= 0.0) & (value < f64::INFINITY);
         let own = |agent| {
             let values = self.view(agent).additive_values();
-            let values = values.filter(|values| values.iter().fold(true, is_amount));
+            let values = values
+                .filter(|values| values.iter().fold(true, |fine, &value| fine & is_amount(value)));
             values.or_else(|| Some(&self.alone()?[self.offers.range(agent)]))
         };
         self.offers.agents().map(own).collect()

@@ -16,7 +16,6 @@ pub(crate) struct Budget {
 
 impl Budget {
     pub(crate) const UNLIMITED: Self = Self::new(f64::INFINITY, 1.0);
-    pub(crate) const NOTHING: Self = Self::new(0.0, 0.0);
 
     pub(crate) const fn new(work: f64, time_share: f64) -> Self {
         Self { work, time_share }
@@ -88,10 +87,5 @@ impl<'a> Meter<'a> {
     /// About all the work that the budget allows, if a unit takes a nanosecond.
     pub(crate) fn total_work(&self) -> f64 {
         self.work.min(self.time.map_or(f64::INFINITY, |time| time.as_secs_f64() * 1e9))
-    }
-
-    /// Whether the phase's share of the time has passed.
-    pub(crate) fn is_late(&self) -> bool {
-        self.time.is_some_and(|time| self.started.elapsed() >= time)
     }
 }

@@ -25,3 +25,10 @@ pub(crate) fn sum_of_largest(values: &mut [f64], count: usize) -> f64 {
     }
     values.iter().take(count).sum()
 }
+
+/// Whether it is finite and not negative.
+#[inline]
+#[allow(clippy::manual_range_contains, reason = "with no branch, a scan of many is vectorized")]
+pub(super) fn is_amount(number: f64) -> bool {
+    (number >= 0.0) & (number < f64::INFINITY)
+}

@@ -5,14 +5,16 @@
 //! round of effort tightens a relaxation whose weights follow the worst-off, raises the target by
 //! local search, and then has the solver's own search bisect what is left.
 
-use super::{Ambition, REST_SHARE, SumSearch};
+use super::sum_search::{Ambition, SumSearch};
 use crate::bounds::{Relaxation, prove_without_competition};
 use crate::engine::{Budget, Effort, rounds};
 use crate::layout::Curve;
 use crate::run::{Aim, Gauge};
 use crate::search::{Shortlist, descend, improve};
-use crate::{Allocation, Monitor, Number, Result, Run, tune};
+use crate::{Allocation, Monitor, Number, Result, Run};
 
+/// The part of the time that is kept for giving out what the worst-off agents cannot use.
+const REST_SHARE: f64 = 0.04;
 /// Bisection rests once this share of the gap is left on either side of the undecided targets.
 const NEAR: f64 = 0.2;
 /// The heat of the searches that even out an allocation.
@@ -38,23 +40,13 @@ impl<T: Number> SumSearch<'_, T> {
             let shortlist = match &mut relaxation {
                 Some(relaxation) => {
                     if !relaxation.is_solved(run) {
-                        relaxation.tighten(run, effort.part(tune("MR", 0.6)))?;
+                        relaxation.tighten(run, effort.part(0.6))?;
                     }
                     Shortlist::near(market, relaxation, run.slack() * relaxation.total_weight())
                 }
                 None => Shortlist::of_all(market),
             };
-            let say = |run: &Run<T>, what: &str| {
-                if tune("V", 0.0) > 0.0 {
-                    eprintln!(
-                        "{:.3} MM {what:8} welfare {} bound {:?}",
-                        market.monitor.elapsed().as_secs_f64(),
-                        run.welfare(),
-                        run.upper_bound()
-                    )
-                }
-            };
-            say(run, "relaxed");
+
             let work = (STAGE_SHARE * effort.work()).max(STAGE_WORK);
             let stage_rounds =
                 (1..).take_while(|&rounds| Effort::first(market).after(rounds - 1) <= work).count();
@@ -63,7 +55,6 @@ impl<T: Number> SumSearch<'_, T> {
                 prober.bisect(run, self.search, stage_rounds as u32)?;
             }
             shortlist.map_or(Ok(()), |shortlist| prober.climb(run, &shortlist, effort))?;
-            say(run, "climbed");
             if is_bisected && !effort.is_last {
                 prober.bisect(run, self.search, stage_rounds as u32)?;
             }
@@ -120,11 +111,11 @@ impl Prober {
         shortlist: &Shortlist,
         effort: Effort,
     ) -> Result<()> {
-        let step = Budget::new(effort.work() * tune("LS", 0.03), 0.5);
+        let step = Budget::new(effort.work() * 0.03, 0.5);
         self.even_out(run, shortlist, step)?;
         while !self.is_over(run) {
             let (welfare, (_, most)) = (run.welfare().to_float(), ends(run));
-            let target = snap(run, welfare + tune("BT", 0.7) * (most - welfare));
+            let target = snap(run, welfare + 0.7 * (most - welfare));
             let budget =
                 if effort.is_last { Budget::new(f64::INFINITY, 0.85) } else { effort.part(0.5) };
             self.decides(run, &|stage| improve(stage, shortlist, budget), target, 1)?;
@@ -146,7 +137,7 @@ impl Prober {
     ) -> Result<()> {
         let search = |stage: &mut Run<T>| {
             let start = stage.lead().unwrap_or(stage.best()).clone();
-            descend(stage, (shortlist, &start), tune("LH", COOL), step).map(drop)
+            descend(stage, (shortlist, &start), COOL, step).map(drop)
         };
         let (mut stride, mut failures) = (0.25_f64, 0);
         while failures < 3 && !self.is_over(run) {
@@ -198,14 +189,6 @@ impl Prober {
         self.lead = lead.map(|(allocation, _)| allocation);
         let is_reached =
             *run.welfare() > before.0 && run.welfare().to_float() >= target * (1.0 - 1e-13);
-        if tune("V", 0.0) > 0.0 {
-            eprintln!(
-                "{:.3} MM probe {target} rounds {rounds} welfare {} bound {:?}",
-                self.monitor.elapsed().as_secs_f64(),
-                run.welfare(),
-                run.upper_bound()
-            )
-        };
         Ok(is_reached || run.upper_bound() < before.1.as_ref())
     }
 }

@@ -5,6 +5,9 @@
 
 mod max_min;
 mod nash;
+mod sum_search;
+
+pub(crate) use sum_search::{Ambition, SumSearch};
 
 use crate::bounds::prove_without_competition;
 use crate::engine::{Budget, Draft, Effort, default_rounds};
@@ -12,26 +15,6 @@ use crate::layout::Curve;
 use crate::run::{Aim, Gauge, Measure};
 use crate::search::{Shortlist, descend, fill};
 use crate::{Error, Number, Objective, Result, Run};
-
-/// The part of the time that is kept for giving out what the worst-off agents cannot use.
-const REST_SHARE: f64 = 0.04;
-
-/// A solver's search for the greatest sum.
-pub(crate) struct SumSearch<'s, T: Number> {
-    pub(crate) search: &'s dyn Fn(&mut Run<T>) -> Result<()>,
-    pub(crate) ambition: Ambition,
-}
-
-/// What a solver is after.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Ambition {
-    /// A good allocation.
-    Search,
-    /// A bound too, for a limited effort.
-    Gap,
-    /// A proof of optimality, however long that takes.
-    Proof,
-}
 
 impl<T: Number> SumSearch<'_, T> {
     /// Pursues the run's objective.

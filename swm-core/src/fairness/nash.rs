@@ -4,7 +4,7 @@
 //! the origin. That is never below the logarithm, so any knees give true bounds. They are set under
 //! the values of a good allocation, and lowered if a better one profits from them.
 
-use super::SumSearch;
+use super::sum_search::SumSearch;
 use crate::bounds::prove_without_competition;
 use crate::layout::Curve;
 use crate::run::{Aim, Gauge};

@@ -19,6 +19,8 @@ const OVERSHOOT: f64 = 6.0;
 const EJECTION: f64 = 0.2;
 /// The work that limits add to a query.
 const LIMIT_WORK: f64 = 10.0;
+/// A search of this much work moves tolls all the way at once, and a longer one as much more slowly.
+const PACE_WORK: f64 = 3e5;
 /// Proposals between two updates of the temperature.
 const BATCH: usize = 256;
 
@@ -36,10 +38,9 @@ impl Walk<'_> {
         budget: Budget,
     ) -> (Allocation, bool) {
         let (market, logs) = (self.market, &*LOGS);
-        let (mut meter, mut chain) = (market.meter(budget), Chain::new(market, &self.state));
+        let (mut meter, mut chain) = (market.meter(budget), Chain::new(market));
         let mut penalty = Penalty::new(&self.state, &self.shortlist.tolls, spring * self.scale);
-        let pace =
-            (crate::tune("PC", 3e5) / meter.total_work()).clamp(crate::tune("PM", 0.002), 0.3);
+        let pace = (PACE_WORK / meter.total_work()).clamp(0.002, 0.3);
         let first = if penalty.is_feasible() { self.welfare } else { f64::NEG_INFINITY };
         let mut best = Best::new(&self.state, first);
         let toll = if market.limits.is_empty() { 0.0 } else { LIMIT_WORK };
@@ -48,13 +49,12 @@ impl Walk<'_> {
         let hot = heat * (HOT * self.scale).min(OVERSHOOT * self.headroom / units);
         let mut is_over = false;
         while !is_over && best.welfare < self.goal {
-            let temperature = hot * (1.0 - meter.progress() * crate::tune("TE", 1.0));
-            let fo = crate::tune("FO", 2.0) as usize;
+            let temperature = hot * (1.0 - meter.progress());
             is_over = (0..BATCH).any(|_| {
                 let draw = self.rng.next_u64() as usize;
                 let threshold = temperature * logs[draw % logs.len()];
                 let ejections = (logs[(draw >> 16) % logs.len()] * (1.0 / EJECTION.ln())) as usize;
-                let plan = (self.first_offer(&penalty, draw >> 32, fo), ejections, threshold);
+                let plan = (self.first_offer(&penalty, draw >> 32), ejections, threshold);
                 let effect =
                     chain.propose(&mut self.state, (self.shortlist, &penalty), plan, &mut self.rng);
                 let mut work = 16.0 + cost * f64::from(chain.queries);
@@ -88,12 +88,12 @@ impl Walk<'_> {
 
     /// Any shortlisted offer. While a limit is broken, often one that changes its agent's bundle.
     #[inline]
-    fn first_offer(&mut self, penalty: &Penalty, draw: usize, fo: usize) -> Offer {
-        let Some(agent) = penalty.culprit(draw >> 3).filter(|_| draw % 8 < fo) else {
+    fn first_offer(&mut self, penalty: &Penalty, draw: usize) -> Offer {
+        let Some(agent) = penalty.culprit(draw >> 3).filter(|_| draw % 8 < 2) else {
             return self.shortlist.any(&mut self.rng);
         };
         let offers = self.market.offers;
-        let own = if draw % 2 == 0 {
+        let own = if draw.is_multiple_of(2) {
             let held = pick(self.state.holdings[agent].slots(), &mut self.rng);
             let item = held.map(|slot| offers.items(agent)[slot as usize] as usize);
             item.and_then(|item| pick(self.shortlist.of_item(item), &mut self.rng))

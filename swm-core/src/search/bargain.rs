@@ -12,7 +12,14 @@ use rand_pcg::Pcg64Mcg;
 use super::shortlist::Shortlist;
 use crate::demand::{Bid, Bidder, Depth};
 use crate::engine::{Budget, Holding, Market, Meter, stream};
-use crate::{Number, Result, Run, tune};
+use crate::{Number, Result, Run};
+
+/// The least pressure, as a share of a typical difference in worth between offers.
+const FIRST_PRESSURE: f64 = 0.05;
+/// The share of the pressure that is left after an agreement.
+const RELIEF: f64 = 0.15;
+/// The logarithm of how much the pressure would grow over a whole search with no agreement.
+const RAMP: f64 = 12.0;
 
 pub(crate) struct Bargain<'a> {
     market: &'a Market<'a>,
@@ -57,7 +64,7 @@ impl<'a> Bargain<'a> {
         let Some(start) = run.prices().map(<[f64]>::to_vec) else { return Ok(best) };
         self.prices.copy_from_slice(&start);
         let lists = shortlist.by_agent(market);
-        let least = tune("R0", 0.05) * shortlist.unit;
+        let least = FIRST_PRESSURE * shortlist.unit;
         self.pressure = least;
         while let Some(value) = self.take_turns(&lists, &shortlist.tolls, &mut meter) {
             if self.adjust_prices() {
@@ -66,20 +73,11 @@ impl<'a> Bargain<'a> {
                     let taken = self.bids.iter().flat_map(|bid| &bid.offers).copied();
                     run.consider(market.offers.allocation(taken))?;
                 }
-                if tune("V", 0.0) > 1.0 {
-                    eprintln!(
-                        "   agreed {value:.3} at {:.3} progress {:.2}",
-                        self.pressure / shortlist.unit,
-                        meter.progress()
-                    );
-                }
-                self.pressure = (tune("BACK", 0.15)
-                    * self.pressure.min(tune("BM", 10.0) * shortlist.unit))
-                .max(least);
+                self.pressure = (RELIEF * self.pressure.min(10.0 * shortlist.unit)).max(least);
             } else {
                 // A short search has to press faster, to agree at all.
                 let turns = meter.total_work() / self.work;
-                self.pressure *= 1.0 + (tune("GN", 12.0) / turns).clamp(tune("G", 0.007), 0.3);
+                self.pressure *= 1.0 + (RAMP / turns).clamp(0.007, 0.3);
                 if self.pressure > 1e4 * least {
                     self.prices.copy_from_slice(&start);
                     self.pressure = least;
@@ -115,7 +113,8 @@ impl<'a> Bargain<'a> {
         let Self { market, bidder, counts, prices, pressure, .. } = self;
         let (offers, mut welfare, mut unlimited) =
             (market.offers, market.base_welfare(), market.meter(Budget::UNLIMITED));
-        (bidder.slack, self.work) = (tune("TOL", 0.5) * *pressure, 4.0 * prices.len() as f64);
+        // Differences far below the pressure are not worth finding.
+        (bidder.slack, self.work) = (0.5 * *pressure, 4.0 * prices.len() as f64);
         for ((holding, bid), list) in self.holdings.iter_mut().zip(&mut self.bids).zip(lists) {
             bid.offers.iter().for_each(|&offer| counts[offers.item(offer)] -= 1);
             let price = |item| Self::price(counts, prices, market, *pressure, item);
@@ -134,8 +133,7 @@ impl<'a> Bargain<'a> {
     /// Moves prices against the excess demand by random steps, which also break ties. Says whether
     /// all counts are kept.
     fn adjust_prices(&mut self) -> bool {
-        let (offers, mut is_agreed, step) =
-            (self.market.offers, true, tune("E", 1.0) * self.pressure);
+        let (offers, mut is_agreed, step) = (self.market.offers, true, self.pressure);
         for (item, (price, &count)) in self.prices.iter_mut().zip(&self.counts).enumerate() {
             let (least, most) = (offers.item_minimum(item), offers.supply(item));
             is_agreed &= (least..=most).contains(&count);

@@ -2,7 +2,6 @@
 
 use rand::Rng;
 
-use super::partners::Partners;
 use super::penalty::Penalty;
 use super::shortlist::{Shortlist, pick};
 use crate::engine::{Draft, Market, Offer};
@@ -16,8 +15,7 @@ pub(super) struct Chain {
     pub(super) queries: u32,
     /// Whether there are minimums, costs or limits. Without them many checks can be spared.
     has_rules: bool,
-    ej: u32,
-    partners: Partners,
+
     /// For each item, the last loss asked for and the stamp of the bundle that it was for. Most
     /// proposals fail, so most losses are still known.
     losses: Vec<(f64, u64)>,
@@ -46,24 +44,14 @@ impl Effect {
 }
 
 impl Chain {
-    pub(super) fn new(market: &Market, draft: &Draft) -> Self {
+    pub(super) fn new(market: &Market) -> Self {
         let offers = market.offers;
         let has_rules = offers.any_minimum() || market.any_costs() || !market.limits.is_empty();
         let last_stamp = offers.agent_count() as u64;
         let (losses, stamps) = (vec![(0.0, 0); offers.item_count()], (1..=last_stamp).collect());
         let (added, removed) = (Vec::new(), Vec::new());
-        let partners = Partners::new(market, draft);
-        Self {
-            added,
-            removed,
-            queries: 0,
-            has_rules,
-            partners,
-            ej: crate::tune("EJ", 1.0) as u32,
-            losses,
-            stamps,
-            last_stamp,
-        }
+
+        Self { added, removed, queries: 0, has_rules, losses, stamps, last_stamp }
     }
 
     #[inline]
@@ -121,7 +109,7 @@ impl Chain {
             return Effect { welfare, penalty }.reaching(threshold);
         }
         // Under minimums, a swap may be the only way even to an item that has units to spare.
-        let is_given = state.spare(first) == 0 || RULES && rng.next_u32() % 2 == 0;
+        let is_given = state.spare(first) == 0 || RULES && rng.next_u32().is_multiple_of(2);
         let donor = if is_given { pick(state.holders(first), rng) } else { None };
         self.removed.extend(donor);
         let mut effect =
@@ -140,19 +128,17 @@ impl Chain {
                 self.queries += 1;
                 let penalty = unpaid + strain(state, Some(taken), None);
                 let moved = effect.plus(state.gain(taken), penalty).reaching(threshold);
-                // An agent that a limit leaves no room may be treated as full.
-                if moved.is_some() || penalty <= 0.0 || rng.next_u32() % 8 >= self.ej {
+                // An agent that a limit leaves no room is now and then treated as full.
+                if moved.is_some() || penalty <= 0.0 || !rng.next_u32().is_multiple_of(8) {
                     return moved;
                 }
             }
-            let ejected = self.partners.choose(state, taken, rng)?;
+            let ejected = Offer::new(agent, pick(state.holdings[agent].slots(), rng)? as usize);
             self.removed.push(ejected);
             let item = offers.item(ejected);
             self.queries += 2;
             let change = state.gain_without(taken, ejected) - self.loss(state, ejected, item);
-            let own_strain = strain(state, Some(taken), Some(ejected));
-            self.partners.learn(state, taken, ejected, change - own_strain);
-            effect = effect.plus(change, own_strain);
+            effect = effect.plus(change, strain(state, Some(taken), Some(ejected)));
 
             let back = donor.and_then(|donor| Some((offers.find(donor.agent(), item)?, donor)));
             let back = back.filter(|&(back, _)| !state.holds(back));

@@ -4,7 +4,7 @@ mod anneal;
 mod bargain;
 mod chain;
 mod greedy;
-mod partners;
+
 mod penalty;
 mod reassign;
 mod shortlist;
@@ -18,7 +18,7 @@ pub(crate) use shortlist::Shortlist;
 use walk::Walk;
 
 use crate::engine::{Budget, stream};
-use crate::{Allocation, Number, Result, Run, tune};
+use crate::{Allocation, Number, Result, Run};
 
 /// The heats of searches that run side by side: a small problem may need more than the usual to leave
 /// a local optimum. Their number is fixed so that results do not depend on threads.
@@ -44,7 +44,7 @@ pub(crate) fn improve<T: Number>(
     let Some(start) = run.lead() else { return Ok(()) };
     let search = |(task, &heat): (usize, &f64)| {
         let walk = Walk::new(market, shortlist, start, aims, stream(seed, task))?;
-        Some(walk.run((heat * tune("H", 1.0), tune("SO", SOFT)), each).0)
+        Some(walk.run((heat, SOFT), each).0)
     };
     let found: Vec<_> = heats.par_iter().enumerate().filter_map(search).collect();
     found.into_iter().try_for_each(|allocation| run.consider(allocation))

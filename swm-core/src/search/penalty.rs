@@ -6,9 +6,8 @@
 
 use crate::engine::{Draft, Offer};
 use crate::layout::Span;
-use crate::tune;
 
-/// How much the springs stiffen in one search.
+/// How much the springs stiffen in one search, mostly near its end.
 const STIFFENING: f64 = 3e3;
 /// Any miss counts as at least this share of a typical size.
 const LEAST_MISS: f64 = 0.02;
@@ -142,8 +141,7 @@ impl Penalty {
         if self.tolls.is_empty() {
             return;
         }
-        self.spring =
-            self.first_spring * tune("ST", STIFFENING).powf(progress.powf(tune("PW", 5.0)));
+        self.spring = self.first_spring * STIFFENING.powf(progress.powi(5));
         self.give = 0.5 / self.spring;
         for _ in 0..REVIEWS.min(self.tolls.len()) {
             let (mut agent, mut limit) = (self.turn.0, self.turn.1 + 1);

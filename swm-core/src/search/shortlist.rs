@@ -4,7 +4,6 @@ use rand::Rng;
 
 use crate::bounds::Relaxation;
 use crate::engine::{Budget, Market, Offer};
-use crate::tune;
 
 /// Offers for each unit that can be given out.
 const BREADTH: usize = 3;
@@ -37,14 +36,13 @@ impl Shortlist {
         let mut shortfalls: Vec<_> = sample
             .map(|o| meter.spend(8.0).map(|()| relaxation.shortfall(o)))
             .collect::<Option<_>>()?;
-        let rank = (crate::tune("BR", BREADTH as f64) as usize * units / stride)
-            .min(shortfalls.len().checked_sub(1)?);
+        let rank = (BREADTH * units / stride).min(shortfalls.len().checked_sub(1)?);
         let (listed, &mut limit, _) = shortfalls.select_nth_unstable_by(rank, f64::total_cmp);
         let unit = (listed.iter().sum::<f64>() / rank.max(1) as f64).max(slack / units as f64);
         // Shortfalls in a better allocation add up to less than the slack, so this is twice typical.
         let limit = limit.max(2.0 * slack / units as f64);
         // An offer that falls short by more than the slack is in no better allocation.
-        let limit = limit.min(tune("HO", 1.5) * slack + relaxation.doubt());
+        let limit = limit.min(1.5 * slack + relaxation.doubt());
         let listed = Self::of(market, |offer| relaxation.shortfall(offer) <= limit)?;
         Some(Self { unit, tolls: relaxation.tolls(), ..listed })
     }

@@ -7,23 +7,20 @@ use crate::engine::rounds;
 use crate::fairness::{Ambition, SumSearch};
 use crate::portfolio::Portfolio;
 use crate::solver::admit;
-use crate::{ContinuousGreedy, Number, Result, Rule, Run, Solver, tune};
-
-/// Branch and bound is tried when a round's work pays for this many rounds of demand queries.
-const CHEAP: f64 = 2_000.0;
-const PRICE_SLICES: usize = 8;
+use crate::{ContinuousGreedy, Number, Result, Rule, Run, Solver};
 
 /// A near-optimal allocation with a proven gap, for any valuations and with no tuning.
 ///
-/// It constructs allocations greedily and by rounds of optimal assignment. Then, in rounds of
+/// It takes every rule and objective. An additive problem without limits is one linear step.
+/// Otherwise it constructs allocations greedily and by optimal assignment. Then, in rounds of
 /// growing effort, it tightens a relaxation and rounds its point, runs
 /// [local search](crate::LocalSearch) where the relaxation's prices point, tightens the bound with
 /// demand queries, and tries [branch and bound](crate::Exact) where that is cheap. It stops as soon
 /// as the gap is reached.
 ///
-/// **Ratio:** its own gap, which it always proves. Unless time runs out first, it is never worse
-/// than [`Greedy`](crate::Greedy), and where its bound does not prove 1 − 1/e it runs
-/// [`ContinuousGreedy`] too.
+/// **Ratio:** its own gap, which it always proves. Unless time runs out first, its sum is never
+/// below that of [`Greedy`](crate::Greedy), and where [`ContinuousGreedy`] has a ratio that the bound
+/// does not prove, it runs that too.
 ///
 /// **Cost:** all the time that it is given, or a fixed effort that grows with the problem and
 /// repeats exactly: about a second for 10⁵ offers.
@@ -55,65 +52,25 @@ impl<T: Number> Solver<T> for Auto {
         SumSearch { search: &search_sum, ambition: Ambition::Gap }.pursue(run)
     }
 
-    fn honours(&self, rule: Rule) -> bool {
-        let _ = rule;
+    fn honours(&self, _: Rule) -> bool {
         true
     }
 }
 
 fn search_sum<T: Number>(run: &mut Run<T>) -> Result<()> {
     let Some(mut portfolio) = Portfolio::construct(run)? else { return Ok(()) };
-    let (market, mut tree) = (run.market(), None);
-    let say = |run: &Run<T>, what: &str| {
-        if tune("V", 0.0) > 0.0 {
-            eprintln!(
-                "{:.3} {what:8} level {:.5} slack {:.5} welfare {} bound {:?}",
-                market.monitor.elapsed().as_secs_f64(),
-                run.level(),
-                run.slack(),
-                run.welfare(),
-                run.upper_bound()
-            )
-        }
-    };
-    say(run, "start");
+    let (market, mut tree) = (run.market(), None::<Tree>);
     for (round, effort) in rounds(market, run.round_limit()).enumerate() {
         portfolio.relax(run, effort)?;
-        say(run, "relax");
         // The first round's prices are too rough to start from, and its gap too early to judge.
         if round == 1 {
             tree = Tree::new(run).and_then(|mut tree| tree.is_promising(run).then_some(tree));
             climb_if_unproven(run)?;
         }
-        let mut demand_work = None;
-        if let Some(ongoing) = &mut tree {
-            ongoing.learn(run, portfolio.relaxation());
-            // Prices get more time for as long as they close the gap quickly.
-            for _ in 0..PRICE_SLICES {
-                let slack = run.slack();
-                ongoing.price(run, None, &mut market.meter(effort.part(0.15)))?;
-                say(run, "priced");
-                ongoing.support(run, &mut market.meter(effort.part(0.15)))?;
-                say(run, "support");
-                if run.slack() >= 0.85 * slack {
-                    break;
-                }
-            }
-            demand_work = ongoing.work(run);
-            say(run, &format!("price {demand_work:?}"));
-            match demand_work {
-                Some(work) if CHEAP * work < effort.work() => {
-                    ongoing.branch(run, &mut market.meter(effort.part(0.2)))?;
-                }
-                Some(_) => {}
-                None => tree = None,
-            }
-            say(run, "branch");
-        }
-        portfolio.improve(run, effort, demand_work)?;
-        say(run, "improve");
-        if let Some(ongoing) = &mut tree {
-            ongoing.support(run, &mut market.meter(effort.part(0.15)))?;
+        tree = tree.map_or(Ok(None), |tree| tree.advance(run, portfolio.relaxation(), effort))?;
+        portfolio.improve(run, effort, tree.as_ref().and_then(|tree| tree.work(run)))?;
+        if let Some(tree) = &mut tree {
+            tree.support(run, &mut market.meter(effort.part(0.15)))?;
         }
         if run.should_stop() {
             break;

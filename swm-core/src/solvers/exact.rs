@@ -7,7 +7,7 @@ use crate::portfolio::Portfolio;
 use crate::solver::admit;
 use crate::{Demand, Error, Number, Objective, Result, Rule, Run, Solver, start};
 
-/// Branch and bound, for any valuations and constraints.
+/// Branch and bound, for any valuations, rules and objective.
 ///
 /// It starts from a short round of [`Auto`](crate::Auto). Each node takes or bars one pair of agent
 /// and item, and is bounded by demand queries at prices that subgradient steps improve. Agents
@@ -17,6 +17,8 @@ use crate::{Demand, Error, Number, Objective, Result, Rule, Run, Solver, start};
 /// **Ratio:** 1, to within the gap. With exact numbers a node is closed only if its bound, widened
 /// for rounding, is beaten exactly, so "optimal" is exact. The time is exponential in the worst
 /// case. At a deadline it returns its best allocation and the highest bound of an open node.
+/// It needs every pair that could matter to be an offer, so on a large sparse problem with minimums
+/// it only has the bound of the relaxation.
 ///
 /// ```
 /// use swm_core::{Agent, BigRational, Exact, Problem, Settings, Solver, from_fn};
@@ -50,7 +52,8 @@ impl Exact {
 
     /// Begins the proof at these item prices, and skips the search for a first allocation. This is
     /// for a caller who has a good warm start and can guess the prices. Solving fails unless they
-    /// are one amount for each item.
+    /// are one amount for each item, and the objective is the sum. An item with a minimum may have a
+    /// negative price.
     #[must_use]
     pub fn with_starting_prices(mut self, prices: impl IntoIterator<Item = f64>) -> Self {
         self.starting_prices = Some(prices.into_iter().collect());
@@ -69,8 +72,7 @@ impl<T: Number> Solver<T> for Exact {
         SumSearch { search: &search, ambition }.pursue(run)
     }
 
-    fn honours(&self, rule: Rule) -> bool {
-        let _ = rule;
+    fn honours(&self, _: Rule) -> bool {
         true
     }
 }
@@ -105,6 +107,7 @@ impl Exact {
             tree.learn(run, portfolio.relaxation());
         }
         tree.price(run, start, &mut meter)?;
+        tree.support(run, &mut meter)?;
         // A better allocation shortens the proof, so local search keeps a share of the work.
         while !run.should_stop() && meter.progress() < 1.0 {
             effort = effort.doubled();

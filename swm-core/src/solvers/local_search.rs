@@ -12,10 +12,13 @@ use crate::{Number, Result, Rule, Run, Solver, start};
 /// with a temperature that it takes from the instance. Then it has every agent release an item,
 /// and reassigns them optimally, which finds cycles of any length.
 ///
+/// It takes every rule and objective. Under minimums it starts from a linear step, and it crosses
+/// allocations that break limits.
+///
 /// **Ratio:** that of its start, which it never falls below.
 ///
 /// **Cost:** all the time that it is given, or a fixed effort that grows with the problem. It
-/// proves no bound.
+/// proves no bound on a sum.
 ///
 /// ```
 /// use swm_core::{Agent, Allocation, LocalSearch, Problem, Settings, Solver, from_fn};
@@ -44,8 +47,7 @@ impl<T: Number> Solver<T> for LocalSearch {
         SumSearch { search: &search_sum, ambition: Ambition::Search }.pursue(run)
     }
 
-    fn honours(&self, rule: Rule) -> bool {
-        let _ = rule;
+    fn honours(&self, _: Rule) -> bool {
         true
     }
 }
