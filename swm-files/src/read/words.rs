@@ -31,14 +31,15 @@ pub(super) const LIMITS: Words = Words(
     "capacity limit maximum minimum quota workload kapazität capacité capacidad limite límite",
 );
 /// These may as well name an item or a person.
-pub(super) const LOOSE_LIMITS: Words = Words("cap load max min place seat spot stock plätze");
+pub(super) const LOOSE_LIMITS: Words =
+    Words("cap count load max min most place seat slots spot stock plätze");
 pub(super) const IDS: Words = Words("id code index no nr num number phone timestamp uid year zip");
-pub(super) const COSTS: Words = Words("cost distance penalty kosten coût coste costo");
+pub(super) const COSTS: Words = Words("cost distance expense penalty kosten coût coste costo");
 pub(super) const RANKS: Words = Words("rank ranking rang");
 /// These turn a cost into a gain.
 pub(super) const GAINS: Words = Words("benefit bid click gain reduction saving score");
 /// These may as well head a gain.
-pub(super) const LOOSE_COSTS: Words = Words("duration hour km minute priority time");
+pub(super) const LOOSE_COSTS: Words = Words("duration effort hour km minute priority time");
 pub(super) const CHOICES: Words =
     Words("choice pick pref preference wish choix keuze opción vœu wahl wunsch");
 
@@ -103,9 +104,9 @@ pub(super) fn role(heading: &str) -> Option<Role> {
     named(&word).or_else(|| {
         match &parts(heading).iter().map(|part| &**part).collect::<Vec<_>>()[..] {
             [role @ ("agent" | "item"), "id" | "name"] => named(role),
-            ["coi"] | ["is" | "has", "conflict"] | ["conflict", "of", "interest"] => {
-                Some(Role::Conflict)
-            }
+            ["coi" | "clash" | "conflicted"]
+            | ["is" | "has", "conflict"]
+            | ["conflict", "of", "interest"] => Some(Role::Conflict),
             _ => None,
         }
     })
@@ -142,6 +143,11 @@ pub(super) fn is_choice(heading: &str) -> bool {
         [compound] => ["wunsch", "wahl"].iter().any(|end| compound.ends_with(end)),
         _ => false,
     }
+}
+
+/// Whether a name is that of a kind of budget, as `daily budget` is.
+pub(super) fn is_budget(name: &str) -> bool {
+    matches!(&parts(name)[..], [_, .., last] if last == "budget")
 }
 
 /// Whether a name is `Max` or `Min`, in any letter case, or has it.

@@ -59,7 +59,13 @@ impl Evidence {
             || self.totals.is_some_and(|(least, most)| least == most);
         let counts =
             |summary| announced || !is_habit || !matches!(summary, Summary::Most | Summary::Least);
-        self.fits.iter().filter(|fit| counts(fit.0)).map(|fit| fit.1).fold(1.0, f64::min)
+        // People add sums and means to their tables far more often than extremes.
+        let weighed = |&(summary, chance): &(Summary, f64)| match summary {
+            Summary::Sum if chance < 1.0 => chance / 5.0,
+            Summary::Mean if chance < 1.0 => chance / 3.0,
+            _ => chance,
+        };
+        self.fits.iter().filter(|fit| counts(fit.0)).map(weighed).fold(1.0, f64::min)
     }
 }
 

@@ -1,5 +1,7 @@
 //! The columns of a wide table that may be no items.
 
+use foldhash::HashSet;
+
 use super::doubts::{Doubts, Level};
 use super::oddities::{Line, telling_words};
 use super::profile::Profile;
@@ -7,6 +9,7 @@ use super::survey::Survey;
 use super::{rows, sense};
 use crate::options::Role;
 use crate::read::words::{self, IDS, ITEMS, Kinship, NAMES, VALUES};
+use crate::text::argument;
 
 /// The most columns that are looked at closely.
 const MOST_EXAMINED: usize = 16;
@@ -97,46 +100,66 @@ impl<'s, 'a> Columns<'s, 'a> {
         }
     }
 
-    /// Stops if the columns are rather an item's number and its value, perhaps after an index.
+    /// Doubts that the columns are items, if they may be an item's number and its value, perhaps
+    /// after an index and the agent's number. Says whether reading stops.
     fn doubt_long(&self, doubts: &mut Doubts) -> bool {
-        let frame = &self.survey.frame;
-        let is_unnamed = self
-            .survey
-            .column(Role::Agent)
-            .is_some_and(|column| frame.header.is_some() && frame.heading(column).is_empty());
-        let (ids, value) = match &self.items[..] {
-            [ids @ .., value] if ids.len() == 1 || ids.len() == 2 && is_unnamed => (ids, value),
+        let (survey, frame) = (self.survey, &self.survey.frame);
+        let is_index = |column| {
+            frame.header.is_some()
+                && frame.heading(column).is_empty()
+                && survey.profile(column).is_whole()
+        };
+        let (agent, item, value) = match self.items[..] {
+            [item, value] => (None, item.0, value),
+            [agent, item, value] if survey.column(Role::Agent).is_some_and(is_index) => {
+                (Some(agent.0), item.0, value)
+            }
             _ => return false,
         };
-        let lines: Vec<Line> =
-            ids.iter().map(|id| Line { others: value.1, ..self.line(id.0) }).collect();
-        let [item, worth] = [ids[ids.len() - 1].0, value.0].map(|column| frame.heading(column));
-        let are_ids =
-            lines.iter().all(|line| line.own.is_whole() && line.kinship != Kinship::Alike);
-        let recur = || ids.iter().all(|id| self.survey.first_repeat(id.0).is_some());
-        let stand_apart = lines.iter().all(|line| line.own.least > value.1.most)
-            && (ids.len() == 2 && recur()
-                || lines.iter().any(|line| line.id() == Some(Level::Probable)));
-        let is_headed =
-            VALUES.heads(worth) && !VALUES.heads(item) || ITEMS.heads(item) && IDS.ends(item);
-        if !(are_ids && (stand_apart || is_headed))
-            || IDS.ends(item) && NAMES.heads(item) && !ITEMS.heads(item)
-        {
-            return false;
-        }
-        let cause = format!(
-            "{} may hold the items' numbers, and {} their values",
-            frame.mention(ids[ids.len() - 1].0),
-            frame.mention(value.0)
-        );
-        let stops = doubts.raise(Level::Probable, cause, "--layout long");
-        if ids.len() == 1 {
+        let Some(level) = self.numbers_items(agent, item, value) else { return false };
+        let [subject, values] = [item, value.0].map(|column| frame.mention(column));
+        let cause = format!("{subject} may hold the items' numbers, and {values} their values");
+        let stops = doubts.raise(level, cause, "--layout long");
+        if stops && agent.is_none() {
             doubts.or(format_args!(
                 "If it holds the agents' ids, pass --ignore {}",
-                frame.spell(ids[0].0)
+                frame.spell(item)
             ));
         }
         stops
+    }
+
+    fn numbers_items(
+        &self,
+        agent: Option<usize>,
+        item: usize,
+        (value, values): (usize, Profile),
+    ) -> Option<Level> {
+        let (survey, line) = (self.survey, Line { others: values, ..self.line(item) });
+        let (name, ids) = (line.name, &line.own);
+        let names_agents = IDS.ends(name) && NAMES.heads(name) && !ITEMS.heads(name);
+        let agents_are_ids = agent.is_none_or(|agent| survey.profile(agent).is_whole());
+        if !ids.is_whole() || !agents_are_ids || line.kinship == Kinship::Alike || names_agents {
+            return None;
+        }
+        let is_headed = VALUES.heads(survey.frame.heading(value)) && !VALUES.heads(name)
+            || ITEMS.heads(name) && IDS.ends(name);
+        let recur =
+            agent.into_iter().chain([item]).all(|column| survey.first_repeat(column).is_some());
+        let stand_apart = values.numbers > 0 && (ids.least > values.most || values.wholes == 0);
+        // The offers of one agent stand together, and name no item twice.
+        let are_offers = agent.is_some_and(|agent| {
+            let (mut pairs, sample) = (HashSet::default(), survey.sample());
+            let numbers = survey.cells(agent).filter_map(|cell| survey.entries.estimate(cell));
+            (stand_apart || sample.len() > 3 && numbers.is_sorted())
+                && sample.iter().all(|row| pairs.insert([row.text(agent), row.text(item)]))
+        });
+        let is_far = ids.least > 10.0 * values.most.max(1.0) && ids.most < 1e3
+            || values.wholes == 0 && values.numbers > 2;
+        let is_probable = is_headed
+            || stand_apart && line.id() == Some(Level::Probable)
+            || recur && (are_offers || stand_apart && is_far);
+        Level::of(is_probable, recur && stand_apart && ids.numbers > 2)
     }
 
     /// Stops at columns of words: remarks, a second name, or the items of a long table.
@@ -158,6 +181,12 @@ impl<'s, 'a> Columns<'s, 'a> {
             doubts.raise(Level::Certain, cause, format_args!("--ignore {}", frame.spell(spare)));
             if Some(column) == first {
                 doubts.or("If the second column names items, pass --layout long");
+            }
+            if let Some(cell) = self.survey.first_repeat(column) {
+                doubts.or(format_args!(
+                    "If its words stand for values, pass --map {}=NUMBER",
+                    argument(cell.text())
+                ));
             }
         }
     }
@@ -201,10 +230,7 @@ impl<'s, 'a> Columns<'s, 'a> {
     fn doubt_item(&self, column: usize, doubts: &mut Doubts) -> bool {
         let (frame, line) = (&self.survey.frame, self.line(column));
         let (subject, spelled) = (frame.mention(column), frame.spell(column));
-        let is_budget = !line.shares_word
-            && words::parts(line.name)
-                .split_last()
-                .is_some_and(|(last, rest)| last == "budget" && !rest.is_empty());
+        let is_budget = !line.shares_word && words::is_budget(line.name);
         let (level, role) = match (
             words::role(line.name),
             words::misspelled(line.name, &[Role::Budget, Role::Capacity]),

@@ -16,6 +16,12 @@ pub(super) enum Level {
     Certain,
 }
 
+impl Level {
+    pub(super) fn of(is_probable: bool, is_suspect: bool) -> Option<Self> {
+        is_probable.then_some(Self::Probable).or(is_suspect.then_some(Self::Suspect))
+    }
+}
+
 /// Gathers the doubts, so that one message has all the options to add.
 pub(super) struct Doubts<'n> {
     pub(super) notes: &'n mut Notes,

@@ -50,7 +50,7 @@ impl Line<'_> {
         let is_suspect = is_plausible && is_loosely_named
             || is_evident && (are_fine || own.least > others.most && words::has_bound(self.name))
             || is_evident && self.is_column && own.numbers > 2 && others.most >= 3.0 * own.most;
-        level(is_probable, is_suspect).filter(|_| self.may_be_odd())
+        Level::of(is_probable, is_suspect).filter(|_| self.may_be_odd())
     }
 
     /// Whether the name is written as `Max` and `Min Li` are.
@@ -90,7 +90,7 @@ impl Line<'_> {
         let is_odd = own.numbers > 1 && own.rounds < own.numbers.div_ceil(2).max(2);
         let is_close = own.most - own.least <= 3.0 * own.numbers as f64;
         let has_one_length =
-            own.least >= 1e4 && own.least.log10().floor() == own.most.log10().floor();
+            own.least >= 1e3 && own.least.log10().floor() == own.most.log10().floor();
         let has_word = !self.shares_word
             && IDS.ends(self.name)
             && !self.name.contains(|c: char| c.is_ascii_digit());
@@ -100,7 +100,7 @@ impl Line<'_> {
                 && (is_close && own.least > 100.0 && above(5.0) || has_one_length && above(100.0));
         let numbers_the_rows = own.counts_up() && own.numbers > 5 && own.most > others.most;
         let is_suspect = has_word || is_odd && above(20.0) || numbers_the_rows;
-        level(is_probable, is_suspect).filter(|_| self.may_be_odd())
+        Level::of(is_probable, is_suspect).filter(|_| self.may_be_odd())
     }
 
     /// Whether a first column of numbers holds values, where names were expected.
@@ -116,10 +116,6 @@ impl Line<'_> {
             own.rises && own.numbers > 3 || own.counts_up() || own.numbers == 1 && own.most <= 1.0;
         let are_ids = own.is_whole() && (is_beyond || is_in_order);
         let may_be_names = is_in_order || self.kinship == Kinship::Apart && own.is_whole();
-        level(self.kinship == Kinship::Alike || !are_ids && !may_be_names, !are_ids)
+        Level::of(self.kinship == Kinship::Alike || !are_ids && !may_be_names, !are_ids)
     }
-}
-
-fn level(is_probable: bool, is_suspect: bool) -> Option<Level> {
-    is_probable.then_some(Level::Probable).or(is_suspect.then_some(Level::Suspect))
 }

@@ -60,8 +60,9 @@ pub(super) fn decide(survey: &mut Survey, doubts: &mut Doubts) -> Result<bool> {
             Role::Group if survey.options.per_group.is_some() => role,
             Role::Budget | Role::Capacity | Role::Entitlement if !is_upright && !is_turned => {
                 // Budget is also a firm, whose bids are like its rivals'.
-                let is_firm =
-                    role == Role::Budget && name == "Budget" && !tops_its_columns(survey, row);
+                let is_firm = role == Role::Budget
+                    && name == "Budget"
+                    && !tops_its_columns(survey, row, &survey.free);
                 let cause = format!(
                     "the row {} describes agents, so these may run across the header",
                     quoted(name)
@@ -106,12 +107,12 @@ fn take_rooms(survey: &mut Survey, has_sizes: bool, doubts: &mut Doubts) -> Resu
     }
 }
 
-fn tops_its_columns(survey: &Survey, row: Row) -> bool {
+fn tops_its_columns(survey: &Survey, row: Row, columns: &[usize]) -> bool {
     let tops = |&column: &usize| {
         let own = row.get(column).and_then(|cell| survey.entries.estimate(cell));
         own.is_none_or(|own| own >= survey.profile(column).most)
     };
-    2 * survey.free.iter().filter(|column| tops(column)).count() > survey.free.len()
+    2 * columns.iter().filter(|column| tops(column)).count() > columns.len()
 }
 
 /// Doubts the outer rows that look like limits on the `items`.
@@ -123,7 +124,18 @@ pub(super) fn doubt_limits(survey: &Survey, items: &[usize], doubts: &mut Doubts
     for row in outer(body) {
         let (name, is_last) =
             (row.text(label), body.last().is_some_and(|last| last.index() == row.index()));
-        let own_words = telling_words(name);
+        let (own_words, label_option) = (telling_words(name), argument(name));
+        if words::is_budget(name)
+            && survey.column(Role::Budget).is_none()
+            && survey.options.transposes.is_none()
+        {
+            let cause =
+                format!("the row {} may hold the budgets of agents that run across", quoted(name));
+            let level =
+                if tops_its_columns(survey, row, items) { Level::Probable } else { Level::Suspect };
+            doubts.raise(level, cause, format_args!("--transpose --column budget={label_option}"));
+            continue;
+        }
         if own_words.is_empty() && !is_last
             || words::role(name).is_some_and(|role| role != Role::Minimum)
         {
@@ -151,7 +163,12 @@ pub(super) fn doubt_limits(survey: &Survey, items: &[usize], doubts: &mut Doubts
                 format!("the row {} may hold each item's {role}, and not an agent", quoted(name));
             // An agent who is unlike the others is no rarity.
             let level = if own_words.is_empty() { Level::Suspect } else { level };
-            doubts.raise(level, cause, format_args!("--column {role}={}", argument(name)));
+            if doubts.raise(level, cause, format_args!("--column {role}={label_option}"))
+                && survey.options.transposes.is_none()
+            {
+                let role = line.role(Role::Capacity);
+                doubts.or(format_args!("If the agents run across the header, pass --transpose --column {role}={label_option}"));
+            }
         }
     }
 }

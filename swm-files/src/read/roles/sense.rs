@@ -7,8 +7,9 @@ use foldhash::HashSet;
 use super::doubts::{Doubts, Level};
 use super::survey::Survey;
 use crate::options::Role;
+use crate::read::cells::notation::truth;
 use crate::read::cells::{Origin, Row};
-use crate::read::words::{self, COSTS, GAINS, LOOSE_COSTS, RANKS};
+use crate::read::words::{self, COSTS, GAINS, Kinship, LOOSE_COSTS, RANKS};
 use crate::text::{argument, listed, quoted};
 
 /// Doubts that `subject` holds gains, if its `heading` speaks of costs or ranks. `counts` gives how
@@ -66,9 +67,29 @@ pub(super) fn doubt_wide(survey: &Survey, items: &[usize], doubts: &mut Doubts) 
     let are_lists = items.len() > 1 && sample.iter().all(has_no_repeat);
     let are_whole =
         || items.iter().map(|&column| survey.profile(column)).all(|p| p.wholes == p.numbers);
-    if are_lists && headings().all(words::is_choice) && are_whole() {
+    let is_ranking = |row: &Row| {
+        let ranks: Vec<f64> =
+            items.iter().filter_map(|&at| survey.entries.estimate(row.get(at)?)).collect();
+        ranks.len() > 1
+            && ranks
+                .iter()
+                .all(|rank| rank.fract() == 0.0 && (1.0..=ranks.len() as f64).contains(rank))
+    };
+    if are_lists && are_whole() {
+        // Under `rank 1` and `rank 2` may stand ranks, or what was ranked so.
+        let is_place =
+            |heading: &str| matches!(&words::parts(heading)[..], [word, _] if RANKS.has(word));
+        let are_places = headings().all(is_place)
+            && !sample.iter().all(is_ranking)
+            && Kinship::of(frame.heading(items[0]), headings().skip(1)) == Kinship::Alike;
+        let level = Level::of(
+            headings().all(words::is_choice) || are_places,
+            words::is_choice(frame.heading(items[0])),
+        );
         let cause = "the headings speak of choices, so the cells may name the items chosen";
-        return doubts.raise(Level::Probable, cause, "--layout choices");
+        if level.is_some_and(|level| doubts.raise(level, cause, "--layout choices")) {
+            return true;
+        }
     }
     // A word counts if all the items share it, or if it stands in the corner.
     let is_shared =
@@ -85,15 +106,7 @@ pub(super) fn doubt_wide(survey: &Survey, items: &[usize], doubts: &mut Doubts) 
     {
         return false;
     }
-    let is_ranking = |row: &Row| {
-        let ranks: Vec<f64> =
-            items.iter().filter_map(|&at| survey.entries.estimate(row.get(at)?)).collect();
-        ranks.len() > 2
-            && ranks
-                .iter()
-                .all(|rank| rank.fract() == 0.0 && (1.0..=ranks.len() as f64).contains(rank))
-    };
-    if are_lists && sample.len() > 2 && sample.iter().all(is_ranking) {
+    if are_lists && sample.len().min(items.len()) > 2 && sample.iter().all(is_ranking) {
         let cause = "each row runs from 1 up, so the table may hold ranks, where less is better";
         doubts.raise(Level::Suspect, cause, minimizing(survey, true, counts));
     } else if let Some(name) = name_of_costs(survey, doubts) {
@@ -126,7 +139,9 @@ pub(super) fn doubt_words(survey: &Survey, items: &[usize], doubts: &mut Doubts)
             .filter_map(|&column| row.get(column))
             .filter(|&cell| survey.entries.is_word(cell))
         {
-            are_lists &= own.insert(cell.text()) && !words::is_choice(cell.text());
+            are_lists &= own.insert(cell.text())
+                && !words::is_choice(cell.text())
+                && truth(cell.text()).is_none();
             if found.len() <= MOST_MEANINGS && !found.contains(&cell.text()) {
                 found.push(cell.text());
             }

@@ -82,6 +82,9 @@ fn numbered_items_are_no_values() {
     ]);
     assert_asks(&[
         ("Schüler,Projekt,Punkte / Ida,203,5 / Omar,201,6 / Wen,201,2", "--layout long", 11.0),
+        ("nurse,ward,liking / Ida,310,5 / Omar,120,6 / Wen,120,2", "--layout long", 11.0),
+        ("nurse,ward,liking / Ida,3,0.5 / Omar,1,0.75 / Wen,1,0.25", "--layout long", 1.25),
+        (",tutor,pupil,fit / 0,1,1,5 / 1,1,2,3 / 2,2,1,4 / 3,3,2,2", "--layout long", 8.0),
         ("kid,club,score / Ida,1,5 / Omar,2,6 / Wen,2,2", "--layout long", 11.0),
     ]);
 }
@@ -155,6 +158,11 @@ fn rows_may_describe_the_items() {
         ("transposed-budget-row.csv", "--transpose", 3901.5),
         ("ad,Ida,Omar / Budget ($),6,9 / noon,5,1 / night,4,2", "--transpose", 7.0),
         ("paper,Ida,Omar / pA,5,1 / pB,4,2 / capacity,1,1", "--transpose", 7.0),
+        (
+            "ad,Ida,Omar / noon,5,1 / night,4,2 / day budget,6,9",
+            "--transpose --column budget=\"day budget\"",
+            7.0,
+        ),
         ("paper,Ida,Omar,supply / pA,5,1,2 / pB,4,2,1", "--transpose", 10.0),
         (
             "student,Moss,Ferns / Ida,5,1 / Omar,4,2 / capacity,2,1",
@@ -215,14 +223,16 @@ fn margins_are_found_by_their_numbers() {
             1.18,
         ),
         ("kuka,a,b,c,Suurin / Ida,5,3,1,5 / Omar,4,6,2,6 / Wen,1,2,7,7 / Suurin,5,6,7,7", "", 18.0),
+        ("kim,a,b / Ida,5,3 / Omar,4,6 / Toplam,9,9", "", 11.0),
+        ("kim,a,b,c / Ida,5,3,2 / Omar,4,6,1 / Wen,3,3,6 / Ortalama,4,4,3", "", 17.0),
         ("who,a,b / Ida,5,3 / Omar,4,6 / Minimum,4,3", "", 11.0),
         ("who,a,b / Ida,5,3 / Omar,4,6 / Total,9,9 / Average,4.5,4.5", "", 11.0),
         ("who,a,b,All / Ida,5,0,5 / Omar,4,6,5 / All,4.5,6,5", "", 11.0),
         ("who,a,b,Total,capacity / Ida,5,3,8,1 / Omar,4,1,5,1 / Total,9,4,13,2", "", 7.0),
         ("who,what,how / Ida,pA,5 / Ida,pB,3 / Omar,pA,4 / Kaikki,,12", "", 8.0),
     ]);
-    assert_warns(&[("who,a,b / Ida,5,3 / Omar,4,6 / Wen,9,9", "pass --ignore Wen")]);
-    assert_worth(&[("who,a,b / Ida,5,3 / Omar,4,6 / Wen,9,9", "--ignore Wen", 11.0)]);
+    assert_warns(&[("who,a,b / Ida,1,2 / Omar,2,1 / Wen,3,3", "pass --ignore Wen")]);
+    assert_worth(&[("who,a,b / Ida,1,2 / Omar,2,1 / Wen,3,3", "--ignore Wen", 4.0)]);
 }
 
 #[test]
@@ -262,6 +272,7 @@ fn costs_ranks_and_choices_are_no_gains() {
         ),
         ("choices-are-project-numbers.csv", "--layout choices", -4.0),
         ("Kind,Erstwunsch,Zweitwunsch / Ida,3,1 / Omar,3,2", "--layout choices", -3.0),
+        ("who,Rank 1,Rank 2 / Ida,4,7 / Omar,4,1", "--layout choices", -3.0),
         ("who,best,next / Ida,Moss,Ferns / Omar,Moss,", "--layout choices", -3.0),
         ("forms-rank-grid.csv", "--ignore Timestamp --minimize --per-agent 1", -3.0),
         (
