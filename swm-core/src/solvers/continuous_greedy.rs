@@ -2,9 +2,9 @@
 
 use crate::climb::{self, Source, climb, count, round_uphill};
 use crate::engine::Market;
+use crate::refute::check_requirements;
 use crate::rounding::Totals;
 use crate::solver::admit;
-use crate::start::check_requirements;
 use crate::{FractionalAllocation, Number, Problem, Result, Rule, Run, Settings, Solver};
 
 /// The work in all steps that the default number of them aims for.
