@@ -45,7 +45,7 @@ fn amounts<T: Scalar>(pair: &Object) -> PyResult<impl Iterator<Item = (usize, T)
     Ok(positions(&items)?.into_iter().zip(T::read_all(&amounts)?))
 }
 
-/// What an agent is to have besides what it has. Each is `None` if Python does not give it.
+/// The rules that an agent is to have, besides any that its row of a table gave it.
 #[derive(FromPyObject)]
 pub(crate) struct Rules<'py> {
     capacity: Option<usize>,
@@ -115,16 +115,18 @@ impl<T: Number> Scores<T> {
     /// A negative score is a cost, and NaN a pair that is never assigned.
     fn dense(&self, mut scores: Vec<T>) -> swm_valuations::Result<swm_core::Agent<T>> {
         let (mut costs, mut forbidden) = (Vec::new(), Vec::new());
-        for (item, score) in scores.iter_mut().enumerate().filter(|(_, x)| !x.is_amount()) {
-            match std::mem::replace(score, T::zero()) {
-                cost if cost < T::zero() => costs.push((item, -cost)),
-                _ => forbidden.push(item),
-            }
+        if !scores.iter().all(T::is_amount) {
+            let positive = |amount: T| if amount > T::zero() { amount } else { T::zero() };
+            forbidden.extend((0..scores.len()).filter(|&item| scores[item].to_float().is_nan()));
+            // A cost for every item, zeros included, is stored and read without a list of items.
+            costs.extend(scores.iter().map(|score| positive(-score.clone())));
+            scores = scores.into_iter().map(positive).collect();
         }
         let valuation: Shared<T> = match self.curve.clone() {
             Some(curve) => Arc::new(Concave::new(scores, curve)?),
             None => Arc::new(Additive::new(scores)?),
         };
+        let costs = costs.into_iter().enumerate();
         Ok(swm_core::Agent::shared(valuation).with_costs(costs).with_forbidden(forbidden))
     }
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from ._errors import TooLarge
 
 # The peak for an entry of a dense table, in a valuation and in the solvers' passes over it.
-BYTES_AN_ENTRY = 32
+BYTES_AN_ENTRY = 24
 # Smaller requests are not worth the look at the system.
 ALWAYS_FITS = 1 << 27
 

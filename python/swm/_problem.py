@@ -81,7 +81,7 @@ class Problem:
             self._agents.texts(),
             self._items.texts(),
         )
-        self._native = _swm.Problem(parts, exact)
+        self._native = run(lambda _: _swm.Problem(parts, exact))
         self._calls_python = any(a.valuation and a.valuation._calls_python for a in members)
         rules = {"supplies": supplies, "minimums": minimums, "limits": shared}
         self._remake = partial(

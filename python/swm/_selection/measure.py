@@ -1,5 +1,6 @@
 """What a set of rows is worth."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -45,11 +46,11 @@ class Measure:
         # A point is better off with no row than with one that is unlike it.
         return found if self.family == "log-determinant" else np.maximum(found, 0, out=found)
 
-    def table(self, rows: Any) -> Entries:
+    def table(self, rows: Any, proceed: Callable[[], None]) -> Entries:
         """The amounts, which if dense are computed as the native part reads them."""
         if self.kernel is None:
             return entries(rows)
-        return Dense((rows.shape[0], self.width), _Amounts(self, rows))
+        return Dense((rows.shape[0], self.width), _Amounts(self, rows, proceed))
 
     def valuation(self, table: Entries, family: str | None = None) -> _swm.Valuation:
         (curve, number), name = self.curve, family or self.family
@@ -116,6 +117,8 @@ class Measure:
 class _Amounts:
     measure: Measure
     rows: Any
+    proceed: Callable[[], None]
 
     def __getitem__(self, span: slice) -> Any:
+        self.proceed()
         return self.measure.amounts(self.rows[span])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import _memory, _numbers
-from .._errors import one_of
+from .._errors import TooLarge, one_of
 from .._names import Names
 from .._numbers import amount, floats, is_a, number
 from .._search import Watch
@@ -18,6 +18,8 @@ from .measure import Measure
 from .rows import check
 
 KERNELS = ("cosine", "gaussian", "precomputed")
+# The library checks a log-determinant's kernel by factoring it, up to this many rows.
+MOST_FACTORED = 11_584
 # The valuations that take each keyword.
 KEYWORDS = {
     "kernel": ("facility-location", "log-determinant"),
@@ -139,13 +141,15 @@ class Worth:
             _memory.require(4 * min(neighbors, height) * measure.width, what, "ask for fewer")
             measure.check(data.cells)
             return measure.kernel.nearest(data.cells, neighbors, watch.check)
-        table = measure.table(data.cells)
+        table = measure.table(data.cells, watch.check)
         if measure.kernel is None:
             _memory.require(table.size, "X", "give it as a Dask array")
         else:
             remedy = "pass neighbors=20 for a sparse kernel, or against= a sample of the rows"
             if self.valuation == "log-determinant":
                 remedy = "select among fewer rows, or by facility location with neighbors=20"
+                if height > MOST_FACTORED:
+                    raise TooLarge(f"a dense kernel has at most {MOST_FACTORED:,} rows; {remedy}")
             _memory.require(table.size, f"a dense kernel of {height:,} × {measure.width:,}", remedy)
         measure.check(data.cells)
         return table
