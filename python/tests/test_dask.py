@@ -138,6 +138,17 @@ def test_refuses_rows_that_depend_on_others(keywords, words):
         swm.select(da.from_array(ROWS), 5, **keywords)
 
 
+def local_cluster(**keywords):
+    return distributed.LocalCluster(
+        threads_per_worker=1,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        **keywords,
+    )
+
+
 def test_a_lost_worker_changes_nothing():
     expected = swm.select(da.from_array(ROWS, (1000, -1)), 20, valuation="features")
     reads, closed = "reads", "closed"
@@ -152,14 +163,7 @@ def test_a_lost_worker_changes_nothing():
                 distributed.Event(closed).wait(60)
         return block
 
-    loopback = {"host": "127.0.0.1", "dashboard_address": None}
-    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with (
-        distributed.LocalCluster(
-            n_workers=2, threads_per_worker=1, scheduler_kwargs=scheduler, **loopback
-        ) as cluster,
-        distributed.Client(cluster) as client,
-    ):
+    with local_cluster(n_workers=2) as cluster, distributed.Client(cluster) as client:
         results = []
         blocks = da.from_array(ROWS, (1000, -1)).map_blocks(read, meta=ROWS[:0])
         run = threading.Thread(
@@ -175,3 +179,15 @@ def test_a_lost_worker_changes_nothing():
         assert len(client.nthreads()) == 1
     assert results[0].bundles == expected.bundles
     assert (results[0].upper_bound, results[0].passes) == (expected.upper_bound, expected.passes)
+
+
+def test_takes_a_client_that_is_not_the_default():
+    blocks = da.from_array(ROWS, (5000, -1))
+    expected = swm.select(blocks, 5, valuation="features", gap=0.01)
+    with (
+        local_cluster(n_workers=1, processes=False) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+        dask.config.set(scheduler=client),
+    ):
+        assert swm.select(blocks, 5, valuation="features", gap=0.01).bundles == expected.bundles
+        assert client.run(lambda dask_worker: dask_worker.state.executed_count).popitem()[1] > 4

@@ -1,16 +1,15 @@
 """A pass over all rows, in memory or on Dask."""
 
 import os
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial, reduce
 from typing import Any, Protocol
 
 import numpy as np
 
-from .._search import POLL
 from .._tables import spans
 from .measure import Measure
 from .pricing import Reply, Request, merge, price
@@ -18,6 +17,8 @@ from .pricing import Reply, Request, merge, price
 BLOCK_ENTRIES = 1 << 22
 # Replies are merged this many at a time, so that no process holds more of them.
 FAN_IN = 8
+# Seconds between looks at a cluster's pass.
+POLL = 0.01
 
 
 class Blocks(Protocol):
@@ -81,14 +82,11 @@ class OnDask:
 
 
 def _on_cluster(client: Any, task: Any, proceed: Callable[[], None]) -> Any:
-    import distributed
-
     future = client.compute(task)
     try:
         while not future.done():
             proceed()
-            with suppress(TimeoutError):
-                distributed.wait(future, timeout=POLL)
+            time.sleep(POLL)
         return future.result()
     finally:
         future.release()
