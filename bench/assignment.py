@@ -98,17 +98,18 @@ def by_scipy(rows: list[Row]) -> float:
 
 
 def by_swm(case: Case, rows: list[Row]) -> Json:
-    def agent(known: NDArray[np.int64], scores: NDArray[np.int64]) -> Json:
+    def agent(paper: int, known: NDArray[np.int64], scores: NDArray[np.int64]) -> Json:
         rules: Json = {"minimum": case.per_paper, "capacity": case.per_paper}
         values = (scores / UNIT).tolist()
         if case.candidates:
             values = dict(zip(map(str, known), values, strict=True))
             rules["allowed"] = known.tolist()
-        return rules | {"valuation": {"type": "additive", "values": values}}
+        return rules | {"name": f"p{paper}", "valuation": {"type": "additive", "values": values}}
 
     load = {"minimum": case.least, "supply": case.most}
     items = [{"name": str(reviewer), **load} for reviewer in range(case.reviewers)]
-    problem = {"version": 1, "items": items, "agents": [agent(*row) for row in rows]}
+    agents = [agent(paper, *row) for paper, row in enumerate(rows)]
+    problem = {"version": 1, "items": items, "agents": agents}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "assignment.json"
         path.write_text(json.dumps(problem))
