@@ -120,7 +120,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
     seed = parser.parse_args().seed
-    print("| Scores | Papers × reviewers | A paper | A reviewer | swm | OR-Tools | SciPy |")
+    sizes = "Papers × reviewers | Reviewers a paper | Papers a reviewer"
+    print(f"| Scores | {sizes} | swm | OR-Tools | SciPy |")
     print("|---|---|--:|--:|--:|--:|--:|")
     for case in CASES:
         rows = list(draw(case, np.random.default_rng(seed)))
