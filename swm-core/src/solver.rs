@@ -2,8 +2,8 @@
 
 use crate::engine::Market;
 use crate::refute::check_requirements;
-use crate::start::widened;
-use crate::{Allocation, Error, Number, Problem, Result, Rule, Run, Settings, Solution};
+use crate::start::by_single_values;
+use crate::{Allocation, Error, Number, Objective, Problem, Result, Rule, Run, Settings, Solution};
 
 /// A way to solve a [`Problem`].
 ///
@@ -54,18 +54,19 @@ pub trait Solver<T: Number = f64> {
         let warm = settings.warm_start();
         warm.map_or(Ok(()), |start| problem.check(start)).map_err(Error::WarmStart)?;
         check_requirements(problem)?;
-        let search = |problem: &Problem<T>, market: &Market, first: Option<Allocation>| {
-            let mut run = Run::new(problem, market);
-            warm.map_or(Ok(()), |start| run.offer(start.clone()))?;
-            first.map_or(Ok(()), |first| run.consider(first))?;
-            self.search(&mut run)?;
-            run.finish()
-        };
+        let mut run = Run::new(problem, &market);
+        warm.map_or(Ok(()), |start| run.offer(start.clone()))?;
         if market.offers.is_complete() {
-            return search(problem, &market, None);
+            self.search(&mut run)?;
+            return run.finish();
         }
-        let (problem, first) = widened(problem, &market, warm)?;
-        search(&problem, &market.moved_to(&problem.layout), first)
+        // Only the linear step reaches unlisted pairs, so those that it takes become offers.
+        by_single_values(&mut run, problem.objective() == Objective::Sum)?;
+        let problem = problem.with_offers(run.lead().map_or(&[], Allocation::bundles))?;
+        let market = market.moved_to(&problem.layout);
+        let mut run = run.moved_to(&problem, &market);
+        self.search(&mut run)?;
+        run.finish()
     }
 }
 

@@ -5,15 +5,14 @@ use std::borrow::Cow;
 use crate::bounds::prove_without_competition;
 use crate::engine::{Budget, Draft, Effort, Market, Meter};
 use crate::flow::{self, Matching, Unmatched, best_linear};
-use crate::layout::Layout;
 use crate::search::{Priority, add_best_pairs, assign_one_each, fill};
-use crate::{Allocation, Number, Problem, Result, Run};
+use crate::{Allocation, Number, Result, Run};
 
 /// Gives the run a bound, and the best of the constructions that suit the problem.
 pub(crate) fn thoroughly<T: Number>(run: &mut Run<T>) -> Result<()> {
     let market = run.market();
     let (has_minimums, is_capped) = (market.offers.any_minimum(), market.offers.any_capped());
-    if market.is_linear() || has_minimums {
+    if (market.is_linear() || has_minimums) && !(run.has_allocation() && run.should_stop()) {
         by_single_values(run, true)?;
     }
     // The bound is proven even past the deadline, so it comes first unless it takes a full pass.
@@ -117,21 +116,4 @@ fn step<'w>(
         Err(Unmatched::Halted) => Ok(None),
         Err(Unmatched::Short(cause)) => Err(cause.into()),
     }
-}
-
-/// Where pairs are unlisted, the same problem with enough of them made offers that a search needs no
-/// others: those of a good allocation, which comes with it, and of the `warm` start.
-pub(crate) fn widened<T: Number>(
-    problem: &Problem<T>,
-    market: &Market,
-    warm: Option<&Allocation>,
-) -> Result<(Problem<T>, Option<Allocation>)> {
-    let mut run = Run::new(problem, market);
-    by_single_values(&mut run, false)?;
-    let mut extra = vec![Vec::new(); problem.agents().len()];
-    for allocation in run.lead().into_iter().chain(warm) {
-        extra.iter_mut().zip(allocation.bundles()).for_each(|(own, bundle)| own.extend(bundle));
-    }
-    let layout = Layout::new(&problem.statement, &extra)?;
-    Ok((Problem { statement: problem.statement.clone(), layout }, run.lead().cloned()))
 }

@@ -24,7 +24,7 @@ impl<'a> Pricing<'a> {
         let Some(mut support) = Support::new(self.market, allocation) else { return lowest };
         let (mut unlimited, mut last) = (self.market.meter(Budget::UNLIMITED), f64::INFINITY);
         support.restrain(&mut self.prices);
-        for sweep in 1.. {
+        for sweep in 1..=200 * SWEEPS {
             let (offers, barred) = (self.market.offers, &whole.barred);
             let available = |offer| !barred.get(offers.index(offer)) && !offers.is_closed(offer);
             for (own, bid) in whole.fixed.holdings.iter_mut().zip(&mut self.bids) {
@@ -46,7 +46,9 @@ impl<'a> Pricing<'a> {
                     best_prices.copy_from_slice(&self.prices);
                 }
                 let excess = bound - support.welfare;
-                if is_over || excess > 0.9 * std::mem::replace(&mut last, excess) || excess <= 0.0 {
+                let is_closing = 1e-12 * bound.abs() < excess && excess < 0.9 * last;
+                last = excess;
+                if is_over || !is_closing {
                     break;
                 }
             }

@@ -154,6 +154,11 @@ impl<T: Number> Problem<T> {
         self.combine(&self.values(allocation)?)
     }
 
+    /// The same problem, where each agent's `extra` items are offers too.
+    pub(crate) fn with_offers(&self, extra: &[Vec<usize>]) -> Result<Self> {
+        Ok(Self { statement: self.statement.clone(), layout: Layout::new(&self.statement, extra)? })
+    }
+
     /// A number `d` such that every agent's value is a whole multiple of `1/d`, and stays one when it
     /// is divided by the agent's entitlement.
     pub(crate) fn denominator(&self) -> Option<u32> {

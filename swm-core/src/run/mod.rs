@@ -50,6 +50,16 @@ impl<'a, T: Number> Run<'a, T> {
         }
     }
 
+    /// Goes on with the same problem in another layout.
+    pub(crate) fn moved_to<'b>(
+        self,
+        problem: &'b Problem<T>,
+        market: &'b Market<'b>,
+    ) -> Run<'b, T> {
+        let Self { record, welfare, bound, priced, .. } = self;
+        Run { record, welfare, bound, priced, ..Run::new(problem, market) }
+    }
+
     /// The problem being solved.
     pub fn problem(&self) -> &'a Problem<T> {
         self.problem
