@@ -5,14 +5,14 @@
 //! Pisinger's expanding core (1997): from the greedy packing, it flips the items nearest to the break
 //! first, and keeps the undominated states that could still beat the best.
 
-use crate::layout::Curve;
+use crate::layout::Bend;
 
 #[derive(Clone, Copy)]
 pub(super) enum Load {
     /// The weights may add up to this much.
     Within(f64),
     /// The agent gets the curve at this base plus the weights that it takes.
-    Curved(Curve, f64),
+    Curved(Bend, f64),
 }
 
 impl Load {
@@ -235,8 +235,8 @@ mod tests {
             let (knee, base) = (draw(60), draw(9) - 0.1);
             let shape = match seed % 3 {
                 0 => Load::Within(knee + 0.05),
-                1 => Load::Curved(Curve::Cap { knee, height: draw(60) }, base),
-                _ => Load::Curved(Curve::Log { knee, height: 3.0, weight: 2.0 }, base),
+                1 => Load::Curved(Bend::Cap { knee, height: draw(60) }, base),
+                _ => Load::Curved(Bend::Log { knee, height: 3.0, weight: 2.0 }, base),
             };
             let utility = |mask: usize| {
                 let taken = items.iter().enumerate().filter(|(slot, _)| mask >> slot & 1 == 1);

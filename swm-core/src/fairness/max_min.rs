@@ -8,7 +8,7 @@
 use super::sum_search::{Ambition, SumSearch};
 use crate::bounds::{Relaxation, prove_without_competition};
 use crate::engine::{Budget, Effort, rounds};
-use crate::layout::Curve;
+use crate::layout::Bend;
 use crate::run::{Aim, Gauge};
 use crate::search::{Shortlist, descend, improve};
 use crate::{Allocation, Monitor, Number, Result, Run};
@@ -181,7 +181,7 @@ impl Prober {
         rounds: u32,
     ) -> Result<bool> {
         let knees = run.problem().agents().iter().map(|a| a.entitlement().to_float() * target);
-        let curves: Vec<_> = knees.map(|knee| Curve::Cap { knee, height: target }).collect();
+        let curves: Vec<_> = knees.map(|knee| Bend::Cap { knee, height: target }).collect();
         let gauge = Gauge::Capped { count: self.served as f64, target };
         let aim = Aim { curves: &curves, gauge, rounds: Some(rounds) };
         let before = (run.welfare().clone(), run.upper_bound().cloned());

@@ -11,7 +11,7 @@ pub(crate) use sum_search::{Ambition, SumSearch};
 
 use crate::bounds::prove_without_competition;
 use crate::engine::{Budget, Draft, Effort, default_rounds};
-use crate::layout::Curve;
+use crate::layout::Bend;
 use crate::run::{Aim, Gauge, Measure};
 use crate::search::{Shortlist, descend, fill};
 use crate::{Error, Number, Objective, Result, Run};
@@ -47,7 +47,7 @@ impl<T: Number> SumSearch<'_, T> {
 
     /// Gives something of value to as many agents as possible, which starts with any allocation.
     fn serve(&self, run: &mut Run<T>, least: &[f64]) -> Result<()> {
-        let curves: Vec<_> = least.iter().map(|&knee| Curve::Cap { knee, height: 1.0 }).collect();
+        let curves: Vec<_> = least.iter().map(|&knee| Bend::Cap { knee, height: 1.0 }).collect();
         prove_without_competition(run)?;
         let monitor = run.monitor();
         let is_patient = |run: &Run<T>| !run.has_allocation() && monitor.time_left().is_some();
@@ -103,7 +103,7 @@ fn give_out_the_rest<T: Number>(run: &mut Run<T>, served: usize) -> Result<()> {
     }
     let least = Measure::Among(served).of(run.problem(), run.values())?.to_float();
     let height = run.market().item_scales().into_iter().flatten().sum::<f64>();
-    let step = |agent: &crate::Agent<T>| Curve::Step {
+    let step = |agent: &crate::Agent<T>| Bend::Step {
         knee: least * agent.entitlement().to_float() * (1.0 - 1e-13),
         height,
     };

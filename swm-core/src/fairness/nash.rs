@@ -6,7 +6,7 @@
 
 use super::sum_search::SumSearch;
 use crate::bounds::prove_without_competition;
-use crate::layout::Curve;
+use crate::layout::Bend;
 use crate::run::{Aim, Gauge};
 use crate::{Number, Result, Run};
 
@@ -79,8 +79,8 @@ impl<T: Number> SumSearch<'_, T> {
 }
 
 /// No value lies between 0 and `least`, so the knee need not be lower, however high the offset.
-fn curve(weight: f64, offset: f64, least: f64) -> Curve {
+fn curve(weight: f64, offset: f64, least: f64) -> Bend {
     let knee = (1.0 - offset / weight).exp().max(least);
     let height = offset + weight * knee.ln();
-    Curve::Log { knee, height: if knee > least { weight } else { height.max(weight) }, weight }
+    Bend::Log { knee, height: if knee > least { weight } else { height.max(weight) }, weight }
 }

@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use super::curve::Curve;
+use super::bend::Bend;
 use super::view::{Summed, View};
 use crate::{Cursor, DemandOracle, Tolerance};
 
 pub(crate) struct Curved {
     inner: Arc<dyn View>,
-    curve: Curve,
+    curve: Bend,
     /// The inner value of the empty bundle.
     base: f64,
 }
 
 impl Curved {
-    pub(crate) fn new(inner: Arc<dyn View>, curve: Curve, base: f64) -> Self {
+    pub(crate) fn new(inner: Arc<dyn View>, curve: Bend, base: f64) -> Self {
         Self { inner, curve, base }
     }
 
@@ -50,7 +50,7 @@ impl View for Curved {
     /// is subadditive, so a slot that passes the touching point alone needs only its own excess.
     fn ceiling(&self, capacity: usize, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
         let (constant, curve) = (self.inner.ceiling(capacity, point, slopes)?, self.curve);
-        if let Curve::Cap { knee, .. } = curve {
+        if let Bend::Cap { knee, .. } = curve {
             let room = (knee - constant).max(0.0);
             slopes.iter_mut().filter(|slope| **slope > room).for_each(|slope| *slope = room);
         }
@@ -91,7 +91,7 @@ impl View for Curved {
         let inner = self.inner.tolerance();
         let (relative, absolute) = (inner.relative(), inner.absolute() * self.curve.slope(0.0));
         match self.curve {
-            Curve::Log { weight, height, .. } if height <= weight => {
+            Bend::Log { weight, height, .. } if height <= weight => {
                 Tolerance::new(OWN, absolute + 2.0 * weight * relative)
             }
             _ => Tolerance::new(OWN + relative, absolute),
@@ -102,7 +102,7 @@ impl View for Curved {
 /// Keeps the inner value. Undoing the latest inserts restores it exactly, which is all that proofs do.
 struct Bent<'a> {
     inner: Box<dyn Cursor + 'a>,
-    curve: Curve,
+    curve: Bend,
     base: f64,
     value: f64,
     held: Vec<usize>,
@@ -166,7 +166,7 @@ impl Cursor for Bent<'_> {
     }
 
     fn cost(&self) -> usize {
-        let own = if matches!(self.curve, Curve::Log { .. }) { 10 } else { 3 };
+        let own = if matches!(self.curve, Bend::Log { .. }) { 10 } else { 3 };
         self.inner.cost().saturating_add(own)
     }
 }

@@ -69,7 +69,7 @@ impl Span {
 
 /// Some limits, and for each item or slot those in which it has a size.
 #[derive(Default)]
-struct Table {
+struct Sizes {
     spans: Vec<Span>,
     /// The limits that have a least.
     demanding: Vec<usize>,
@@ -77,7 +77,7 @@ struct Table {
     sizes: Vec<(u32, f64)>,
 }
 
-impl Table {
+impl Sizes {
     /// `key` gives an item's place among `count`, if it has one.
     fn new<T: Number>(
         limits: &[Limit<T>],
@@ -149,9 +149,9 @@ impl Table {
 #[derive(Clone)]
 pub(crate) struct Limits {
     /// By item.
-    shared: Arc<Table>,
+    shared: Arc<Sizes>,
     /// By slot.
-    own: Vec<Arc<Table>>,
+    own: Vec<Arc<Sizes>>,
     starts: Vec<usize>,
     /// What each agent's required items put on its limits. Empty if it has none.
     required: Vec<Vec<f64>>,
@@ -159,7 +159,7 @@ pub(crate) struct Limits {
 
 impl Limits {
     pub(super) fn new<T: Number>(statement: &Statement<T>, offers: &Offers) -> Self {
-        let (agents, none) = (&statement.agents, Arc::new(Table::default()));
+        let (agents, none) = (&statement.agents, Arc::new(Sizes::default()));
         let counts = agents.iter().map(|agent| statement.limits.len() + agent.limits().len());
         let (starts, mut own, mut required) = (prefix_sums(counts), Vec::new(), Vec::new());
         for (agent, rules) in agents.iter().enumerate() {
@@ -167,13 +167,13 @@ impl Limits {
             own.push(match own.get(offers.twin(agent)) {
                 Some(table) => Arc::clone(table),
                 None if rules.limits().is_empty() => none.clone(),
-                None => Arc::new(Table::new(rules.limits(), offers.items(agent).len(), slot)),
+                None => Arc::new(Sizes::new(rules.limits(), offers.items(agent).len(), slot)),
             });
             let limits = statement.limits.iter().chain(rules.limits());
             let limits = limits.take_while(|_| !rules.required().is_empty());
             required.push(limits.map(|limit| limit.total(rules.required()).to_float()).collect());
         }
-        let shared = Arc::new(Table::new(&statement.limits, offers.item_count(), Some));
+        let shared = Arc::new(Sizes::new(&statement.limits, offers.item_count(), Some));
         Self { shared, own, starts, required }
     }
 

@@ -1,7 +1,7 @@
 //! A problem laid out for the engine: in `f64`, and by offer.
 
+mod bend;
 mod bits;
-mod curve;
 mod curved;
 mod limits;
 mod offers;
@@ -12,8 +12,8 @@ mod view;
 use std::collections::HashMap;
 use std::sync::Arc;
 
+pub(crate) use bend::Bend;
 pub(crate) use bits::Bits;
-pub(crate) use curve::Curve;
 pub(crate) use curved::Curved;
 pub(crate) use limits::{Limits, Span};
 pub(crate) use offers::{Offer, Offers, prefix_sums};

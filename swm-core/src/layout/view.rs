@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::curve::Curve;
+use super::bend::Bend;
 use crate::{Cursor, DemandOracle, Number, Tolerance, Valuation};
 
 /// A valuation that is a sum, or a curve of one.
@@ -10,12 +10,12 @@ pub(crate) struct Summed<'a> {
     pub(crate) values: &'a [f64],
     /// The sum for the empty bundle.
     pub(crate) base: f64,
-    pub(crate) curve: Option<Curve>,
+    pub(crate) curve: Option<Bend>,
 }
 
 impl<'a> Summed<'a> {
     pub(super) fn up_to(budget: f64, values: &'a [f64], base: f64) -> Option<Self> {
-        let curve = budget.is_finite().then_some(Curve::Cap { knee: budget, height: budget });
+        let curve = budget.is_finite().then_some(Bend::Cap { knee: budget, height: budget });
         (budget >= f64::MIN_POSITIVE).then_some(Self { values, base, curve })
     }
 }

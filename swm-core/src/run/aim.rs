@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use crate::layout::Curve;
+use crate::layout::Bend;
 use crate::{Number, Objective, Problem, Result};
 
 /// What a run calls welfare.
@@ -103,7 +103,7 @@ impl Gauge {
 #[derive(Clone, Copy)]
 pub(crate) struct Aim<'a> {
     /// One for each agent, or none.
-    pub(crate) curves: &'a [Curve],
+    pub(crate) curves: &'a [Bend],
     pub(crate) gauge: Gauge,
     /// The most rounds of effort, if the time and the problem are not to decide.
     pub(crate) rounds: Option<u32>,

@@ -13,9 +13,9 @@ use crate::{TreeAlone, solvers};
 const COUNTS: Mix = Mix { minimums: true, limits: false, objective: Objective::Sum };
 const LIMITS: Mix = Mix { minimums: true, limits: true, objective: Objective::Sum };
 
-/// `SWM_CASES` multiplies the number of cases.
+/// `SWM_SEEDS` multiplies the number of cases.
 fn seeds(count: u64) -> Range<u64> {
-    0..count * std::env::var("SWM_CASES").map_or(1, |factor| factor.parse().unwrap())
+    0..count * std::env::var("SWM_SEEDS").map_or(1, |factor| factor.parse().unwrap())
 }
 
 fn is_at_least<T: Number>(found: &T, wanted: &T, share: f64) -> bool {

@@ -2,7 +2,7 @@
 
 /// Each is 0 at 0, and changes its course at the `knee`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Curve {
+pub(crate) enum Bend {
     /// A line up to `height`, and then flat.
     Cap { knee: f64, height: f64 },
     /// A line up to `height`, which is at least `weight`, and then `weight` times a logarithm.
@@ -12,7 +12,7 @@ pub(crate) enum Curve {
     Step { knee: f64, height: f64 },
 }
 
-impl Curve {
+impl Bend {
     #[inline]
     pub(crate) fn at(self, value: f64) -> f64 {
         match self {
