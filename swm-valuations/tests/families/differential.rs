@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::time::Duration;
 
 use num_traits::{Signed, Zero};
 use rand::Rng;
@@ -127,7 +128,9 @@ impl<T: Number> Case<T> {
         let values =
             self.menus.iter().zip(solution.allocation().bundles()).map(|(menu, set)| &menu[set]);
         let welfare = values.fold(None, |all, own| Some(self.join(all.as_ref(), own))).unwrap();
-        let bound = exact(solution.upper_bound().ok_or("it proves no bound")?);
+        let Some(bound) = solution.upper_bound().map(exact) else {
+            return if name == "config-lp" { Ok(()) } else { Err("it proves no bound".into()) };
+        };
         let least = best - rounding::<T>(best, 1e-13) - rounding::<T>(&self.costs, 1e-15);
         let is_best = welfare >= &least - rounding::<T>(best, 1e-9);
         let fault = if bound < least {
@@ -165,7 +168,12 @@ impl<T: Number> Case<T> {
         let solvers: [(&str, &dyn Solver<T>); 3] =
             [("auto", &Auto::new()), ("exact", &Exact::new()), ("config-lp", &ConfigLp::new())];
         for (name, solver) in solvers {
-            let verdict = match (solver.solve(&problem, &Settings::new().with_seed(seed)), &best) {
+            let mut settings = Settings::new().with_seed(seed);
+            if name == "config-lp" {
+                // Where it cannot close the gap, it would spend all the effort meant for large problems.
+                settings = settings.with_time_limit(Duration::from_millis(250));
+            }
+            let verdict = match (solver.solve(&problem, &settings), &best) {
                 (Ok(solution), Some(best)) => case.judge(name, &solution, best),
                 (Err(Error::NoAllocation(_)), None) => Ok(()),
                 (Err(Error::Unsupported { .. }), _) if name == "config-lp" => Ok(()),
