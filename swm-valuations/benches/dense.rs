@@ -1,8 +1,8 @@
 //! Dense tables: what it costs to build them, and to scan them for gains and for a ceiling.
 
 use std::hint::black_box;
-use std::time::Instant;
 
+use cpu_time::ProcessTime;
 use swm_core::Valuation;
 use swm_valuations::*;
 
@@ -17,7 +17,7 @@ fn rows(count: usize, width: usize) -> impl Iterator<Item = impl Iterator<Item =
 }
 
 fn timed<R>(what: &str, task: impl FnOnce() -> R) -> R {
-    let began = Instant::now();
+    let began = ProcessTime::now();
     let result = black_box(task());
     println!("{what:<44}{:>10.1} ms", 1e3 * began.elapsed().as_secs_f64());
     result
