@@ -17,7 +17,7 @@ fn main() -> ExitCode {
     let (kind, status) = match error.kind() {
         ErrorKind::Refuted => ("verification failed", 1),
         ErrorKind::Infeasible => ("error: infeasible", 3),
-        ErrorKind::NoneFound => ("error: none found", 3),
+        ErrorKind::NoneFound => ("error: none-found", 3),
         _ => ("error", 2),
     };
     terminal::tell(kind, &error);

@@ -181,9 +181,12 @@ pub(crate) fn above_total<'r, 'a>(
     notation: &Notation,
     notes: &mut Notes,
 ) -> &'r [Row<'a>] {
-    let is_total =
-        |last: &Row, evidence: &Evidence| is_margin(last.text(last.start())) && evidence.adds_up;
-    above_last(rows, is_total, notation, notes)
+    match rows.last() {
+        Some(last) if is_margin(last.text(last.start())) => {
+            above_last(rows, |evidence| evidence.adds_up, notation, notes)
+        }
+        _ => rows,
+    }
 }
 
 /// The rows less a last one that has no `item`, and sums up those above it.
@@ -193,16 +196,17 @@ pub(crate) fn above_summary<'r, 'a>(
     notation: &Notation,
     notes: &mut Notes,
 ) -> &'r [Row<'a>] {
-    let is_total = |last: &Row, evidence: &Evidence| {
-        let is_announced = is_margin(last.text(last.start()));
-        is_announced && evidence.adds_up || last.get(item).is_none() && evidence.chance(true) < 1.0
-    };
-    above_last(rows, is_total, notation, notes)
+    let lacks_item = rows.last().is_some_and(|last| last.get(item).is_none());
+    let kept = above_total(rows, notation, notes);
+    if kept.len() < rows.len() || !lacks_item {
+        return kept;
+    }
+    above_last(rows, |evidence| evidence.chance(true) < 1.0, notation, notes)
 }
 
 fn above_last<'r, 'a>(
     rows: &'r [Row<'a>],
-    is_total: impl Fn(&Row, &Evidence) -> bool,
+    is_total: impl Fn(&Evidence) -> bool,
     notation: &Notation,
     notes: &mut Notes,
 ) -> &'r [Row<'a>] {
@@ -216,7 +220,7 @@ fn above_last<'r, 'a>(
                 .filter_map(move |(at, row)| Some((at, row.get(total.column())?))),
         )
     });
-    if !weigh(lines, true, notation).is_some_and(|evidence| is_total(last, &evidence)) {
+    if !weigh(lines, true, notation).is_some_and(|evidence| is_total(&evidence)) {
         return rows;
     }
     notes.warn(format_args!("the totals of {} are left out", last.place()));

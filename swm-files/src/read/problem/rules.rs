@@ -99,6 +99,7 @@ struct Terms<T: Number> {
     fill: Option<T>,
     curve: Option<Curve>,
     sizes: Vec<Option<T>>,
+    are_all_sized: bool,
     /// The same sizes, stored once for all the agents that have none of their own.
     room: Limit<T>,
 }
@@ -133,7 +134,8 @@ impl<T: Number> Terms<T> {
         let room = Limit::of_sizes(
             sizes.iter().enumerate().filter_map(|(item, size)| Some((item, size.clone()?))),
         );
-        Ok(Self { per_agent, minimizes, fill, curve: options.curve, sizes, room })
+        let are_all_sized = sizes.iter().all(Option::is_some);
+        Ok(Self { per_agent, minimizes, fill, curve: options.curve, sizes, are_all_sized, room })
     }
 
     fn agent(&self, mut bidder: Bidder<T>, items: &Names) -> Result<Agent<T>> {
@@ -204,6 +206,9 @@ impl<T: Number> Terms<T> {
 
     /// The agent's `own` sizes, and else the items'. All that it may take must have one.
     fn sizes(&self, agent: &Agent<T>, mut own: Vec<(usize, T)>, items: &Names) -> Result<Limit<T>> {
+        if own.is_empty() && self.are_all_sized {
+            return Ok(self.room.clone());
+        }
         own.sort_by_key(|size| size.0);
         let size = |item: usize| match own.binary_search_by_key(&item, |size| size.0) {
             Ok(at) => Ok((item, &own[at].1)),

@@ -46,7 +46,7 @@ pub(super) fn progress(run: &Run, out: &mut Sink) -> io::Result<()> {
 pub(super) fn ranking(mut values: Vec<f64>, out: &mut Sink) -> io::Result<()> {
     values.sort_unstable_by(|a, b| b.total_cmp(a));
     let [highest, lowest] = [values.first(), values.last()].map(|end| end.copied().unwrap_or(0.0));
-    let y = Axis::new(lowest.min(0.0), highest.max(0.0), 0.0);
+    let y = Axis::new((1.1 * lowest).clamp(f64::MIN, 0.0), highest.max(0.0), 0.0);
     let x = Axis::new(0.0, values.len() as f64, 1.0);
     let unit = format!("agents, of {}", grouped(values.len()));
     let chart = Chart::open(x, y, &unit, "The agents' values, from the highest down", out)?;
