@@ -110,8 +110,6 @@ def _ends(given: Any, what: str, default: tuple[Any, Any]) -> tuple[Any, Any]:
     """The least and the most. Only a tuple is a range: a list has an entry for each."""
     if given is None:
         return default
-    if isinstance(given, range | slice):
-        raise TypeError(f"give a range for {what} as a tuple (least, most), with both included")
     if not isinstance(given, tuple):
         return given, given
     if len(given) != 2:

@@ -171,8 +171,6 @@ def run(work: Callable[[Watch], R], options: Options | None = None) -> R:
     finally:
         if not done:
             watch.cancel()
-        # The work refers to the watch, and a cycle would keep its data alive.
-        watch.latest = lambda: None
         if show is _print and shown is not None:
             print(file=sys.stderr)
     return job.outcome()

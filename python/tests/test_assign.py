@@ -127,7 +127,6 @@ def test_empty_tables(shape):
         (np.broadcast_to(1.0, (10**6, 10**6)), {}, swm.TooLarge, "sparse"),
         (SCORES, {"minimize": True}, ValueError, "assign nothing"),
         (SCORES, {"per_agent": -1}, ValueError, "at least 0"),
-        (SCORES, {"per_agent": range(1, 4)}, TypeError, "tuple"),
         (SCORES, {"per_agent": 1.5}, ValueError, "whole"),
         (SCORES, {"per_agent": (3, 2)}, ValueError, "minimum"),
         (SCORES, {"per_item": [2, 4]}, ValueError, "2 entries for 4 items"),

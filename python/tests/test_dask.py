@@ -17,7 +17,7 @@ ROWS = np.random.default_rng(0).random((20_000, 8)) ** 3
 
 @pytest.fixture(autouse=True)
 def few_rows_are_many(monkeypatch):
-    monkeypatch.setattr(core, "MANY_BATCHES", 4)
+    monkeypatch.setattr(core, "MANY_ENTRIES", 0)
     monkeypatch.setattr(core, "LEAST_BATCH", 256)
 
 

@@ -33,6 +33,7 @@ mod demand;
 mod engine;
 mod error;
 mod fairness;
+mod feasibility;
 mod flow;
 pub mod kit;
 mod layout;

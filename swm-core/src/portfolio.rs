@@ -17,6 +17,7 @@ const FEWEST_TURNS: f64 = 30.0;
 pub(crate) struct Portfolio<'a> {
     market: &'a Market<'a>,
     relaxation: Relaxation<'a>,
+
     bargain: Option<Bargain<'a>>,
     /// The part of a search's budget that goes to starting afresh, which follows its success.
     fresh_share: f64,
@@ -80,9 +81,8 @@ impl<'a> Portfolio<'a> {
         demand_work: Option<f64>,
     ) -> Result<()> {
         let (market, mut budget) = (self.market, effort.for_search());
-        let shortlist =
-            (!run.should_stop()).then(|| Shortlist::near(market, &self.relaxation, run.slack()));
-        let Some(shortlist) = shortlist.flatten() else { return Ok(()) };
+
+        let Some(shortlist) = self.shortlist(run, Shortlist::NARROW) else { return Ok(()) };
         if let Some(start) = self.overfull.take() {
             descend(run, (&shortlist, &start), 0.0, budget.part(0.15))?;
         }
@@ -97,8 +97,8 @@ impl<'a> Portfolio<'a> {
             }
             let own = budget.part(self.fresh_share);
             reached = reached.max(if can_bargain {
-                let bargain = self.bargain.get_or_insert_with(|| Bargain::new(market));
-                bargain.run(run, &shortlist, own)?
+                let Some(wide) = self.shortlist(run, Shortlist::WIDE) else { break };
+                self.bargain.get_or_insert_with(|| Bargain::new(market)).run(run, &wide, own)?
             } else {
                 self.dive(run, &shortlist, own)?
             });
@@ -112,6 +112,14 @@ impl<'a> Portfolio<'a> {
             self.fresh_share = (self.fresh_share * factor).clamp(0.05, 0.8);
         }
         Ok(())
+    }
+
+    /// `None` if the run should stop.
+    fn shortlist<T: Number>(&self, run: &Run<T>, breadth: usize) -> Option<Shortlist> {
+        // Until there is an allocation, no offer is too poor.
+        let least = if run.has_allocation() { 0.0 } else { self.market.offers.len() as f64 };
+        let relaxation = Some(&self.relaxation).filter(|_| !run.should_stop())?;
+        Shortlist::near(self.market, relaxation, run.slack().max(least), breadth)
     }
 
     /// Dives and descends from there, as often as the budget allows. Returns the best level reached.

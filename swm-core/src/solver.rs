@@ -63,7 +63,7 @@ pub trait Solver<T: Number = f64> {
         // Only the linear step reaches unlisted pairs, so those that it takes become offers.
         by_single_values(&mut run, problem.objective() == Objective::Sum)?;
         let problem = problem.with_offers(run.lead().map_or(&[], Allocation::bundles))?;
-        let market = market.moved_to(&problem.layout);
+        let market = market.moved_to(&problem.layout, market.monitor.clone());
         let mut run = run.moved_to(&problem, &market);
         self.search(&mut run)?;
         run.finish()

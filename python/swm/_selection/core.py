@@ -29,9 +29,9 @@ CORE_BATCHES = 3
 # The last search starts among so many of the best rows for each row of the pick, and the least.
 FINALISTS_A_PICK = 4
 LEAST_FINALISTS = 256
-# Up to so many batches of rows are all given to the engine, and on Dask if they are also small.
-MANY_BATCHES = 12
-FEW_ENTRIES = 1 << 24
+# Fewer entries are all given to the engine. A narrower row is as dear to it as one of this width.
+MANY_ENTRIES = 1 << 21
+LEAST_WIDTH = 64
 # Unless a gap or a time limit asks for more.
 MOST_PASSES = 10
 # More passes are not worth it once the rows outside the core account for this share of the gap.
@@ -45,9 +45,10 @@ def gap_between(value: float, bound: float) -> float:
     return (bound - value) / bound if bound > 1e-290 else 0.0
 
 
-def are_many(row_count: int, room: Room) -> bool:
+def are_many(row_count: int, measure: Measure, room: Room) -> bool:
     """Whether a core would be much less than all rows."""
-    return row_count > MANY_BATCHES * _batch(room.count or 0)
+    entry_count = row_count * max(measure.width, LEAST_WIDTH)
+    return entry_count >= MANY_ENTRIES and row_count > (CORE_BATCHES + 1) * _batch(room.count or 0)
 
 
 def _batch(picks: int) -> int:
@@ -64,8 +65,7 @@ class Core:
         self._options, self._began = watch.options, watch.seconds()
         self._wanted_gap = OPTIMAL if watch.options.gap is None else watch.options.gap
         self._picked = Picked(room.chosen, 0.0, None, "completed")
-        are_few = not are_many(row_count, room) and row_count * measure.width <= FEW_ENTRIES
-        self._first_batch = row_count if are_few else self._batch()
+        self._first_batch = self._batch() if are_many(row_count, measure, room) else row_count
         count = row_count if room.count is None else room.count
         self._tariff = Tariff(room, count, BLENDS[0] if room.count is None else 1.0)
         # Bounds on all picks, and on those that are not within the core.

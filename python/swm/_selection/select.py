@@ -78,7 +78,7 @@ def select(
 
     def work(watch: Watch) -> Selection:
         measure, passes = worth.measure(data), None
-        if data.is_on_dask or (suits_a_core and are_many(len(data.rows), room)):
+        if data.is_on_dask or (suits_a_core and are_many(len(data.rows), measure, room)):
             blocks = (
                 OnDask(measure, data.cells, sizes)
                 if data.is_on_dask

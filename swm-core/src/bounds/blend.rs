@@ -18,7 +18,7 @@ pub(super) struct Blend {
     pub(super) room_price: f64,
     /// The price of each limit, in the same way.
     pub(super) tolls: Vec<f64>,
-    /// The factor, at most 1, on the agent's value. It is 1 wherever there are costs.
+    /// The factor, at most 1, on the agent's value.
     pub(super) emphasis: f64,
 }
 
@@ -87,8 +87,7 @@ impl Blend {
     pub(super) fn weight(&self, market: &Market, slot: usize) -> f64 {
         let offer = Offer::new(self.agent, slot);
         let tolls = || market.sizes(offer).map(|(limit, size)| self.tolls[limit] * size).sum();
-        self.emphasis * self.slopes[slot]
-            - market.cost(offer)
+        self.emphasis * (self.slopes[slot] - market.cost(offer))
             - if self.tolls.is_empty() { 0.0 } else { tolls() }
     }
 
@@ -108,7 +107,7 @@ impl Blend {
         let (limits, cost) = (market.limits, market.base_cost(self.agent));
         let rows = limits.spans(self.agent).zip(limits.first_loads(self.agent)).zip(&self.tolls);
         let credits = rows.map(|((span, load), &toll)| span.credit(load, toll));
-        let constant = self.emphasis * self.constant;
+        let (constant, cost) = (self.emphasis * self.constant, self.emphasis * cost);
         credits.fold((constant - cost, constant + cost), |a, b| (a.0 + b.0, a.1 + b.1))
     }
 

@@ -195,7 +195,7 @@ impl<'a> Pricing<'a> {
                 false if self.is_packing => scale,
                 false => 1e300,
             };
-            *price = (*price + step * scale * direction[item]).clamp(lowest, highest);
+            *price = (*price + step * scale * direction[item]).max(lowest).min(highest);
         }
         Some(())
     }

@@ -22,6 +22,8 @@ const STEP_SCALE: f64 = 16.0;
 /// Work for each offer in one step, besides the ceilings.
 const STEP_WORK: f64 = 10.0;
 const SLIVER: f64 = 0.02;
+/// Under limits, the first steps are short.
+const WARM_UP: f64 = 12.0;
 /// Steps grow where items in use add less than one part in this many of their scale.
 const OVERLAP_FACTOR: f64 = 4.0;
 /// How much of its cost an item counts as adding: only the differences between costs matter.
@@ -154,7 +156,7 @@ impl<'a> Relaxation<'a> {
     ) -> Result<Option<Allocation>> {
         let (offers, mut meter) = (self.market.offers, self.market.meter(budget));
         let weights = |agent: usize| self.blends[agent].weights(self.market);
-        if self.steps_taken > 0
+        if self.last_bound.is_finite()
             && let Ok(matching) = best_linear(offers, weights, Some(&self.prices), &mut meter)
             && let Some(bound) = self.bound_at(&matching.prices)
         {
@@ -171,6 +173,7 @@ impl<'a> Relaxation<'a> {
             return run
                 .prove_by_prices(bound, &prices.map(|price| price / weight).collect::<Vec<_>>());
         }
+
         let rows = self.blends.iter().enumerate().flat_map(|(agent, blend)| {
             let priced = blend.tolls.iter().enumerate().filter(|&(_, &toll)| toll != 0.0);
             priced.map(move |(limit, _)| (agent, limit))
@@ -185,9 +188,13 @@ impl<'a> Relaxation<'a> {
         if self.steps_taken.is_power_of_two() {
             self.overlap = self.measure_overlap();
         }
+        // The prices of limits and of items must first climb far, each pushed by the other, and short
+        // steps of the point let them move fast.
+        let warm_up = if self.market.limits.is_empty() { 0.0 } else { WARM_UP };
+        let overlap =
+            self.overlap.max((warm_up / f64::from(self.steps_taken.max(1))).powi(2).min(2.0));
         let (market, offers, prices) = (self.market, self.market.offers, &mut self.prices);
-        let step =
-            FIRST_STEP / (1.0 + f64::from(self.steps_taken) / STEP_SCALE).sqrt() / self.overlap;
+        let step = FIRST_STEP / (1.0 + f64::from(self.steps_taken) / STEP_SCALE).sqrt() / overlap;
         let steps: Vec<_> = self.scales.iter().map(|scale| step / scale.max(1e-290)).collect();
         let start = || (Scratch::default(), market.meter(Budget::UNLIMITED));
         let agents = self.blends.par_iter_mut().enumerate();
@@ -245,7 +252,8 @@ impl<'a> Relaxation<'a> {
             {
                 let offer = Offer::new(agent, slot);
                 added += share
-                    * (blend.emphasis * blend.slopes[slot] + COST_SHARE * self.market.cost(offer));
+                    * blend.emphasis
+                    * (blend.slopes[slot] + COST_SHARE * self.market.cost(offer));
                 alone += share * self.scales[self.market.offers.item(offer)];
             }
         }

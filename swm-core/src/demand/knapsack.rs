@@ -98,7 +98,7 @@ impl Knapsack {
         let (rate, steepest) = match shape {
             Load::Within(_) => (raising, 0.0),
             Load::Curved(curve, _) => {
-                (curve.slope(-start.load).clamp(raising, lowering), curve.slope(0.0))
+                (curve.slope(-start.load).max(raising).min(lowering), curve.slope(0.0))
             }
         };
         let (touch, worth) = shape.touch(rate);

@@ -24,7 +24,8 @@ pub(crate) struct Effort {
 impl Effort {
     /// Enough for some dozens of passes over the offers.
     pub(crate) fn first(market: &Market) -> Self {
-        let pass = market.total_scan_work() + 10.0 * market.offers.len() as f64;
+        let overhead = if market.limits.is_empty() { 10.0 } else { 25.0 };
+        let pass = market.total_scan_work() + overhead * market.offers.len() as f64;
         // A step takes longer once the offers outgrow the cache, and yet time is to stay linear.
         let passes =
             64.0 * (MIDDLING_OFFERS / market.offers.len() as f64).powf(0.4).clamp(0.125, 1.0);

@@ -51,15 +51,9 @@ impl<'a> Market<'a> {
         self.through(self.views, self.monitor.without_deadline())
     }
 
-    /// The same run, on a problem that has been laid out anew.
-    pub(crate) fn moved_to<'b>(&self, layout: &'b Layout) -> Market<'b> {
-        Market::of(
-            layout,
-            &layout.views,
-            self.monitor.clone(),
-            self.ledger.clone(),
-            self.next_seed(),
-        )
+    /// The same run on another monitor, with a problem that has been laid out anew.
+    pub(crate) fn moved_to<'b>(&self, layout: &'b Layout, monitor: Monitor) -> Market<'b> {
+        Market::of(layout, &layout.views, monitor, self.ledger.clone(), self.next_seed())
     }
 
     fn of(

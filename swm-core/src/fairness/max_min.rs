@@ -42,7 +42,8 @@ impl<T: Number> SumSearch<'_, T> {
                     if !relaxation.is_solved(run) {
                         relaxation.tighten(run, effort.part(0.6))?;
                     }
-                    Shortlist::near(market, relaxation, run.slack() * relaxation.total_weight())
+                    let slack = run.slack() * relaxation.total_weight();
+                    Shortlist::near(market, relaxation, slack, Shortlist::NARROW)
                 }
                 None => Shortlist::of_all(market),
             };

@@ -17,7 +17,7 @@ pub(crate) enum Unmatched {
     Short(NoAllocation),
 }
 
-pub(super) type Outcome<T> = Result<T, Unmatched>;
+pub(super) type Ending<T> = Result<T, Unmatched>;
 
 /// The method from one start. It is right from any, and quick from prices that are about right.
 pub(super) struct Attempt<'a, 'w> {
@@ -35,7 +35,7 @@ impl<'a, 'w> Attempt<'a, 'w> {
         prices: &[f64],
         pairs: Option<Vec<Pair>>,
         meter: &mut Meter,
-    ) -> Outcome<Self> {
+    ) -> Ending<Self> {
         let agents = offers.agents().map(|agent| (offers.minimum(agent), offers.capacity(agent)));
         let items = (0..prices.len()).map(|item| (offers.item_minimum(item), offers.supply(item)));
         let mut network = Network::default();
@@ -54,7 +54,7 @@ impl<'a, 'w> Attempt<'a, 'w> {
 
     /// Goes on until the matching is optimal among all pairs, and says whether it is: it stops
     /// early where `patience`, from which it takes its work, would not last.
-    pub(super) fn finish(&mut self, patience: &mut f64, meter: &mut Meter) -> Outcome<bool> {
+    pub(super) fn finish(&mut self, patience: &mut f64, meter: &mut Meter) -> Ending<bool> {
         let (offers, weights) = (self.offers, self.weights);
         loop {
             let mut balance = self.balance(patience, meter).ok_or(Unmatched::Halted)?;

@@ -20,7 +20,7 @@ pub(crate) fn bound<'w>(
         if offers.item_minimum(item) > 0 { price } else { price.max(0.0) }
     };
     let prices: Vec<_> = prices.iter().enumerate().map(useful).collect();
-    let mut sum = Sum::default();
+    let mut sum = Tally::default();
     for (item, &price) in prices.iter().enumerate() {
         let sold = if price > 0.0 { offers.supply(item) } else { offers.item_minimum(item) } as f64;
         sum.add(sold * price);
@@ -44,14 +44,14 @@ pub(crate) fn bound<'w>(
 
 /// A sum that keeps what rounding takes from it (Knuth's two-sum).
 #[derive(Default)]
-struct Sum {
+struct Tally {
     total: f64,
     lost: f64,
     magnitude: f64,
     count: f64,
 }
 
-impl Sum {
+impl Tally {
     fn add(&mut self, term: f64) {
         let total = self.total + term;
         let added = total - self.total;

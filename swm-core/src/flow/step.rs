@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::attempt::{Attempt, Outcome, Unmatched};
+use super::attempt::{Attempt, Ending, Unmatched};
 use super::auction::Auction;
 use super::network::{Network, Pair};
 use super::sample::spread;
@@ -33,7 +33,7 @@ pub(super) fn solve(
     weights: Weights,
     guess: Option<&[f64]>,
     meter: &mut Meter,
-) -> Outcome<Network> {
+) -> Ending<Network> {
     let price = |item: usize| {
         let price = guess.map(|prices| prices[item]).filter(|price| price.is_finite());
         let least = if offers.item_minimum(item) > 0 { f64::NEG_INFINITY } else { 0.0 };
@@ -71,7 +71,7 @@ fn by_auction(
     prices: Vec<f64>,
     mut first: Attempt,
     meter: &mut Meter,
-) -> Outcome<Network> {
+) -> Ending<Network> {
     let (mut step, pass) = (FIRST_STEP * spread(offers, weights), first.pass_work());
     if step == 0.0 {
         return complete(first, meter);
@@ -121,7 +121,7 @@ fn by_auction(
     complete(from(&auction, meter)?, meter)
 }
 
-fn complete(mut attempt: Attempt, meter: &mut Meter) -> Outcome<Network> {
+fn complete(mut attempt: Attempt, meter: &mut Meter) -> Ending<Network> {
     attempt.finish(&mut { f64::INFINITY }, meter)?;
     Ok(attempt.network)
 }
@@ -145,7 +145,7 @@ fn do_totals_clash(offers: &Offers) -> bool {
 }
 
 /// Decides feasibility alone, which is quick where weights would not be.
-fn check_minimums(offers: &Offers, meter: &mut Meter) -> Outcome<()> {
+fn check_minimums(offers: &Offers, meter: &mut Meter) -> Ending<()> {
     let zeros = vec![0.0; offers.item_count()];
     let weights = |agent| Cow::Borrowed(&zeros[..offers.items(agent).len()]);
     complete(Attempt::new(offers, &weights, &zeros, None, meter)?, meter).map(drop)

@@ -11,6 +11,7 @@ use super::limit::Limit;
 use super::objective::Objective;
 use super::statement::{ProblemBuilder, Statement};
 use crate::layout::Layout;
+use crate::valuation::slot_count;
 use crate::{Error, Infeasibility, Number, Result, Rule};
 
 /// A validated welfare problem: share the items among the agents for the greatest welfare.
@@ -157,6 +158,22 @@ impl<T: Number> Problem<T> {
     /// The same problem, where each agent's `extra` items are offers too.
     pub(crate) fn with_offers(&self, extra: &[Vec<usize>]) -> Result<Self> {
         Ok(Self { statement: self.statement.clone(), layout: Layout::new(&self.statement, extra)? })
+    }
+
+    /// The same rules, with every bundle worth 0. `None` if this is such a problem.
+    pub(crate) fn rules_alone(&self) -> Result<Option<Self>> {
+        let is_blank =
+            |agent: &Agent<T>| agent.costs.is_none() && slot_count(agent.valuation()) == 0;
+        if self.objective() == Objective::Sum && self.agents().iter().all(is_blank) {
+            return Ok(None);
+        }
+        let (mut statement, blank) =
+            (self.statement.clone(), Agent::indifferent(self.item_count()));
+        statement.objective = Objective::Sum;
+        for agent in &mut statement.agents {
+            (agent.valuation, agent.costs) = (blank.valuation.clone(), None);
+        }
+        Ok(Some(Self { layout: Layout::new(&statement, &[])?, statement }))
     }
 
     /// A number `d` such that every agent's value is a whole multiple of `1/d`, and stays one when it

@@ -61,6 +61,7 @@ impl<T: Number> Run<'_, T> {
     /// About how much better an allocation could be, as a level. That says how hot a search should be.
     pub(crate) fn headroom(&self) -> f64 {
         match (self.aim.gauge, &self.bound) {
+            _ if !self.has_allocation() => f64::INFINITY,
             (Gauge::Capped { count, .. }, Some(bound)) => {
                 count * (bound.to_float() - self.welfare.to_float())
             }

@@ -63,6 +63,11 @@ impl<T: Number> Run<'_, T> {
         Ok(stage.lead.map(|(_, allocation, values)| (allocation, values)))
     }
 
+    /// The same run, limited to so many rounds of effort.
+    pub(crate) fn within(self, rounds: u32) -> Self {
+        Self { aim: Aim { rounds: Some(rounds), ..self.aim }, ..self }
+    }
+
     /// Whether the engine works on curves of the agents' values.
     pub(crate) fn is_stage(&self) -> bool {
         !self.aim.curves.is_empty()

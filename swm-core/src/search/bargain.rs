@@ -19,7 +19,7 @@ const FIRST_PRESSURE: f64 = 0.05;
 /// The share of the pressure that is left after an agreement.
 const RELIEF: f64 = 0.15;
 /// The logarithm of how much the pressure would grow over a whole search with no agreement.
-const RAMP: f64 = 12.0;
+const RAMP: f64 = 16.0;
 
 pub(crate) struct Bargain<'a> {
     market: &'a Market<'a>,
@@ -99,7 +99,7 @@ impl<'a> Bargain<'a> {
         } else if others < market.offers.item_minimum(item) {
             price - pressure
         } else {
-            0_f64.clamp(price - pressure, price + pressure)
+            (price - pressure).max(0.0).min(price + pressure)
         }
     }
 

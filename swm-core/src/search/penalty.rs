@@ -169,6 +169,6 @@ impl Penalty {
         let force =
             2.0 * self.spring * (stretched - stretched.min(span.most).max(span.least)) / span.unit;
         let most = self.tolls[row].abs() + self.spring.min(30.0 * self.first_spring);
-        self.tolls[row] += pace * (force - self.tolls[row]).clamp(-most, most);
+        self.tolls[row] += pace * (force - self.tolls[row]).max(-most).min(most);
     }
 }

@@ -5,8 +5,6 @@ use rand::Rng;
 use crate::bounds::Relaxation;
 use crate::engine::{Budget, Market, Offer};
 
-/// Offers for each unit that can be given out.
-const BREADTH: usize = 3;
 /// The most shortfalls that are ranked to find the cut-off.
 const SAMPLE: usize = 1 << 20;
 
@@ -21,22 +19,31 @@ pub(crate) struct Shortlist {
 }
 
 impl Shortlist {
+    /// Offers for each unit that can be given out: for moves of single items, and of whole bundles.
+    pub(crate) const NARROW: usize = 3;
+    pub(crate) const WIDE: usize = 7;
     /// The offers that could be of use.
     pub(crate) fn of_all(market: &Market) -> Option<Self> {
         Self::of(market, |_| true)
     }
 
     /// The offers that come closest to paying the relaxation's prices.
-    pub(crate) fn near(market: &Market, relaxation: &Relaxation, slack: f64) -> Option<Self> {
+    pub(crate) fn near(
+        market: &Market,
+        relaxation: &Relaxation,
+        slack: f64,
+        breadth: usize,
+    ) -> Option<Self> {
         let (offers, mut meter) = (market.offers, market.meter(Budget::UNLIMITED));
         let room: usize = offers.agents().map(|agent| offers.capacity(agent)).sum();
         let units = room.min((0..offers.item_count()).map(|item| offers.supply(item)).sum());
+        let units = units.max(1);
         let stride = 1 + offers.len() / SAMPLE;
         let sample = offers.all_open().step_by(stride);
         let mut shortfalls: Vec<_> = sample
             .map(|o| meter.spend(8.0).map(|()| relaxation.shortfall(o)))
             .collect::<Option<_>>()?;
-        let rank = (BREADTH * units / stride).min(shortfalls.len().checked_sub(1)?);
+        let rank = (breadth * units / stride).min(shortfalls.len().checked_sub(1)?);
         let (listed, &mut limit, _) = shortfalls.select_nth_unstable_by(rank, f64::total_cmp);
         let unit = (listed.iter().sum::<f64>() / rank.max(1) as f64).max(slack / units as f64);
         // Shortfalls in a better allocation add up to less than the slack, so this is twice typical.

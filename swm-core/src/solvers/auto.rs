@@ -7,7 +7,7 @@ use crate::engine::rounds;
 use crate::fairness::{Ambition, SumSearch};
 use crate::portfolio::Portfolio;
 use crate::solver::admit;
-use crate::{ContinuousGreedy, Number, Result, Rule, Run, Solver};
+use crate::{ContinuousGreedy, Number, Result, Rule, Run, Solver, feasibility};
 
 /// A near-optimal allocation with a proven gap, for any valuations and with no tuning.
 ///
@@ -60,7 +60,10 @@ impl<T: Number> Solver<T> for Auto {
 fn search_sum<T: Number>(run: &mut Run<T>) -> Result<()> {
     let Some(mut portfolio) = Portfolio::construct(run)? else { return Ok(()) };
     let (market, mut tree) = (run.market(), None::<Tree>);
-    for (round, effort) in rounds(market, run.round_limit()).enumerate() {
+    for (round, effort) in (0..).zip(rounds(market, run.round_limit())) {
+        if round > 0 {
+            feasibility::seek(run, &search_sum, round + 1)?;
+        }
         portfolio.relax(run, effort)?;
         // The first round's prices are too rough to start from, and its gap too early to judge.
         if round == 1 {

@@ -5,7 +5,7 @@ use crate::engine::{Budget, Effort};
 use crate::fairness::{Ambition, SumSearch};
 use crate::portfolio::Portfolio;
 use crate::solver::admit;
-use crate::{Demand, Error, Number, Objective, Result, Rule, Run, Solver, start};
+use crate::{Demand, Error, Number, Objective, Result, Rule, Run, Solver, feasibility, start};
 
 /// Branch and bound, for any valuations, rules and objective.
 ///
@@ -97,6 +97,9 @@ impl Exact {
             portfolio.relax(run, effort)?;
             portfolio.improve(run, effort, None)?;
         }
+
+        let rounds = run.round_limit().or(self.work_limit.map(|_| 1)).unwrap_or(u32::MAX);
+        feasibility::seek(run, &|run| Self::new().search_sum(run), rounds)?;
 
         let Some(mut tree) = Tree::new(run) else { return Ok(()) };
         let own_limit = self.work_limit.map_or(f64::INFINITY, |steps| steps as f64);

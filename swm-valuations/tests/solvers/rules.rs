@@ -300,3 +300,21 @@ fn minimums_reach_pairs_of_no_value_in_a_large_sparse_problem() {
         assert!(*solution.welfare() == each * 1_000.0 && solution.is_optimal());
     }
 }
+
+#[test]
+fn jobs_that_cannot_fit_are_proven_not_to() {
+    // The first rooms add up to enough, but each holds only two jobs. The others do not add up.
+    for (jobs, room) in [(21, 8.0), (27, 8.0), (31, 9.0)] {
+        let hours = Limit::of_sizes((0..jobs).map(|job| (job, 3.0))).with_most(room);
+        let costs = |machine: usize| {
+            (0..jobs).map(move |job| (job, ((job + 2) * (machine + 5) % 17) as f64))
+        };
+        let machines = (0..10).map(|machine| Agent::indifferent(jobs).with_costs(costs(machine)));
+        let builder = Problem::builder(jobs).with_agents(machines).with_limit(hours);
+        let problem = builder.with_minimums(vec![1; jobs]).build().unwrap();
+        for solver in [&Auto::new() as &dyn Solver, &Exact::new()] {
+            let error = solver.solve(&problem, &Settings::new()).unwrap_err();
+            assert!(matches!(error, Error::NoAllocation(NoAllocation::Limits { .. })), "{error}");
+        }
+    }
+}
