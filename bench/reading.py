@@ -26,7 +26,7 @@ def swm_seconds(swm: str, path: Path) -> float:
 
 def pandas_seconds(path: Path) -> float:
     start = time.perf_counter()
-    pd.read_csv(path, index_col=0, float_precision="round_trip")
+    pd.read_csv(path, index_col=0)
     return time.perf_counter() - start
 
 

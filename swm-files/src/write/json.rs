@@ -8,7 +8,7 @@ use swm_core::{Envy, Number, Termination};
 
 use super::amount::Amount;
 use super::partitions::Partitions;
-use super::run::Run;
+use super::run::RunFacts;
 use super::shares::{Load, Shares};
 use super::target::Sink;
 use crate::names::Names;
@@ -48,7 +48,7 @@ impl<'a, 's> Document<'a, 's> {
         Ok(())
     }
 
-    fn run(&mut self, run: &Run) -> io::Result<()> {
+    fn run(&mut self, run: &RunFacts) -> io::Result<()> {
         let is_exact = run.value.exact.is_some();
         self.field("solver", &run.solver)?;
         self.field("seed", run.seed)?;
@@ -82,7 +82,7 @@ impl<'a, 's> Document<'a, 's> {
 }
 
 pub(super) fn allocation<T: Number>(
-    run: &Run,
+    run: &RunFacts,
     shares: &Shares<T>,
     out: &mut Sink,
 ) -> io::Result<()> {
@@ -146,7 +146,7 @@ impl<'a> Fullness<'a> {
 }
 
 pub(super) fn scheme<T: Number>(
-    run: &Run,
+    run: &RunFacts,
     partitions: &Partitions<T>,
     out: &mut Sink,
 ) -> io::Result<()> {

@@ -16,7 +16,7 @@ pub(super) struct Moment {
     pub(super) bound: Option<f64>,
 }
 
-pub(super) struct Run<'a> {
+pub(super) struct RunFacts<'a> {
     pub(super) notes: &'a Notes,
     pub(super) solver: String,
     pub(super) seed: u64,
@@ -34,7 +34,7 @@ pub(super) struct Run<'a> {
     pub(super) trace: Vec<Moment>,
 }
 
-impl<'a> Run<'a> {
+impl<'a> RunFacts<'a> {
     pub(super) fn new<T: Number>(
         notes: &'a Notes,
         noun: &'static str,

@@ -9,7 +9,7 @@ use swm_core::{Number, Progress, Solution, Termination};
 
 use super::form::Form;
 use super::partitions::Partitions;
-use super::run::{Moment, Run};
+use super::run::{Moment, RunFacts};
 use super::shares::Shares;
 use super::sheet::Sheet;
 use super::target::{Target, buffered};
@@ -19,7 +19,7 @@ use crate::named::{NamedMatrix, NamedProblem};
 
 /// The result of a search, with the names of its problem, ready to be written.
 pub struct Solved<'a, T: Number = f64> {
-    run: Run<'a>,
+    run: RunFacts<'a>,
     value: &'a T,
     found: Found<'a, T>,
 }
@@ -33,11 +33,16 @@ impl<'a, T: Number> Solved<'a, T> {
     /// A `solution` of the problem `input`.
     pub fn allocation(input: &'a NamedProblem<T>, solution: &'a Solution<T>) -> Self {
         let totals = (solution.welfare(), solution.upper_bound());
-        let run =
-            Run::new(&input.notes, "welfare", totals, solution.termination(), solution.elapsed());
+        let run = RunFacts::new(
+            &input.notes,
+            "welfare",
+            totals,
+            solution.termination(),
+            solution.elapsed(),
+        );
         let shares = Shares { input, solution, envy: None };
         Self {
-            run: Run { prices: solution.prices(), minimizes: input.minimizes, ..run },
+            run: RunFacts { prices: solution.prices(), minimizes: input.minimizes, ..run },
             value: totals.0,
             found: Found::Allocation(shares),
         }
@@ -46,10 +51,11 @@ impl<'a, T: Number> Solved<'a, T> {
     /// An `outcome` for the matrix `input`.
     pub fn scheme(input: &'a NamedMatrix<T>, outcome: &'a Outcome<T>) -> Self {
         let totals = (outcome.value(), Some(outcome.upper_bound()));
-        let run = Run::new(&input.notes, "value", totals, outcome.termination(), outcome.elapsed());
+        let run =
+            RunFacts::new(&input.notes, "value", totals, outcome.termination(), outcome.elapsed());
         let partitions = Partitions { input, scheme: outcome.scheme() };
         Self {
-            run: Run { prices: outcome.prices(), ..run },
+            run: RunFacts { prices: outcome.prices(), ..run },
             value: totals.0,
             found: Found::Scheme(partitions),
         }
@@ -65,8 +71,8 @@ impl<'a, T: Number> Solved<'a, T> {
     /// Replaces the bound, the ending and the time, for a search that went on outside the solver.
     #[must_use]
     pub fn with_ending(mut self, bound: Option<&T>, ending: Termination, time: Duration) -> Self {
-        let run = Run::new(self.run.notes, self.run.noun, (self.value, bound), ending, time);
-        self.run = Run {
+        let run = RunFacts::new(self.run.notes, self.run.noun, (self.value, bound), ending, time);
+        self.run = RunFacts {
             solver: self.run.solver,
             seed: self.run.seed,
             minimizes: self.run.minimizes,

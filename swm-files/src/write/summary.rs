@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::amount::Amount;
 use super::partitions::Partitions;
-use super::run::{Run, largest};
+use super::run::{RunFacts, largest};
 use super::shares::Shares;
 use super::target::Sink;
 use crate::explain::range;
@@ -29,7 +29,12 @@ pub(super) fn reading(notes: &Notes, out: &mut Sink) -> io::Result<()> {
 }
 
 /// `objective` follows the solver's name, and `more` figures follow the gap.
-fn head(run: &Run, objective: &str, more: Vec<(String, Amount)>, out: &mut Sink) -> io::Result<()> {
+fn head(
+    run: &RunFacts,
+    objective: &str,
+    more: Vec<(String, Amount)>,
+    out: &mut Sink,
+) -> io::Result<()> {
     reading(run.notes, out)?;
     let (solver, time) = (printable(&run.solver), duration(run.seconds));
     writeln!(out, "Solved by {solver}{objective} in {time}: {}.", run.ending())?;
@@ -42,7 +47,7 @@ fn head(run: &Run, objective: &str, more: Vec<(String, Amount)>, out: &mut Sink)
 }
 
 pub(super) fn allocation<T: Number>(
-    run: &Run,
+    run: &RunFacts,
     shares: &Shares<T>,
     out: &mut Sink,
 ) -> io::Result<()> {
@@ -99,7 +104,7 @@ fn envy<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Result<()> {
 }
 
 pub(super) fn scheme<T: Number>(
-    run: &Run,
+    run: &RunFacts,
     partitions: &Partitions<T>,
     out: &mut Sink,
 ) -> io::Result<()> {

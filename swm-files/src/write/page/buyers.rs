@@ -8,11 +8,11 @@ use swm_core::Number;
 use super::html::{MOST_LINES, bar, escaped, open_list};
 use crate::text::{clipped, grouped, rounded};
 use crate::write::partitions::Partitions;
-use crate::write::run::{Run, largest};
+use crate::write::run::{RunFacts, largest};
 use crate::write::target::Sink;
 
 pub(super) fn revenue<T: Number>(
-    run: &Run,
+    run: &RunFacts,
     instance: &Instance<T>,
     out: &mut Sink,
 ) -> io::Result<()> {

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::text::{grouped, rounded};
-use crate::write::run::{Moment, Run};
+use crate::write::run::{Moment, RunFacts};
 use crate::write::target::Sink;
 
 const WIDTH: f64 = 500.0;
@@ -14,7 +14,7 @@ const TOP: f64 = 24.0;
 const BOTTOM: f64 = HEIGHT - 38.0;
 
 /// The value and the bound against time.
-pub(super) fn progress(run: &Run, out: &mut Sink) -> io::Result<()> {
+pub(super) fn progress(run: &RunFacts, out: &mut Sink) -> io::Result<()> {
     let (trace, [(noun, _), _]) = (&run.trace, run.figures());
     let Some(last) = trace.last() else { return Ok(()) };
     let (scale, unit) = if last.seconds < 1.0 { (1e3, "milliseconds") } else { (1.0, "seconds") };

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::text::{duration, grouped, printable};
 use crate::write::amount::Amount;
-use crate::write::run::Run;
+use crate::write::run::RunFacts;
 use crate::write::target::Sink;
 
 pub(super) const MOST_LINES: usize = 50;
@@ -18,7 +18,7 @@ pub(super) fn escaped(text: &str) -> String {
 
 /// `objective` follows the solver's name, and `more` figures follow the gap.
 pub(super) fn head(
-    run: &Run,
+    run: &RunFacts,
     objective: &str,
     more: Vec<(String, Amount)>,
     out: &mut Sink,

@@ -12,12 +12,12 @@ use swm_core::Number;
 
 use self::buyers::Buyers;
 use super::partitions::Partitions;
-use super::run::Run;
+use super::run::RunFacts;
 use super::shares::Shares;
 use super::target::Sink;
 
 pub(super) fn allocation<T: Number>(
-    run: &Run,
+    run: &RunFacts,
     shares: &Shares<T>,
     out: &mut Sink,
 ) -> io::Result<()> {
@@ -35,7 +35,7 @@ pub(super) fn allocation<T: Number>(
 }
 
 pub(super) fn scheme<T: Number>(
-    run: &Run,
+    run: &RunFacts,
     partitions: &Partitions<T>,
     out: &mut Sink,
 ) -> io::Result<()> {
@@ -50,7 +50,7 @@ pub(super) fn scheme<T: Number>(
 }
 
 /// The first chart, and the opening of the section beside it.
-fn progress(run: &Run, out: &mut Sink) -> io::Result<()> {
+fn progress(run: &RunFacts, out: &mut Sink) -> io::Result<()> {
     let noun = if run.minimizes { "Cost" } else { "Value" };
     writeln!(out, "<div class=pair><section><h2>{noun} and bound over time</h2>")?;
     chart::progress(run, out)?;
