@@ -21,6 +21,8 @@ const EJECTION: f64 = 0.2;
 const LIMIT_WORK: f64 = 10.0;
 /// A search of this much work moves tolls all the way at once, and a longer one as much more slowly.
 const PACE_WORK: f64 = 3e5;
+/// Limits stiffen with this power of the progress.
+const LATE: i32 = 10;
 /// Proposals between two updates of the temperature.
 const BATCH: usize = 256;
 
@@ -29,7 +31,7 @@ static LOGS: LazyLock<[f64; 1024]> =
     LazyLock::new(|| std::array::from_fn(|k| ((k as f64 + 0.5) / 1024.0).ln()));
 
 impl Walk<'_> {
-    /// Cools evenly from `heat` times the usual first temperature to 0, until the budget runs out or
+    /// Cools from `heat` times the usual first temperature to 0, until the budget runs out or
     /// the goal is reached. Returns the best feasible allocation seen or else the last, and which.
     /// Limits start with this `spring`, as a multiple of what an item typically adds.
     pub(super) fn anneal(
@@ -49,7 +51,10 @@ impl Walk<'_> {
         let hot = heat * (HOT * self.scale).min(OVERSHOOT * self.headroom / units);
         let mut is_over = false;
         while !is_over && best.welfare < self.goal {
-            let temperature = hot * (1.0 - meter.progress());
+            let progress = meter.progress().min(1.0);
+            // Soft limits leave more to settle while it is warm, so the cold comes as they stiffen.
+            let warmth = 1.35 * (1.0 - progress.midpoint(progress.powi(LATE)));
+            let temperature = hot * if market.limits.is_empty() { 1.0 - progress } else { warmth };
             is_over = (0..BATCH).any(|_| {
                 let draw = self.rng.next_u64() as usize;
                 let threshold = temperature * logs[draw % logs.len()];
@@ -73,12 +78,7 @@ impl Walk<'_> {
                 best.save(&self.state, self.welfare);
                 self.report(best.welfare);
             }
-            penalty.adapt(
-                &self.state,
-                meter.progress().min(1.0),
-                pace,
-                self.rng.next_u32() as usize,
-            );
+            penalty.adapt(&self.state, progress.powi(LATE), pace, self.rng.next_u32() as usize);
         }
         if best.welfare == f64::NEG_INFINITY {
             return (self.state.allocation(), false);

@@ -7,7 +7,7 @@
 use crate::engine::{Draft, Offer};
 use crate::layout::Span;
 
-/// How much the springs stiffen in one search, mostly near its end.
+/// How much the springs stiffen in one search.
 const STIFFENING: f64 = 3e3;
 /// Any miss counts as at least this share of a typical size.
 const LEAST_MISS: f64 = 0.02;
@@ -135,13 +135,13 @@ impl Penalty {
         self.broken.get(draw.checked_rem(self.broken.len())?).map(|&(agent, _)| agent)
     }
 
-    /// Stiffens the springs for a search that has made this `progress`, and moves some tolls by at
+    /// Stiffens the springs to this share of the way, on a logarithmic scale, and moves some tolls by at
     /// most the share `pace` of themselves.
-    pub(super) fn adapt(&mut self, draft: &Draft, progress: f64, pace: f64, draw: usize) {
+    pub(super) fn adapt(&mut self, draft: &Draft, stiffness: f64, pace: f64, draw: usize) {
         if self.tolls.is_empty() {
             return;
         }
-        self.spring = self.first_spring * STIFFENING.powf(progress.powi(5));
+        self.spring = self.first_spring * STIFFENING.powf(stiffness);
         self.give = 0.5 / self.spring;
         for _ in 0..REVIEWS.min(self.tolls.len()) {
             let (mut agent, mut limit) = (self.turn.0, self.turn.1 + 1);
