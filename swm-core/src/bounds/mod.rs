@@ -26,8 +26,10 @@ mod tree;
 pub(crate) use master::Master;
 #[cfg(feature = "config-lp")]
 pub(crate) use packing::Ending;
+#[cfg(feature = "config-lp")]
 pub(crate) use pricing::Pricing;
 pub(crate) use relaxation::Relaxation;
+#[cfg(feature = "config-lp")]
 pub(crate) use subproblem::Subproblem;
 pub(crate) use tree::Tree;
 

@@ -8,10 +8,12 @@ use crate::{Agent, Demand, Error, Number, Problem, Result, Settings, Valuation};
 
 /// A good bundle at `prices` for any valuation, with a proven ceiling on every bundle's utility.
 ///
-/// This is the query that solvers make. It takes a bounded effort: the valuation's own
+/// This is the query that solvers make. It takes a bounded effort: a knapsack for
+/// [`budgeted_values`](Valuation::budgeted_values), the valuation's own
 /// [`demand_oracle`](Valuation::demand_oracle) if it has one and many items are worth their price,
 /// or else branch and bound on its cursor, helped by its linear ceilings. The search is in `f64`,
-/// so even a ceiling that is attained comes out higher by about 10⁻¹⁰ of the sum of the items' values.
+/// so even a ceiling that is attained comes out higher by the valuation's
+/// [tolerance](Valuation::tolerance) of the sum of the items' values.
 ///
 /// # Errors
 ///
