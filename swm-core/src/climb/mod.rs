@@ -21,8 +21,9 @@ pub(crate) use steering::round_uphill;
 use crate::engine::Market;
 use crate::{Error, Result, Rule};
 
-/// The work in a step that goes into gradients, unless that is too little for one of each agent's.
+/// The work that goes into gradients in the middle of a step, and the fewest of them for an agent.
 const STEP_WORK: f64 = 5e5;
+const LEAST_GRADIENTS: f64 = 0.25;
 
 /// Checks a count of steps or samples.
 pub(crate) fn count(name: &'static str, count: usize) -> Result<u32> {
@@ -43,7 +44,7 @@ pub(crate) fn honours(rule: Rule) -> bool {
 pub(crate) fn climb(market: &Market, source: Source, steps: u32) -> Result<Summit> {
     let offers = market.offers;
     let raises: usize = (0..offers.item_count()).map(|item| offers.supply(item)).sum();
-    let each = (STEP_WORK / market.total_scan_work()).max(1.0);
+    let each = (STEP_WORK / market.total_scan_work()).max(LEAST_GRADIENTS);
     let mut lag = (raises as f64 / (each * offers.agent_count() as f64)) as u32;
     let mut summit = Ascent::new(market, source, steps, lag).run(steps)?;
     while summit.may_fall_short && lag > 0 {

@@ -38,7 +38,9 @@ impl Ledger {
         value: f64,
         slopes: &mut [f64],
     ) -> Option<f64> {
-        if slopes.iter().fold(is_amount(value), |fine, &slope| fine & is_amount(slope)) {
+        // The top bit is set by a sign, or by the carry from a full exponent. This vectorizes.
+        let flags = |x: &f64| x.to_bits() | x.to_bits().wrapping_add(1 << 52);
+        if slopes.iter().fold(flags(&value), |all, slope| all | flags(slope)) >> 63 == 0 {
             return Some(value);
         }
         let tolerance = ROUNDING * slopes.iter().fold(value, |a, &b| a.max(b));

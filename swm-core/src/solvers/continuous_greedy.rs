@@ -22,7 +22,7 @@ const STEERING_SAMPLES: u32 = 32;
 /// 1 − 1/e. Otherwise it is 1 − 1/e − k²/steps, where k is the most items that one step gives one
 /// agent. Sampling adds an error that shrinks with the samples. Costs void the ratio.
 ///
-/// **Cost:** about two gradients for each step, and a transportation problem where counts bind. It
+/// **Cost:** one or two gradients for each step, and a transportation problem where counts bind. It
 /// proves no bound.
 ///
 /// ```
