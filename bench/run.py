@@ -119,7 +119,7 @@ def plot(rows: list[Row], path: Path) -> None:
         panel.tick_params(labelbottom=True)
     figure.supxlabel("seconds")
     figure.supylabel("value's shortfall from the best bound (lower is better)")
-    panels.flat[0].legend(frameon=False)
+    figure.legend(*panels.flat[0].get_legend_handles_labels(), loc="lower right", ncols=3)
     figure.tight_layout()
     figure.savefig(path, metadata={"Date": None, "Creator": None})
 
