@@ -31,7 +31,7 @@ def main() -> None:
     with cluster, Client(cluster) as client:
         for count in [int(float(word)) for word in sys.argv[1:]] or [800_000, 8_000_000]:
             # The workers cannot hold the rows, so each pass draws them again.
-            rows = da.random.default_rng(0).exponential(size=(count, 64), chunks=(BLOCK_ROWS, 64))
+            rows = da.random.default_rng(0).random((count, 64), chunks=(BLOCK_ROWS, 64))
             start = time.perf_counter()
             result = swm.select(rows, 500, valuation="features")
             print(
