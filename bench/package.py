@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 import swm
 
-REPEATS = 5
+REPEATS = 3
 
 
 def race(calls: dict[str, Callable[[], float]]) -> None:
