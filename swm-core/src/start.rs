@@ -38,9 +38,9 @@ pub(crate) fn thoroughly<T: Number>(run: &mut Run<T>) -> Result<()> {
     }
     if !run.should_stop() {
         // The first round of assignment matters most, and later ones only if they are cheap.
-        let (mut draft, mut meter) = (Draft::empty(market), market.meter(effort.part(0.5)));
+        let (mut draft, mut meter) = (Draft::empty(market), market.meter(effort.part(0.6)));
         while assign_one_each(market, &mut draft, &mut meter).is_some_and(|gain| gain > 0.0)
-            && meter.progress() < 0.2
+            && meter.progress() < 0.6
         {}
         complete(run, draft)?;
     }

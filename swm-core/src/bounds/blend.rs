@@ -116,7 +116,7 @@ impl Blend {
     pub(super) fn lower(
         &mut self,
         market: &Market,
-        steps: &[f64],
+        (steps, prices): (&[f64], &[f64]),
         Scratch { point, slopes, .. }: &mut Scratch,
         meter: &mut Meter,
     ) -> Option<(f64, f64)> {
@@ -125,11 +125,15 @@ impl Blend {
         slopes.resize(point.len(), 0.0);
         let (constant, work) = agent_ceiling(market, self.agent, point, slopes, meter)?;
         let (mut height, mut drop, mut change) = (constant, self.constant - constant, 0.0);
-        let pairs = self.slopes.iter().zip(&*slopes).zip(&self.ahead);
+        let (pairs, leverage) =
+            (self.slopes.iter().zip(&*slopes).zip(&self.ahead), 1.0 / self.emphasis);
         for (((old, new), share), &item) in pairs.zip(market.offers.items(self.agent)) {
             height += new * share;
             drop += (old - new) * share;
-            change += (old - new) * steps[item as usize] * (old - new);
+            // A slot that is not in use answers only to what its slope exceeds its prices by.
+            let excess = new - (prices[item as usize] + self.room_price) * leverage;
+            let felt = if *share == 0.0 { (new - old).min(excess).max(0.0) } else { new - old };
+            change += felt * steps[item as usize] * felt;
         }
         change *= self.emphasis;
         if drop >= change {

@@ -200,7 +200,7 @@ impl<'a> Relaxation<'a> {
         let agents = self.blends.par_iter_mut().enumerate();
         let answers = agents.map_init(start, |(scratch, meter), (agent, blend)| {
             meter.spend(market.scan_work(agent))?;
-            let answer = blend.lower(market, &steps, scratch, meter)?;
+            let answer = blend.lower(market, (&steps, prices), scratch, meter)?;
             blend.advance(market, (&steps, prices), pull, scratch);
             Some(answer)
         });

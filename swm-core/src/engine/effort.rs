@@ -27,8 +27,7 @@ impl Effort {
         let overhead = if market.limits.is_empty() { 10.0 } else { 25.0 };
         let pass = market.total_scan_work() + overhead * market.offers.len() as f64;
         // A step takes longer once the offers outgrow the cache, and yet time is to stay linear.
-        let passes =
-            64.0 * (MIDDLING_OFFERS / market.offers.len() as f64).powf(0.4).clamp(0.125, 1.0);
+        let passes = 64.0 * (MIDDLING_OFFERS / market.offers.len() as f64).sqrt().clamp(0.16, 1.0);
         Self { work: (passes * pass).max(MIDDLING_WORK / 256.0), is_last: false }
     }
 
