@@ -8,6 +8,9 @@ use crate::flow::{self, Matching, Unmatched, best_linear};
 use crate::search::{Priority, add_best_pairs, assign_one_each, fill};
 use crate::{Allocation, Number, Result, Run};
 
+/// Near ties make an optimal assignment dear, so a middling problem may spend this much on it.
+const ASSIGNMENT_WORK: f64 = 3e8;
+
 /// Gives the run a bound, and the best of the constructions that suit the problem.
 pub(crate) fn thoroughly<T: Number>(run: &mut Run<T>) -> Result<()> {
     let market = run.market();
@@ -37,11 +40,15 @@ pub(crate) fn thoroughly<T: Number>(run: &mut Run<T>) -> Result<()> {
         }
     }
     if !run.should_stop() {
-        // The first round of assignment matters most, and later ones only if they are cheap.
-        let (mut draft, mut meter) = (Draft::empty(market), market.meter(effort.part(0.6)));
-        while assign_one_each(market, &mut draft, &mut meter).is_some_and(|gain| gain > 0.0)
-            && meter.progress() < 0.6
-        {}
+        // The first two rounds of assignment matter most, and later ones only if they are cheap.
+        let work = (3.0 * effort.work()).min(ASSIGNMENT_WORK).max(0.5 * effort.work());
+        let (mut draft, mut meter) = (Draft::empty(market), market.meter(Budget::new(work, 0.5)));
+        for round in 1.. {
+            let gain = assign_one_each(market, &mut draft, &mut meter).unwrap_or(0.0);
+            if gain <= 0.0 || round > 1 && meter.progress() * work > 0.1 * effort.work() {
+                break;
+            }
+        }
         complete(run, draft)?;
     }
     required(run)
