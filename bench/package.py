@@ -3,6 +3,7 @@
 Usage: python bench/package.py [assign] [digits] [features] [neighbors] [function] [interrupt]
 """
 
+import math
 import multiprocessing
 import os
 import resource
@@ -99,7 +100,8 @@ def timed(title: str, rows: Any, **keywords: Any) -> None:
 
 def features() -> None:
     random = np.random.default_rng(0)
-    for name, draw in {"uniform": random.random, "log-normal": random.lognormal}.items():
+    draws: dict[str, Any] = {"uniform": random.random, "log-normal": random.lognormal}
+    for name, draw in draws.items():
         timed(f"1,000 of 10⁶ {name} rows", draw(size=(10**6, 64)), valuation="features")
 
 
@@ -114,7 +116,7 @@ def function() -> None:
     def value(bundle: list[int]) -> float:
         nonlocal calls
         calls += 1
-        return len(bundle) ** 0.5
+        return math.sqrt(len(bundle))
 
     # Nine required items make every query a bundle of ten.
     agents = [swm.Agent(value, required=range(9), capacity=10)]
