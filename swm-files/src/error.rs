@@ -86,6 +86,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn has_file(&self) -> bool {
+        self.0.file.is_some()
+    }
+
     /// Adds a way to mend the fault.
     pub(crate) fn hint(mut self, hint: impl Display) -> Self {
         let stop = if self.0.cause.ends_with('?') { "" } else { "." };

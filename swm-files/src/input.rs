@@ -30,6 +30,14 @@ impl Input {
         if self.path == *"-" { "standard input".into() } else { self.path.display().to_string() }
     }
 
+    /// The workbook and the sheet that a path such as `book.xlsx#Courses` stands for.
+    pub(crate) fn sheet(&self) -> Option<(Self, String)> {
+        const MARK: &str = ".xlsx#";
+        let path = self.path.to_str().filter(|_| self.bytes.is_none() && !self.path.exists())?;
+        let sheet = path.to_ascii_lowercase().rfind(MARK)? + MARK.len();
+        Some((Self::file(&path[..sheet - 1]), path[sheet..].into()))
+    }
+
     pub(crate) fn load(&self) -> Result<Vec<u8>> {
         let bytes = self.bytes.clone().map_or_else(|| load(&self.path), Ok)?;
         limits::FILE.check(bytes.len())?;

@@ -131,6 +131,22 @@ impl Options {
         Self { decimal: self.decimal, encoding: self.encoding, ..Self::default() }
     }
 
+    /// Whether a side file is a sheet of this name.
+    pub(crate) fn has_side_sheet(&self, name: &str) -> bool {
+        let sides = [&self.agents, &self.items, &self.forbidden, &self.required];
+        sides.into_iter().flatten().filter_map(Input::sheet).any(|book| book.1 == name)
+    }
+
+    /// Whether the objective is a fair one, which takes no costs.
+    pub(crate) fn is_fair(&self) -> bool {
+        self.objective.is_some_and(|objective| objective != Objective::Sum)
+    }
+
+    /// Whether the table's numbers are costs. Under a fair objective, choices earn points.
+    pub(crate) fn counts_costs(&self) -> bool {
+        self.minimizes == Some(true) || self.layout == Some(Layout::Choices) && !self.is_fair()
+    }
+
     /// Refuses every option but those `allowed`, for a file that is `kind`.
     pub(crate) fn allow(&self, allowed: &[&str], kind: &str) -> Result<()> {
         self.refuse_if(|name| !allowed.contains(&name), kind)

@@ -17,6 +17,8 @@ pub(super) const ITEMS: Words = Words(
     "col column course good item job keyword paper product project shift sku slot submission \
      target task topic",
 );
+/// Items that are the agents where each needs some people.
+pub(super) const PAPERS: Words = Words("paper submission");
 pub(super) const VALUES: Words = Words(
     "affinity amount bid cost offer point preference price rank rating score utility value weight",
 );
@@ -33,6 +35,8 @@ pub(super) const LIMITS: Words = Words(
 /// These may as well name an item or a person.
 pub(super) const LOOSE_LIMITS: Words =
     Words("cap count load max min most place seat slots spot stock plätze");
+/// Alone over a column, these are likelier to name a thing than to count some.
+pub(super) const THINGS: [&str; 5] = ["cap", "place", "seat", "spot", "stock"];
 pub(super) const IDS: Words = Words("id code index no nr num number phone timestamp uid year zip");
 pub(super) const COSTS: Words = Words("cost distance expense penalty kosten coût coste costo");
 pub(super) const RANKS: Words = Words("rank ranking rang");
@@ -143,6 +147,77 @@ pub(super) fn is_choice(heading: &str) -> bool {
         [compound] => ["wunsch", "wahl"].iter().any(|end| compound.ends_with(end)),
         _ => false,
     }
+}
+
+/// The place that a heading gives its choice, as `Second choice`, `Wunsch 2` and `Q4 [2nd]` do.
+pub(super) fn place(heading: &str) -> Option<usize> {
+    const ORDINALS: [Words; 10] = [
+        Words("first top erste erster erstwunsch erstwahl premier première primera eerste"),
+        Words("second zweite zweiter zweitwunsch zweitwahl deuxième segunda tweede"),
+        Words("third dritte dritter drittwunsch drittwahl troisième tercera derde"),
+        Words("fourth vierte vierter viertwunsch viertwahl quatrième cuarta vierde"),
+        Words("fifth fünfte fünfter fünftwunsch fünftwahl cinquième quinta vijfde"),
+        Words("sixth"),
+        Words("seventh"),
+        Words("eighth"),
+        Words("ninth"),
+        Words("tenth"),
+    ];
+    let is_place = |part: &String| CHOICES.has(part) || RANKS.has(part);
+    let of = |parts: &[String]| {
+        let number = |at: usize| parts.get(at)?.parse::<usize>().ok();
+        let before = |is_next: &dyn Fn(&String) -> bool| {
+            (1..parts.len()).rev().filter(|&at| is_next(&parts[at])).find_map(|at| number(at - 1))
+        };
+        // In `top 3 choices`, the word is no place.
+        let spelled = |at: usize| {
+            let place = ORDINALS.iter().position(|words| words.has(&parts[at]))?;
+            number(at + 1).is_none().then_some(place + 1)
+        };
+        before(&|part| Words("st nd rd th").has(part))
+            .or_else(|| (0..parts.len()).rev().find_map(spelled))
+            .or_else(|| {
+                let is_numbered = parts.len() == 1 || parts.iter().any(is_place);
+                let after = (0..parts.len()).rev().filter(|&at| is_place(&parts[at]));
+                let beside =
+                    after.filter_map(|at| number(at + 1)).next().or_else(|| before(&is_place));
+                beside.or_else(|| (0..parts.len()).rev().find_map(number)).filter(|_| is_numbered)
+            })
+    };
+    // A form puts its question first, and the place in brackets.
+    let bracketed = heading.rsplit_once('[').and_then(|(_, inner)| of(&parts(inner)));
+    bracketed.or_else(|| of(&parts(heading))).or_else(|| of(&parts(heading.split_once('(')?.1)))
+}
+
+/// Whether a cell among choices declines to choose.
+pub(super) fn is_no_choice(text: &str) -> bool {
+    const PHRASES: [&str; 9] = [
+        "none",
+        "any",
+        "no preference",
+        "no choice",
+        "don't care",
+        "don't mind",
+        "egal",
+        "keine",
+        "aucun",
+    ];
+    PHRASES.iter().any(|phrase| text.trim_end_matches('.').eq_ignore_ascii_case(phrase))
+}
+
+/// What a column of names is about: `Reviewer ID`, `reviewers` and `reviewer_name` are the same.
+pub(super) fn subject(heading: &str) -> Vec<String> {
+    let is_filler = |part: &String| Words("id code index no nr num number name").has(part);
+    let stem = |part: String| {
+        let stem = part.strip_suffix("id").filter(|stem| NAMES.has(stem) || ITEMS.has(stem));
+        stem.or(part.strip_suffix('s')).unwrap_or(&part).into()
+    };
+    parts(heading).into_iter().filter(|part| !is_filler(part)).map(stem).collect()
+}
+
+/// Whether a limit's name makes it a lower one.
+pub(super) fn is_least(name: &str) -> bool {
+    parts(name).iter().any(|part| part == "min" || part == "minimum")
 }
 
 /// Whether a name is that of a kind of budget, as `daily budget` is.

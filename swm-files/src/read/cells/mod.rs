@@ -15,9 +15,24 @@ use crate::notes::Notes;
 use crate::options::Options;
 use crate::text::{listed, quoted};
 
+/// As [`load`], with a warning of the sheets that nothing reads.
+pub(super) fn read(
+    source: &Source,
+    options: &Options,
+    notes: &mut Notes,
+) -> Result<(Table, Vec<Sheet>)> {
+    let (table, mut others) = load(source, options, notes)?;
+    others.retain(|sheet| !options.has_side_sheet(&sheet.name));
+    if let (Origin::Sheet(name), false) = (&table.origin, others.is_empty()) {
+        let (name, others) = (quoted(name), listed(others.iter().map(|it| quoted(&it.name)), 5));
+        notes.warn(format_args!("the sheet {name} is read, and not {others}; --sheet picks one"));
+    }
+    Ok((table, others))
+}
+
 /// Reads `source` as a table, and notes which sheet that is. Also returns the later sheets that
 /// hold a table, unless the sheet was named.
-pub(super) fn read(
+pub(super) fn load(
     source: &Source,
     options: &Options,
     notes: &mut Notes,
@@ -30,15 +45,8 @@ pub(super) fn read(
         Content::Workbook(bytes) => {
             options.refuse(&["delimiter"], "a workbook")?;
             let (sheet, others) = workbook::read(bytes, options.sheet.as_deref())?;
-            let name = quoted(&sheet.name);
-            notes.fact(format_args!("sheet {name}"));
+            notes.fact(format_args!("sheet {}", quoted(&sheet.name)));
             sheet.warnings.iter().for_each(|warning| notes.warn(warning));
-            if !others.is_empty() {
-                let others = listed(others.iter().map(|other| quoted(&other.name)), 5);
-                notes.warn(format_args!(
-                    "the sheet {name} is read, and not {others}; --sheet picks one"
-                ));
-            }
             (sheet.table, others)
         }
     };

@@ -66,7 +66,7 @@ pub(crate) fn ignore(
     ignored: &[String],
     notes: &mut Notes,
 ) -> Result<()> {
-    let (mut columns, mut rows) = (Vec::new(), Vec::new());
+    let (mut columns, mut rows, mut names) = (Vec::new(), Vec::new(), Vec::new());
     if ignored.is_empty() {
         return Ok(());
     }
@@ -77,6 +77,8 @@ pub(crate) fn ignore(
         if column.is_none() && labelled.is_empty() {
             return Err(no_such_column("--ignore", all[0], is_header, wanted));
         }
+        let heading = column.and_then(|column| all[0].get(column)).filter(|_| is_header);
+        names.push(quoted(heading.map_or(wanted, |cell| cell.text())));
         columns.extend(column);
         rows.extend(labelled.into_iter().map(Row::index));
     }
@@ -86,6 +88,6 @@ pub(crate) fn ignore(
     }
     table.clear_rows(&rows);
     table.remove_columns(columns);
-    notes.fact(format_args!("{} left out", listed(ignored.iter().map(|name| quoted(name)), 5)));
+    notes.fact(format_args!("{} left out", listed(names.into_iter(), 5)));
     if table.is_empty() { Err(error!("--ignore leaves nothing of the table")) } else { Ok(()) }
 }

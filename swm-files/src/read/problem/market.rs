@@ -3,10 +3,11 @@
 use swm_core::Number;
 
 use crate::error::{Error, Result, error};
-use crate::names::Names;
+use crate::names::{Names, nearest};
 use crate::options::Role;
 use crate::read::cells::Cell;
 use crate::read::cells::notation::{Notation, is_missing};
+use crate::read::words;
 
 pub(super) struct Market<T> {
     pub(super) agents: Names,
@@ -16,6 +17,10 @@ pub(super) struct Market<T> {
     pub(super) goods: Vec<Good<T>>,
     /// The items of each group.
     pub(super) members: Vec<Vec<usize>>,
+    /// The main table's headings over its agents and its items. Either may be empty.
+    pub(super) headings: [String; 2],
+    /// Whether the main table has only the names that its rows mention.
+    pub(super) may_omit_names: bool,
 }
 
 /// To how many of the other side an agent or an item goes, where a file says so.
@@ -48,9 +53,42 @@ pub(super) struct Good<T> {
 impl<T: Number> Market<T> {
     pub(super) fn new(agents: Names, items: Names) -> Self {
         let (groups, (bidders, goods, members)) = (Names::new("group"), Default::default());
-        let mut market = Self { agents, items, groups, bidders, goods, members };
+        let (headings, may_omit_names) = Default::default();
+        let mut market =
+            Self { agents, items, groups, bidders, goods, members, headings, may_omit_names };
         market.grow();
         market
+    }
+
+    /// The names of the agents or of the items, and then the others.
+    pub(super) fn names(&self, whom: Role) -> [&Names; 2] {
+        if whom == Role::Agent { [&self.agents, &self.items] } else { [&self.items, &self.agents] }
+    }
+
+    /// The position of an agent or an item that must exist.
+    pub(super) fn find(&self, whom: Role, name: &str) -> Result<usize> {
+        let [own, other] = self.names(whom);
+        own.require(name).map_err(|error| match (other.find(name), nearest(name, own.given())) {
+            (Some(_), _) => error.hint(format_args!("It is one of the table's {}s", other.noun)),
+            (None, None) => {
+                error.hint(format_args!("The table's {}s are {}", own.noun, own.first(10)))
+            }
+            (None, Some(_)) => error,
+        })
+    }
+
+    /// Whether a side file's heading stands over agents or over items, as the main table has it.
+    pub(super) fn side_headed(&self, heading: &str) -> Option<Role> {
+        let subject = words::subject(heading);
+        match self
+            .headings
+            .each_ref()
+            .map(|own| !subject.is_empty() && words::subject(own) == subject)
+        {
+            [true, false] => Some(Role::Agent),
+            [false, true] => Some(Role::Item),
+            _ => words::role(heading).filter(|role| matches!(role, Role::Agent | Role::Item)),
+        }
     }
 
     /// Makes room for the names that were added.
@@ -96,7 +134,7 @@ impl<T: Number> Market<T> {
         if is_kept { Ok(()) } else { Err(changed(cell, self.agents.mention(agent), role)) }
     }
 
-    /// Reads one of an item's numbers, which may be repeated but not changed, or one of its groups.
+    /// Reads one of an item's numbers, which may be repeated but not changed, or some of its groups.
     pub(super) fn describe_item(
         &mut self,
         item: usize,
@@ -111,9 +149,12 @@ impl<T: Number> Market<T> {
             Role::Minimum => keep(&mut good.count.least, notation.whole(cell)?),
             Role::Size => keep(&mut good.size, notation.amount(cell)?),
             _ => {
-                let group = cell.read(|name| self.groups.intern(name))?;
-                self.members.resize_with(self.groups.len(), Vec::new);
-                self.members[group].push(item);
+                let names = cell.text().split([';', '|', '\n']).map(str::trim);
+                for name in names.filter(|name| !name.is_empty()) {
+                    let group = cell.read(|_| self.groups.intern(name))?;
+                    self.members.resize_with(self.groups.len(), Vec::new);
+                    self.members[group].push(item);
+                }
                 true
             }
         };

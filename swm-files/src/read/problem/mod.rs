@@ -64,6 +64,8 @@ impl<T: Number> NamedProblem<T> {
         frame::sheets::check_choice(&table, &later)?;
         from_table(table, options, notes).map_err(|error| match &later[..] {
             [] => error,
+            // The fault is in a side file.
+            _ if error.has_file() => error,
             _ => {
                 let options =
                     later.iter().map(|sheet| format!("--sheet {}", argument(&sheet.name)));
@@ -79,7 +81,12 @@ fn from_table<T: Number>(
     notes: &mut Notes,
 ) -> Result<NamedProblem<T>> {
     let open = |input: &Option<Input>| Side::open(input.as_ref(), options);
-    let (agents, items) = (open(&options.agents)?, open(&options.items)?);
+    let (mut agents, mut items) = (open(&options.agents)?, open(&options.items)?);
+    let mut rest = options.clone();
+    for (whom, side) in [(Role::Agent, &mut agents), (Role::Item, &mut items)] {
+        side.iter_mut().for_each(|side| side.claim(whom, options, &table, &mut rest));
+    }
+    let options = &rest;
     let gives = |side: &Option<Side>, role| side.as_ref().is_some_and(|side| side.gives(role));
     let beside = Beside { sizes: gives(&items, Role::Size), rooms: gives(&agents, Role::Room) };
 
@@ -91,7 +98,9 @@ fn from_table<T: Number>(
     drop(table);
 
     for (whom, side) in [(Role::Agent, agents), (Role::Item, items)] {
-        side.map_or(Ok(()), |side| side.describe(whom, &mut market, options, notes))?;
+        side.map_or(Ok(()), |side| {
+            side.describe(whom, &mut market, options.fill.is_some(), notes)
+        })?;
     }
     if let Some(side) = open(&options.forbidden)? {
         side.pair(

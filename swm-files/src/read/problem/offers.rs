@@ -11,7 +11,8 @@ use crate::options::{Layout, Options, Role};
 use crate::read::cells::notation::{is_missing, is_number, truth};
 use crate::read::cells::{Cell, Entries, Entry, Row};
 use crate::read::roles::Roles;
-use crate::text::{counted, quoted};
+use crate::read::words;
+use crate::text::{counted, listed, quoted};
 
 pub(super) fn read<T: Number>(
     roles: &Roles,
@@ -21,7 +22,7 @@ pub(super) fn read<T: Number>(
     let mut reader = Reader::new(roles, options)?;
     match roles.layout {
         Layout::Long => reader.read_long(notes)?,
-        Layout::Choices => reader.read_choices(notes)?,
+        Layout::Choices => reader.read_choices(options.counts_costs(), notes)?,
         _ => reader.read_wide()?,
     }
     reader.note_roles(notes);
@@ -80,7 +81,14 @@ impl<'a, T: Number> Reader<'a, T> {
             }
             None => {}
         }
-        let market = Market::new(Names::numbered("agent", unnamed), items);
+        let mut market = Market::new(Names::numbered("agent", unnamed), items);
+        market.may_omit_names = roles.layout != Layout::Wide;
+        market.headings = [Role::Agent, Role::Item]
+            .map(|role| roles.column(role).map_or("", |column| frame.heading(column)).into());
+        // The corner stands over the file's first column.
+        if roles.layout == Layout::Wide && frame.top.table().is_transposed() {
+            market.headings.reverse();
+        }
         Ok(Self { roles, entries, market, listing, is_known, met: HashSet::default() })
     }
 
@@ -166,19 +174,34 @@ impl<'a, T: Number> Reader<'a, T> {
         Ok(())
     }
 
-    fn read_choices(&mut self, notes: &mut Notes) -> Result<()> {
-        let mut repeats = Vec::new();
+    /// The k-th of n choices costs k or, unless they `are_costs`, is worth n + 1 - k.
+    fn read_choices(&mut self, are_costs: bool, notes: &mut Notes) -> Result<()> {
+        let (mut repeats, mut abstentions, count) =
+            (Vec::new(), Vec::new(), self.roles.listed.len());
+        if !are_costs {
+            notes.role(format_args!(
+                "points for a choice: from {count} for the first to 1 for the last"
+            ));
+        }
         for (position, &row) in self.roles.frame.body.iter().enumerate() {
             self.check_shape(row, None)?;
             let (agent, mut chosen) = (self.agent(position, Names::add)?, HashSet::default());
             self.read_terms(agent, row)?;
-            for cell in row.cells().filter(|cell| !is_missing(cell.text())) {
-                let Some(rank) = self.listing[cell.column()] else { continue };
+            let ranked = |cell: Cell<'a>| Some((self.listing[cell.column()]?, cell));
+            let mut cells: Vec<_> = row.cells().filter_map(ranked).collect();
+            cells.sort_by_key(|entry| entry.0);
+            for (rank, cell) in cells.into_iter().filter(|entry| !is_missing(entry.1.text())) {
+                if let Some(meaning) = self.entries.meaning(cell) {
+                    self.met.insert(&meaning.word);
+                    continue;
+                } else if words::is_no_choice(cell.text()) {
+                    abstentions.push(cell);
+                    continue;
+                }
+                let number = if are_costs { rank + 1 } else { count - rank };
                 let item = cell.read(|name| self.market.items.intern(name))?;
                 if chosen.insert(item) {
-                    self.market.bidders[agent]
-                        .offers
-                        .push((item, T::from_finite(rank as f64 + 1.0)));
+                    self.market.bidders[agent].offers.push((item, T::from_finite(number as f64)));
                 } else {
                     repeats.push(cell);
                 }
@@ -186,6 +209,12 @@ impl<'a, T: Number> Reader<'a, T> {
         }
         self.market.grow();
         notes.look_alikes(&self.market.items);
+        if let Some(first) = abstentions.first() {
+            notes.warn(format_args!(
+                "{} such as {} left out, as no choice; the first is at {}. --fill opens the items that an agent did not choose",
+                counted(abstentions.len(), "cell"), quoted(first.text()), first.place()
+            ));
+        }
         if let Some(first) = repeats.first() {
             let count = counted(repeats.len(), "repeated choice");
             notes.warn(format_args!("{count} left out; the first is at {}", first.place()));
@@ -270,6 +299,10 @@ impl<'a, T: Number> Reader<'a, T> {
         others.sort_by_key(|entry| entry.1);
         for (role, column) in others {
             notes.role(format_args!("{role} from {}", frame.mention(column)));
+        }
+        if !roles.listed.is_sorted() {
+            let order = listed(roles.listed.iter().map(|&at| quoted(frame.heading(at))), FEW);
+            notes.role(format_args!("choices in the order {order}"));
         }
         for (role, row) in &roles.rows {
             notes.role(format_args!(

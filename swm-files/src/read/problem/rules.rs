@@ -1,5 +1,6 @@
 //! From all that was read, and the options, to a problem.
 
+use foldhash::HashMap;
 use swm_core::{Agent, Limit, Number, Problem, Valuation};
 use swm_valuations::{Additive, BudgetAdditive, Concave, Truncated};
 
@@ -9,6 +10,7 @@ use crate::named::NamedProblem;
 use crate::names::Names;
 use crate::notes::Notes;
 use crate::options::{Curve, Layout, Options, Range};
+use crate::text::quoted;
 use crate::{limits, number};
 
 pub(super) fn build<T: Number>(
@@ -17,7 +19,7 @@ pub(super) fn build<T: Number>(
     notes: &mut Notes,
 ) -> Result<NamedProblem<T>> {
     let are_choices = options.layout == Some(Layout::Choices);
-    let minimizes = are_choices || options.minimizes == Some(true);
+    let minimizes = options.counts_costs();
     let per_agent = options.per_agent.or(are_choices.then_some(Range { least: 1, most: Some(1) }));
     for (range, what) in
         [(per_agent, "items for an agent"), (options.per_item, "agents for an item")]
@@ -77,8 +79,12 @@ fn groups<T: Number>(
             .hint("Give them in a column \"group\" of --items FILE"));
     }
     notes.role(format_args!("items of one group for an agent: {range}"));
+    doubt_lists(&market.groups, notes);
     let limit = |(name, members): (&str, &Vec<usize>)| {
-        let limit = Limit::of_items(members.iter().copied()).with_name(name);
+        let mut members = members.clone();
+        members.sort_unstable();
+        members.dedup();
+        let limit = Limit::of_items(members).with_name(name);
         let limit = range
             .most
             .into_iter()
@@ -90,6 +96,23 @@ fn groups<T: Number>(
         }
     };
     Ok(market.groups.given().zip(&market.members).map(limit).collect())
+}
+
+/// Warns of a group such as `Mon, Wed` that has a part in common with another.
+fn doubt_lists(groups: &Names, notes: &mut Notes) {
+    let mut first_with = HashMap::default();
+    for name in groups.given() {
+        let parts = name.split([',', '/', '+', '&']).flat_map(|part| part.split(" and "));
+        for part in parts.map(str::trim).filter(|part| !part.is_empty()) {
+            let other = *first_with.entry(part).or_insert(name);
+            if other != name {
+                let [other, name, part] = [other, name, part].map(quoted);
+                return notes.warn(format_args!(
+                    "{other} and {name} are read as two groups, though both have {part}; if a cell lists groups, put \";\" between them"
+                ));
+            }
+        }
+    }
 }
 
 /// What holds for every agent.
@@ -116,6 +139,11 @@ impl<T: Number> Terms<T> {
         if minimizes && (options.curve.is_some() || any(|bidder| bidder.budget.is_some())) {
             return Err(error!("a budget or a --curve applies to values, and these are costs")
                 .hint("To cap what an agent's items add up to, give them a size and it a room"));
+        }
+        if minimizes && options.is_fair() && any(|it| it.offers.iter().any(|it| it.1 > T::zero())) {
+            return Err(error!("the objectives nash and max-min take no costs").hint(
+                "Leave out --minimize. If the cells are ranks, give them points, as in --map 1=3 --map 2=2 --map 3=1",
+            ));
         }
         if T::EXACT && options.curve.is_some() {
             return Err(error!("--curve has irrational values").hint("Solve it without --rational"));

@@ -9,7 +9,7 @@ use super::survey::{Roles, Survey};
 use crate::error::{Result, error};
 use crate::options::{Layout, Role};
 use crate::read::frame::margins::above_summary;
-use crate::read::words::{self, IDS, ITEMS, NAMES, VALUES};
+use crate::read::words::{self, IDS, ITEMS, NAMES, PAPERS, VALUES};
 use crate::text::{listed, quoted};
 
 const OFFER: [Role; 3] = [Role::Agent, Role::Item, Role::Value];
@@ -67,6 +67,11 @@ fn doubt_sides(survey: &Survey, [agent, item]: [usize; 2], doubts: &mut Doubts) 
     if ITEMS.heads(frame.heading(agent)) && NAMES.heads(frame.heading(item)) {
         let level =
             if terms_fit(item) && !terms_fit(agent) { Level::Certain } else { Level::Suspect };
+        let is_reviewing = PAPERS.is_in(frame.heading(agent))
+            && survey.options.per_agent.is_some_and(|range| range.least > 0);
+        if is_reviewing && level == Level::Suspect {
+            return;
+        }
         let cause =
             format!("{} is read as the agents, but may hold the items", frame.mention(agent));
         let [first, second] = [agent, item].map(|column| frame.spell(column));
@@ -189,7 +194,8 @@ fn leave_out_the_rest(survey: &Survey, doubts: &mut Doubts) -> Result<()> {
     }
     if !survey.free.is_empty() {
         let names = listed(survey.free.iter().map(|&column| quoted(frame.heading(column))), 5);
-        let remedy = "--column ROLE=HEADING gives a column a role";
+        let remedy = "--column ROLE=HEADING gives a column one of those roles, or size (what a pair \
+            takes), room (what an agent has), minimum, supply, entitlement, group or conflict";
         doubts
             .notes
             .warn(format_args!("left out, as neither budget nor capacity: {names}. {remedy}"));

@@ -3,7 +3,7 @@
 use super::doubts::Level;
 use super::profile::Profile;
 use crate::options::Role;
-use crate::read::words::{self, IDS, ITEMS, Kinship, LIMITS, LOOSE_LIMITS, NAMES};
+use crate::read::words::{self, IDS, ITEMS, Kinship, LIMITS, LOOSE_LIMITS, NAMES, THINGS};
 
 /// A column or a row beside its neighbours.
 pub(super) struct Line<'a> {
@@ -44,8 +44,9 @@ impl Line<'_> {
         let is_evident = is_plausible && own.numbers > 1 && is_unlike;
         let is_loosely_named =
             !self.shares_word && LOOSE_LIMITS.is_in(self.name) && !self.is_person();
+        let is_thing = self.is_column && THINGS.contains(&&*words::keyword(self.name));
         let is_probable = self.is_named_as_limit(is_evident)
-            || is_evident && (is_loosely_named || self.kinship == Kinship::Apart)
+            || is_evident && (is_loosely_named && !is_thing || self.kinship == Kinship::Apart)
             || is_evident && are_fine && (own.numbers > 2 || own.least > others.most);
         let is_suspect = is_plausible && is_loosely_named
             || is_evident && (are_fine || own.least > others.most && words::has_bound(self.name))
@@ -76,9 +77,7 @@ impl Line<'_> {
 
     /// The role of a limit with this name, where `most` is that of an upper one.
     pub(super) fn role(&self, most: Role) -> Role {
-        let is_least =
-            words::parts(self.name).iter().any(|part| part == "min" || part == "minimum");
-        if is_least { Role::Minimum } else { most }
+        if words::is_least(self.name) { Role::Minimum } else { most }
     }
 
     /// Whether its name, or its large and close or odd numbers, make it a column of ids.

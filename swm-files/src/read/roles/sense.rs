@@ -23,7 +23,7 @@ pub(super) fn doubt_heading(
 ) -> bool {
     let is_rank = RANKS.is_in(heading);
     let is_loss = is_rank || COSTS.is_in(heading);
-    if survey.options.minimizes.is_some() || !(is_loss || LOOSE_COSTS.is_in(heading)) {
+    if is_said(survey) || !(is_loss || LOOSE_COSTS.is_in(heading)) {
         return false;
     }
     let level = if is_loss && !GAINS.is_in(heading) { Level::Probable } else { Level::Suspect };
@@ -33,6 +33,13 @@ pub(super) fn doubt_heading(
     );
     doubts.raise(level, cause, minimizing(survey, is_rank, counts()));
     true
+}
+
+/// Whether the options say which way is better, as `--map 1=3` does by giving a rank its points.
+fn is_said(survey: &Survey) -> bool {
+    let options = survey.options;
+    options.minimizes.is_some()
+        || options.meanings.iter().any(|meaning| meaning.word == "1" && meaning.number.is_some())
 }
 
 /// `--minimize`, with a minimum that makes someone take something and that the counts allow.
@@ -101,9 +108,7 @@ pub(super) fn doubt_wide(survey: &Survey, items: &[usize], doubts: &mut Doubts) 
         false => "",
     };
     let counts = [frame.body.len(), items.len()];
-    if doubt_heading(survey, "the table", heading, || counts, doubts)
-        || survey.options.minimizes.is_some()
-    {
+    if doubt_heading(survey, "the table", heading, || counts, doubts) || is_said(survey) {
         return false;
     }
     if are_lists && sample.len().min(items.len()) > 2 && sample.iter().all(is_ranking) {

@@ -1,5 +1,6 @@
 //! The readers, on text in memory.
 
+mod choices;
 mod fuzz;
 mod matrices;
 mod numbers;
@@ -7,6 +8,7 @@ mod offers;
 mod problems;
 mod rules;
 mod schema;
+mod sides;
 mod tables;
 mod workbooks;
 

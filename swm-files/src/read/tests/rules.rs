@@ -136,7 +136,7 @@ fn options_and_side_files_that_do_not_fit_are_refused() {
         ),
         ("", ("agents", "who,capacity\nIda,1\nIda,2"), "agent \"Ida\" has another capacity"),
         ("", ("agents", "who,capcity\nIda,1"), "Did you mean \"capacity\"?"),
-        ("", ("agents", "who,max_papers\nIda,1"), "Rename it"),
+        ("", ("agents", "who,max_papers\nIda,1"), "Pass --column capacity=max_papers"),
         ("", ("agents", "Ida,1\nOmar,2"), "expected a header"),
         (
             "",

@@ -295,6 +295,7 @@ fn tables_that_only_look_odd_are_read_as_they_stand() {
         ("who,Moss,Ferns / Ida,5,3 / Omar,4,6 / Max Jones,1,2", "", 11.0),
         ("firm,a,b / Hertz,5,3 / Budget,4,2 / Sixt,1,6", "", 11.0),
         ("kid,cap,ball / Ida,5,3 / Omar,4,6", "", 11.0),
+        ("kid,cap,ball,kite / Ida,1,9,7 / Omar,2,6,8", "", 19.0),
         ("guest,hall,room / Ida,5,3 / Omar,4,6", "", 11.0),
         ("who,option 1,option 2 / Ida,5,3 / Omar,4,6", "", 11.0),
         ("nurse,1st shift,2nd shift / Ida,5,3 / Omar,4,6", "", 11.0),

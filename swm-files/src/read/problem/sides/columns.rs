@@ -1,0 +1,142 @@
+//! The roles of the columns in a table of agents or of items.
+
+use std::cmp::Reverse;
+
+use swm_core::Number;
+
+use crate::error::{Result, error};
+use crate::notes::Notes;
+use crate::options::{Options, Role};
+use crate::read::cells::notation::is_number;
+use crate::read::frame::Frame;
+use crate::read::problem::market::Market;
+use crate::read::words::{self, LIMITS, LOOSE_LIMITS};
+use crate::text::{argument, folded, listed, quoted};
+
+/// The rows that are evidence enough.
+const SAMPLE: usize = 100;
+
+/// What can be said of an agent or of an item. The first is its most.
+pub(super) fn roles(whom: Role) -> &'static [Role] {
+    match whom {
+        Role::Agent => {
+            &[Role::Capacity, Role::Minimum, Role::Budget, Role::Room, Role::Entitlement]
+        }
+        _ => &[Role::Supply, Role::Minimum, Role::Size, Role::Group],
+    }
+}
+
+/// The column of names, and those that have a role.
+pub(super) fn decide<T: Number>(
+    frame: &Frame,
+    market: &Market<T>,
+    whom: Role,
+    options: &Options,
+    notes: &mut Notes,
+) -> Result<(usize, Vec<(Role, usize)>)> {
+    let roles = roles(whom);
+    let wanted = listed(roles.iter().map(Role::to_string), 5);
+    let naming = |heading: &str| {
+        let role = if words::is_least(heading) { Role::Minimum } else { roles[0] };
+        format!("--column {role}={}", argument(heading))
+    };
+    let (mut found, mut others) = (Vec::<(Role, usize)>::new(), Vec::new());
+    for &column in &frame.columns {
+        let heading = frame.heading(column);
+        let refusal = |cause: String| error!("{cause}").at(frame.top.place_of(column));
+        let named = options.columns.iter().find(|named| folded(&named.1) == folded(heading));
+        let spelled = match (words::role(heading), &*words::keyword(heading)) {
+            (Some(Role::Capacity), _) | (_, "max" | "maximum") => Some(roles[0]),
+            (_, "min") => Some(Role::Minimum),
+            (role, _) => role.filter(|role| roles.contains(role)),
+        };
+        let is_free = |role: &Role| options.columns.iter().all(|named| named.0 != *role);
+        let role = named.map(|named| named.0).or(spelled.filter(is_free));
+        let is_limit = spelled.is_none() && (LIMITS.is_in(heading) || words::has_bound(heading));
+        match (role, words::misspelled(heading, &roles[..2])) {
+            (Some(role), _) if found.iter().any(|entry| entry.0 == role) => {
+                return Err(refusal(format!("a second column for the {role}")));
+            }
+            (Some(role), _) => found.push((role, column)),
+            (None, Some(role)) => {
+                return Err(refusal(format!(
+                    "unknown heading {}. Did you mean \"{role}\"?",
+                    quoted(heading)
+                )));
+            }
+            (None, None) if is_limit && column != frame.columns[0] => {
+                return Err(refusal(format!(
+                    "unknown heading {}. Pass {}, or --ignore {}",
+                    quoted(heading),
+                    naming(heading),
+                    argument(heading)
+                )));
+            }
+            (None, None) => others.push(column),
+        }
+    }
+    let label = label(frame, &others, market, whom);
+    others.retain(|&column| Some(column) != label && !frame.heading(column).is_empty());
+    let limit =
+        others.iter().map(|&column| frame.heading(column)).find(|it| LOOSE_LIMITS.is_in(it));
+    let remedy = match limit {
+        Some(heading) => format!("If {} is a limit, pass {}", quoted(heading), naming(heading)),
+        None => "--column ROLE=HEADING gives a column a role".into(),
+    };
+    let (Some(label), false) = (label, found.is_empty()) else {
+        let cause = format!("expected a header with a column of names and any of {wanted}");
+        return Err(frame.top.error(cause).hint(remedy));
+    };
+    check_side(frame, label, market, whom, notes)?;
+    if !others.is_empty() {
+        let names = listed(others.iter().map(|&column| quoted(frame.heading(column))), 5);
+        notes.warn(format_args!("left out, as none of {wanted}: {names}. {remedy}"));
+    }
+    Ok((label, found))
+}
+
+/// Which of `columns` has the names: by the main table's heading, and then by the names themselves.
+fn label<T: Number>(
+    frame: &Frame,
+    columns: &[usize],
+    market: &Market<T>,
+    whom: Role,
+) -> Option<usize> {
+    let names = market.names(whom)[0];
+    let known = |column: usize| {
+        frame.body.iter().take(SAMPLE).filter(|row| names.find(row.text(column)).is_some()).count()
+    };
+    let order = |&column: &usize| {
+        let (heading, known) = (frame.heading(column), known(column));
+        let side = market.side_headed(heading);
+        // An index under no heading may match numbered names as well as they do.
+        (known == 0, side != Some(whom), side.is_some(), Reverse(known), heading.is_empty())
+    };
+    columns.iter().copied().take(SAMPLE).min_by_key(order)
+}
+
+/// Agents and items may both be numbered, and then only the heading tells whose the names are.
+fn check_side<T: Number>(
+    frame: &Frame,
+    label: usize,
+    market: &Market<T>,
+    whom: Role,
+    notes: &mut Notes,
+) -> Result<()> {
+    let (other, subject) = (market.names(whom)[1], frame.mention(label));
+    let mut names = frame.body.iter().take(SAMPLE).map(|row| row.text(label));
+    let (noun, fits) = (other.noun, |name: &str| other.find(name).is_some());
+    match market.side_headed(frame.heading(label)) {
+        Some(side) if side != whom && names.any(|name| is_number(name) || fits(name)) => {
+            let error = error!("{subject} names the main table's {noun}s, not its {whom}s");
+            return Err(error.hint(format_args!("Give this file as --{noun}s")));
+        }
+        None if !words::subject(frame.heading(label)).is_empty() && names.all(fits) => {
+            notes.warn(format_args!(
+                "{subject} is read as {whom}s, but fits the {noun}s too; if it holds those, give this file as --{noun}s"
+            ));
+        }
+        _ => {}
+    }
+    Ok(())
+}

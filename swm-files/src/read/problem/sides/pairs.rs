@@ -1,0 +1,77 @@
+//! The header and the order of the columns in a table of pairs.
+
+use swm_core::Number;
+
+use crate::error::{Result, error};
+use crate::names::nearest;
+use crate::notes::Notes;
+use crate::options::Role;
+use crate::read::cells::notation::{is_datum, is_number};
+use crate::read::cells::{Cell, Row};
+use crate::read::problem::market::Market;
+use crate::read::words::{ITEMS, NAMES};
+
+/// The lines below any header, and the columns of their agents and items.
+pub(super) fn decide<'r, 'a, T: Number>(
+    rows: &'r [Row<'a>],
+    market: &Market<T>,
+    notes: &mut Notes,
+) -> Result<(&'r [Row<'a>], [usize; 2])> {
+    let [agents, items] = market.names(Role::Agent);
+    // An index stands under no heading.
+    let (top, left) = (rows[0], rows[0].start());
+    let [first, second] = [left, left + 1].map(|column| top.text(column));
+    let is_near = |name| nearest(name, agents.given().chain(items.given())).is_some();
+    let is_known = |name| agents.find(name).or(items.find(name)).is_some();
+    let is_heading =
+        |name| market.side_headed(name).is_some() || NAMES.heads(name) || ITEMS.heads(name);
+    let is_headed = [first, second].into_iter().any(is_heading);
+    let has_header = ![first, second].into_iter().any(is_known)
+        && (is_headed
+            || rows.len() > 1
+                && ![first, second].into_iter().any(|name| is_number(name) || is_near(name)));
+    if has_header && !is_headed {
+        notes.warn(format_args!(
+            "{} names no agent or item, and is left out as a header",
+            top.place()
+        ));
+    }
+    let lines = &rows[usize::from(has_header)..];
+    let mut extras =
+        lines.iter().flat_map(|line| line.cells()).filter(|cell| cell.column() > left + 1);
+    if let Some(flag) = extras.clone().find(|cell: &Cell| is_datum(cell.text())) {
+        return Err(flag.blame(error!(
+            "expected an agent and an item alone, as each line counts whatever else it says"
+        )));
+    } else if let Some(remark) = extras.next() {
+        notes.warn(format_args!(
+            "remarks after the agent and the item are left out, from {} on",
+            remark.place()
+        ));
+    }
+    let fitting = |[agent, item]: [usize; 2]| {
+        lines
+            .iter()
+            .filter(|line| agents.find(line.text(agent)).and(items.find(line.text(item))).is_some())
+            .count()
+    };
+    let (straight, swapped) = ([left, left + 1], [left + 1, left]);
+    let columns = match [first, second].map(|it| market.side_headed(it).filter(|_| has_header)) {
+        [Some(Role::Agent), Some(Role::Item) | None] | [None, Some(Role::Item)] => straight,
+        [Some(Role::Item), Some(Role::Agent) | None] | [None, Some(Role::Agent)] => swapped,
+        _ => {
+            let fits = [straight, swapped].map(fitting);
+            let is_swapped = fits[0] == 0 && fits[1] > 0;
+            let are_numbers =
+                || lines.iter().all(|line| straight.iter().all(|&at| is_number(line.text(at))));
+            if is_swapped && are_numbers() || has_header && fits[0] > 0 && fits[0] == fits[1] {
+                notes.warn(format_args!(
+                    "the {} column is read as the agents; head the columns \"agent\" and \"item\" to settle it",
+                    if is_swapped { "second" } else { "first" }
+                ));
+            }
+            if is_swapped { swapped } else { straight }
+        }
+    };
+    Ok((lines, columns))
+}
