@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::{Builder, NamedTempFile};
 
 use crate::error::{Error, Result};
+use crate::input::Input;
 
 /// A place for output, checked before the work that fills it.
 #[derive(Debug)]
@@ -59,8 +60,10 @@ impl Target {
         self.kind == other.kind && matches!(self.kind, Kind::File(_) | Kind::StandardOutput)
     }
 
-    /// Whether writing would replace the file `input`.
+    /// Whether writing would replace the file `input`, or the workbook that it is a sheet of.
     pub fn would_replace(&self, input: &Path) -> bool {
+        let book = Input::file(input).sheet();
+        let input = book.as_ref().map_or(input, |book| &book.0.path);
         input.canonicalize().is_ok_and(|input| self.kind == Kind::File(input))
     }
 

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use super::table::{Kind, Origin, Table};
+use super::table::{CellTable, Kind, Origin};
 use crate::error::{Result, error};
 use crate::options::Delimiter;
 
@@ -13,13 +13,13 @@ use crate::options::Delimiter;
 const CANDIDATES: [Delimiter; 4] =
     [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Comma, Delimiter::Pipe];
 
-pub(crate) fn read(text: &str, given: Option<Delimiter>, extension: &str) -> Result<Table> {
+pub(crate) fn read(text: &str, given: Option<Delimiter>, extension: &str) -> Result<CellTable> {
     let (declared, mut rest, mut line) = match declared(text) {
         Some((delimiter, rest)) => (Some(delimiter), rest, 2),
         None => (None, text, 1),
     };
     let delimiter = given.or(declared).unwrap_or_else(|| sniff(rest, extension));
-    let mut table = Table::new(Origin::Text(delimiter));
+    let mut table = CellTable::new(Origin::Text(delimiter));
     let (mut row_line, mut column) = (line, 0);
     loop {
         let place = |error: crate::error::Error| error.at(format_args!("line {row_line}"));

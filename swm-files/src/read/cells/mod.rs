@@ -7,7 +7,7 @@ mod table;
 mod workbook;
 
 pub(super) use self::entries::{Entries, Entry};
-pub(super) use self::table::{Cell, Kind, Origin, Row, Table};
+pub(super) use self::table::{Cell, CellRow, CellTable, Kind, Origin};
 pub(super) use self::workbook::Sheet;
 use super::source::{Content, Source};
 use crate::error::{Result, error};
@@ -20,7 +20,7 @@ pub(super) fn read(
     source: &Source,
     options: &Options,
     notes: &mut Notes,
-) -> Result<(Table, Vec<Sheet>)> {
+) -> Result<(CellTable, Vec<Sheet>)> {
     let (table, mut others) = load(source, options, notes)?;
     others.retain(|sheet| !options.has_side_sheet(&sheet.name));
     if let (Origin::Sheet(name), false) = (&table.origin, others.is_empty()) {
@@ -36,7 +36,7 @@ pub(super) fn load(
     source: &Source,
     options: &Options,
     notes: &mut Notes,
-) -> Result<(Table, Vec<Sheet>)> {
+) -> Result<(CellTable, Vec<Sheet>)> {
     let (table, others) = match &source.content {
         Content::Text(text) => {
             options.refuse(&["sheet"], "a text file")?;

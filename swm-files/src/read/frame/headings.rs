@@ -3,11 +3,11 @@
 use crate::error::{Error, Result, error};
 use crate::names::unknown;
 use crate::notes::Notes;
-use crate::read::cells::{Cell, Row, Table};
+use crate::read::cells::{Cell, CellRow, CellTable};
 use crate::text::{argument, folded, listed, quoted};
 
 /// The column with this heading, in any letter case, or else at this position from 1.
-pub(crate) fn find_column(top: Row, is_header: bool, wanted: &str) -> Result<Option<usize>> {
+pub(crate) fn find_column(top: CellRow, is_header: bool, wanted: &str) -> Result<Option<usize>> {
     let headings = || top.cells().filter(|_| is_header);
     let mut found: Vec<Cell> = headings().filter(|cell| cell.text() == wanted).collect();
     if found.is_empty() {
@@ -29,12 +29,12 @@ pub(crate) fn find_column(top: Row, is_header: bool, wanted: &str) -> Result<Opt
 }
 
 /// The rows whose first cell is `wanted`, in any letter case.
-pub(crate) fn find_rows<'a>(rows: &[Row<'a>], wanted: &str) -> Vec<Row<'a>> {
+pub(crate) fn find_rows<'a>(rows: &[CellRow<'a>], wanted: &str) -> Vec<CellRow<'a>> {
     let wanted = folded(wanted);
     rows.iter().copied().filter(|row| folded(row.text(row.start())) == wanted).collect()
 }
 
-pub(crate) fn no_such_column(option: &str, top: Row, is_header: bool, wanted: &str) -> Error {
+pub(crate) fn no_such_column(option: &str, top: CellRow, is_header: bool, wanted: &str) -> Error {
     let headings: Vec<&str> = top.cells().filter(|_| is_header).map(Cell::text).collect();
     let error = unknown("column", wanted, headings.iter().copied()).at(option);
     match is_header {
@@ -49,7 +49,7 @@ pub(crate) fn no_such_column(option: &str, top: Row, is_header: bool, wanted: &s
 }
 
 /// How an option names a column: by its heading if that is its own, or else by its position.
-pub(crate) fn spell(top: Row, is_header: bool, column: usize) -> String {
+pub(crate) fn spell(top: CellRow, is_header: bool, column: usize) -> String {
     let heading = top.text(column);
     match find_column(top, is_header, heading) {
         Ok(Some(found)) if is_header && found == column && heading.len() <= 60 => argument(heading),
@@ -60,7 +60,7 @@ pub(crate) fn spell(top: Row, is_header: bool, column: usize) -> String {
 /// Takes out the columns that are `ignored` or, where no column is so named, the rows. The table
 /// starts at the row with the index `top`.
 pub(crate) fn ignore(
-    table: &mut Table,
+    table: &mut CellTable,
     top: usize,
     is_header: bool,
     ignored: &[String],
@@ -70,7 +70,7 @@ pub(crate) fn ignore(
     if ignored.is_empty() {
         return Ok(());
     }
-    let all: Vec<Row> = table.rows().into_iter().filter(|row| row.index() >= top).collect();
+    let all: Vec<CellRow> = table.rows().into_iter().filter(|row| row.index() >= top).collect();
     for wanted in ignored {
         let column = find_column(all[0], is_header, wanted)?;
         let labelled = if column.is_none() { find_rows(&all[1..], wanted) } else { Vec::new() };
@@ -80,7 +80,7 @@ pub(crate) fn ignore(
         let heading = column.and_then(|column| all[0].get(column)).filter(|_| is_header);
         names.push(quoted(heading.map_or(wanted, |cell| cell.text())));
         columns.extend(column);
-        rows.extend(labelled.into_iter().map(Row::index));
+        rows.extend(labelled.into_iter().map(CellRow::index));
     }
     for positions in [&mut columns, &mut rows] {
         positions.sort_unstable();

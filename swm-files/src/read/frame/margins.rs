@@ -3,7 +3,7 @@
 use super::summary::Evidence;
 use crate::notes::Notes;
 use crate::read::cells::notation::{Notation, is_missing, truth};
-use crate::read::cells::{Cell, Kind, Row};
+use crate::read::cells::{Cell, CellRow, Kind};
 use crate::read::words::{Kinship, has_bound, is_margin};
 use crate::text::{argument, quoted};
 
@@ -18,10 +18,10 @@ const DEEPEST: usize = 4;
 
 /// The numbers of a table, with the names of its rows and columns.
 pub(crate) struct Block<'a> {
-    pub(crate) header: Option<Row<'a>>,
+    pub(crate) header: Option<CellRow<'a>>,
     /// The column that names the rows.
     pub(crate) label: Option<usize>,
-    pub(crate) rows: Vec<Row<'a>>,
+    pub(crate) rows: Vec<CellRow<'a>>,
     pub(crate) columns: Vec<usize>,
 }
 
@@ -177,10 +177,10 @@ fn weigh<'a>(
 ///
 /// This is for cells too plain to be evidence alone: a matrix's, or a single column.
 pub(crate) fn above_total<'r, 'a>(
-    rows: &'r [Row<'a>],
+    rows: &'r [CellRow<'a>],
     notation: &Notation,
     notes: &mut Notes,
-) -> &'r [Row<'a>] {
+) -> &'r [CellRow<'a>] {
     match rows.last() {
         Some(last) if is_margin(last.text(last.start())) => {
             above_last(rows, |evidence| evidence.adds_up, notation, notes)
@@ -191,11 +191,11 @@ pub(crate) fn above_total<'r, 'a>(
 
 /// The rows less a last one that has no `item`, and sums up those above it.
 pub(crate) fn above_summary<'r, 'a>(
-    rows: &'r [Row<'a>],
+    rows: &'r [CellRow<'a>],
     item: usize,
     notation: &Notation,
     notes: &mut Notes,
-) -> &'r [Row<'a>] {
+) -> &'r [CellRow<'a>] {
     let lacks_item = rows.last().is_some_and(|last| last.get(item).is_none());
     let kept = above_total(rows, notation, notes);
     if kept.len() < rows.len() || !lacks_item {
@@ -205,11 +205,11 @@ pub(crate) fn above_summary<'r, 'a>(
 }
 
 fn above_last<'r, 'a>(
-    rows: &'r [Row<'a>],
+    rows: &'r [CellRow<'a>],
     is_total: impl Fn(&Evidence) -> bool,
     notation: &Notation,
     notes: &mut Notes,
-) -> &'r [Row<'a>] {
+) -> &'r [CellRow<'a>] {
     let Some((last, above @ [_, ..])) = rows.split_last() else { return rows };
     let lines = last.cells().skip(1).map(|total| {
         (
@@ -230,7 +230,7 @@ fn above_last<'r, 'a>(
 /// Whether `heading` calls its column a total, and the column holds the sums of the `summed` ones.
 pub(crate) fn is_total_column(
     heading: Cell,
-    rows: &[Row],
+    rows: &[CellRow],
     summed: impl Fn(usize) -> bool,
     notation: &Notation,
     notes: &mut Notes,

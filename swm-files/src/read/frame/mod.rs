@@ -6,7 +6,7 @@ pub(super) mod sheets;
 mod summary;
 pub(super) mod title;
 
-use super::cells::{Origin, Row, Table};
+use super::cells::{CellRow, CellTable, Origin};
 use super::words::{Kinship, NAMES};
 use crate::error::Result;
 use crate::notes::Notes;
@@ -15,16 +15,16 @@ use crate::text::{counted, quoted};
 
 pub(super) struct Frame<'a> {
     /// The first row, whether it is a header or not.
-    pub(super) top: Row<'a>,
-    pub(super) header: Option<Row<'a>>,
-    pub(super) body: Vec<Row<'a>>,
+    pub(super) top: CellRow<'a>,
+    pub(super) header: Option<CellRow<'a>>,
+    pub(super) body: Vec<CellRow<'a>>,
     /// The first column, and the others that have a heading or, with no header, a cell.
     pub(super) columns: Vec<usize>,
 }
 
 impl<'a> Frame<'a> {
     /// There must be a row.
-    pub(super) fn new(mut rows: Vec<Row<'a>>, has_header: bool) -> Result<Self> {
+    pub(super) fn new(mut rows: Vec<CellRow<'a>>, has_header: bool) -> Result<Self> {
         let (top, left) = (rows[0], rows.iter().map(|row| row.start()).min().unwrap_or(0));
         let header = has_header.then(|| rows.remove(0));
         if rows.is_empty() {
@@ -60,7 +60,11 @@ impl<'a> Frame<'a> {
 }
 
 /// The table with at most one row above its body, less what is ignored, and turned if asked.
-pub(super) fn tidy(mut table: Table, options: &Options, notes: &mut Notes) -> Result<Table> {
+pub(super) fn tidy(
+    mut table: CellTable,
+    options: &Options,
+    notes: &mut Notes,
+) -> Result<CellTable> {
     let rows = table.rows();
     let below = title::below_title(&rows, notes);
     let has_header = options.header != Some(false);
@@ -97,7 +101,7 @@ pub(super) fn tidy(mut table: Table, options: &Options, notes: &mut Notes) -> Re
 }
 
 /// Whether the header has no cell over the first column, as R writes it.
-fn lacks_corner(rows: &[Row]) -> bool {
+fn lacks_corner(rows: &[CellRow]) -> bool {
     let (header, body) = (rows[0], &rows[1..]);
     let counts_rows = (1_usize..).zip(body).all(|(number, row)| row.text(0).parse() == Ok(number));
     let (first, is_spaced) =

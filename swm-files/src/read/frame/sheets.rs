@@ -6,7 +6,7 @@ use super::title::below_title;
 use crate::error::{Result, error};
 use crate::notes::Notes;
 use crate::read::cells::notation::is_number;
-use crate::read::cells::{Cell, Origin, Sheet, Table};
+use crate::read::cells::{Cell, CellTable, Origin, Sheet};
 use crate::read::words::{ITEMS, Kinship, LIMITS, NAMES, VALUES, has_bound};
 use crate::text::{argument, quoted};
 
@@ -18,7 +18,7 @@ struct Glance<'a> {
 }
 
 impl<'a> Glance<'a> {
-    fn at(table: &'a Table) -> Self {
+    fn at(table: &'a CellTable) -> Self {
         const ROWS: usize = 200;
         let rows: Vec<_> = table.all_rows().filter(|row| row.filled() > 0).take(ROWS).collect();
         let rows = below_title(&rows, &mut Notes::default());
@@ -49,7 +49,7 @@ impl<'a> Glance<'a> {
 }
 
 /// Refuses a `first` table that seems only to list the agents or the items of a later one.
-pub(crate) fn check_choice(first: &Table, later: &[Sheet]) -> Result<()> {
+pub(crate) fn check_choice(first: &CellTable, later: &[Sheet]) -> Result<()> {
     let Origin::Sheet(name) = &first.origin else { return Ok(()) };
     let own = Glance::at(first);
     if later.is_empty() || VALUES.is_in(name) || own.holds_values() {

@@ -2,18 +2,19 @@
 
 use crate::notes::Notes;
 use crate::read::cells::notation::{is_datum, is_missing, is_number, truth};
-use crate::read::cells::{Cell, Row};
+use crate::read::cells::{Cell, CellRow};
 use crate::text::counted;
 
 /// The rows from the table's first on. There must be a row, and one always remains.
-pub(crate) fn below_title<'r, 'a>(rows: &'r [Row<'a>], notes: &mut Notes) -> &'r [Row<'a>] {
-    let is_line = |row: &Row| row.filled() == 1 && row.cells().all(|cell| !is_datum(cell.text()));
+pub(crate) fn below_title<'r, 'a>(rows: &'r [CellRow<'a>], notes: &mut Notes) -> &'r [CellRow<'a>] {
+    let is_line =
+        |row: &CellRow| row.filled() == 1 && row.cells().all(|cell| !is_datum(cell.text()));
     // Such as `Exported, 3 May`.
-    let is_remark = |row: &Row| {
+    let is_remark = |row: &CellRow| {
         is_line(row) || row.filled() == 2 && row.cells().all(|cell| truth(cell.text()).is_none())
     };
     let remarks = rows.iter().take_while(|row| is_remark(row)).count();
-    let starts_table = |first: &Row| {
+    let starts_table = |first: &CellRow| {
         let apart = first.line() > rows[remarks - 1].line() + 1;
         rows[..remarks].iter().all(|remark| remark.end() < first.end())
             && first.filled() > 2
@@ -34,12 +35,12 @@ pub(crate) fn below_title<'r, 'a>(rows: &'r [Row<'a>], notes: &mut Notes) -> &'r
 
 /// The rows about a header that are no part of the table: the upper levels, which say one thing of
 /// all columns, and the line below it that only names the first column, as pandas writes them.
-pub(super) fn header_levels<'a>(rows: &[Row<'a>]) -> Vec<Row<'a>> {
+pub(super) fn header_levels<'a>(rows: &[CellRow<'a>]) -> Vec<CellRow<'a>> {
     let left = rows.iter().map(|row| row.start()).min().unwrap_or(0);
     let across =
-        |row: &Row<'a>| row.cells().filter(move |cell| cell.column() > left).map(Cell::text);
+        |row: &CellRow<'a>| row.cells().filter(move |cell| cell.column() > left).map(Cell::text);
     let is_value = |text: &str| is_number(text) || is_missing(text);
-    let says_one_thing = |row: &&Row<'a>| {
+    let says_one_thing = |row: &&CellRow<'a>| {
         let first = across(row).next();
         first.is_some_and(|first| !is_value(first) && across(row).all(|text| text == first))
     };

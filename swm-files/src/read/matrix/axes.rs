@@ -1,14 +1,14 @@
 //! Tells a grid's header and row labels from its cells of 0 and 1.
 
 use crate::read::cells::notation::{is_datum, truth};
-use crate::read::cells::{Cell, Row};
+use crate::read::cells::{Cell, CellRow};
 use crate::read::words::NAMES;
 
 /// Whether the first row is a header, and whether the column `left` holds labels, unless given.
 ///
 /// Numbers are names only beside a corner that is empty or says so. Elsewhere they may be slips.
 pub(super) fn find_names(
-    rows: &[Row],
+    rows: &[CellRow],
     left: usize,
     header: Option<bool>,
     labels: Option<bool>,
@@ -37,7 +37,7 @@ pub(super) fn find_names(
 }
 
 /// Whether the grid writes its zeros, where some leave them blank.
-pub(super) fn spells_zeros(rows: &[Row]) -> bool {
+pub(super) fn spells_zeros(rows: &[CellRow]) -> bool {
     rows.iter().flat_map(|row| row.cells()).any(|cell| truth(cell.text()) == Some(false))
 }
 

@@ -11,7 +11,7 @@ use crate::names::Names;
 use crate::notes::Notes;
 use crate::options::Options;
 use crate::read::cells::notation::{Notation, is_number, truth};
-use crate::read::cells::{Cell, Origin, Row, Table};
+use crate::read::cells::{Cell, CellRow, CellTable, Origin};
 use crate::read::frame::margins::{above_total, is_total_column};
 use crate::read::frame::title::below_title;
 use crate::read::words::{NAMES, keyword};
@@ -19,7 +19,7 @@ use crate::text::quoted;
 
 /// The matrix, and its row of weights if it has one.
 pub(super) fn read<T: Number>(
-    table: &Table,
+    table: &CellTable,
     options: &Options,
     notes: &mut Notes,
 ) -> Result<(Pattern, Option<Vec<T>>)> {
@@ -27,13 +27,14 @@ pub(super) fn read<T: Number>(
     let rows = below_title(&rows, notes);
     let left = rows.iter().map(|row| row.start()).min().unwrap_or(0);
     // A first cell `weight` beside other names is a heading.
-    let is_weights = |row: &Row| {
+    let is_weights = |row: &CellRow| {
         let label = keyword(row.text(left));
         matches!(&*label, "weight" | "weights" | "probability" | "probabilities")
             && labels != Some(false)
             && (row.line() > rows[0].line() || row.cells().skip(1).all(|c| is_number(c.text())))
     };
-    let (weight_rows, rows): (Vec<Row>, Vec<Row>) = rows.iter().copied().partition(is_weights);
+    let (weight_rows, rows): (Vec<CellRow>, Vec<CellRow>) =
+        rows.iter().copied().partition(is_weights);
     let (weight_row, first) = match (&weight_rows[..], rows.first()) {
         ([_, second, ..], _) => return Err(second.error("a second row of weights")),
         (_, None) => return Err(error!("the matrix has no rows")),
@@ -74,7 +75,7 @@ pub(super) fn read<T: Number>(
         grid.columns.clone().map(weight).collect::<Result<Vec<T>>>()
     });
     let pattern = grid.pattern(&body, total)?;
-    let has_blanks = |row: &&Row| row.filled() < usize::from(has_labels) + grid.columns.len();
+    let has_blanks = |row: &&CellRow| row.filled() < usize::from(has_labels) + grid.columns.len();
     if let Some(row) = body.iter().find(has_blanks).filter(|_| spells_zeros(&body)) {
         notes.warn(format_args!("empty cells count as 0; the first is on {}", row.place()));
     }
@@ -82,7 +83,7 @@ pub(super) fn read<T: Number>(
 }
 
 struct Grid<'a> {
-    header: Option<Row<'a>>,
+    header: Option<CellRow<'a>>,
     /// 1 if the header has no cell over the labels, as R writes it.
     shift: usize,
     label: Option<usize>,
@@ -92,14 +93,14 @@ struct Grid<'a> {
 impl<'a> Grid<'a> {
     /// Finds the columns. Adds the blank rows to `body` where they stand for zeros.
     fn new(
-        table: &'a Table,
-        header: Option<Row<'a>>,
+        table: &'a CellTable,
+        header: Option<CellRow<'a>>,
         label: Option<usize>,
-        body: &mut Vec<Row<'a>>,
+        body: &mut Vec<CellRow<'a>>,
     ) -> Result<Self> {
         let is_text = matches!(table.origin, Origin::Text(_));
         let zeros_are_blank = !spells_zeros(body);
-        let lacks_corner = |(header, label): (Row, usize)| {
+        let lacks_corner = |(header, label): (CellRow, usize)| {
             let first = header.text(label);
             let is_short = body.iter().all(|row| row.end() == header.end() + 1);
             is_text && is_short && !first.is_empty() && !NAMES.heads(first)
@@ -125,8 +126,8 @@ impl<'a> Grid<'a> {
         }
         if zeros_are_blank && label.is_none() {
             let lines = body[0].line()..=body[body.len() - 1].line();
-            let top = header.map_or(0, Row::line);
-            let is_data = |row: &Row| match row.filled() {
+            let top = header.map_or(0, CellRow::line);
+            let is_data = |row: &CellRow| match row.filled() {
                 0 => row.line() > top && row.width() >= end && row.line() < *lines.end(),
                 _ => lines.contains(&row.line()),
             };
@@ -135,7 +136,7 @@ impl<'a> Grid<'a> {
         Ok(Self { header, shift, label, columns: start..end })
     }
 
-    fn check_shape(&self, row: Row, total: Option<usize>) -> Result<()> {
+    fn check_shape(&self, row: CellRow, total: Option<usize>) -> Result<()> {
         let end = total.map_or(self.columns.end, |total| total + 1);
         let start = self.label.unwrap_or(self.columns.start);
         let shape = match row.cells().find(|cell| !(start..end).contains(&cell.column())) {
@@ -148,7 +149,7 @@ impl<'a> Grid<'a> {
         shape.map_err(|error| error.hint("If each line lists names, pass --layout baskets"))
     }
 
-    fn pattern(&self, body: &[Row], total: Option<usize>) -> Result<Pattern> {
+    fn pattern(&self, body: &[CellRow], total: Option<usize>) -> Result<Pattern> {
         body.iter().try_for_each(|&row| self.check_shape(row, total))?;
         let mut columns = Names::numbered("column", self.columns.len());
         if let Some(header) = self.header {

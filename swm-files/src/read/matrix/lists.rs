@@ -9,15 +9,15 @@ use crate::names::Names;
 use crate::notes::Notes;
 use crate::options::{Layout, Options};
 use crate::read::cells::notation::{is_number, truth};
-use crate::read::cells::{Cell, Row, Table};
+use crate::read::cells::{Cell, CellRow, CellTable};
 use crate::read::frame::title::below_title;
 use crate::read::words::{ITEMS, Kinship, NAMES};
 use crate::text::{counted, quoted};
 
 /// Baskets are told from a grid by lines of several lengths, with no holes and no 0 or 1, on which
 /// more names recur than a grid has ways to say yes and no.
-pub(super) fn guess_layout(table: &Table) -> Layout {
-    let cells = || table.all_rows().flat_map(Row::cells).map(Cell::text);
+pub(super) fn guess_layout(table: &CellTable) -> Layout {
+    let cells = || table.all_rows().flat_map(CellRow::cells).map(Cell::text);
     if cells().any(|text| truth(text).is_some()) {
         return Layout::Wide;
     }
@@ -35,7 +35,7 @@ pub(super) fn guess_layout(table: &Table) -> Layout {
     if is_list { Layout::Baskets } else { Layout::Wide }
 }
 
-pub(super) fn baskets(table: &Table, options: &Options, notes: &mut Notes) -> Result<Pattern> {
+pub(super) fn baskets(table: &CellTable, options: &Options, notes: &mut Notes) -> Result<Pattern> {
     notes.fact("baskets");
     let rows = uncommented(table)?;
     let mut rows = &rows[..];
@@ -47,14 +47,14 @@ pub(super) fn baskets(table: &Table, options: &Options, notes: &mut Notes) -> Re
     let body = &rows[usize::from(has_header)..];
     let mut columns = Names::new("column");
     let basket =
-        |row: &Row| row.cells().map(|cell| cell.read(|name| columns.intern(name))).collect();
+        |row: &CellRow| row.cells().map(|cell| cell.read(|name| columns.intern(name))).collect();
     let ones = body.iter().map(basket).collect::<Result<_>>()?;
     let rows = Names::numbered("row", limits::COUNT.of("rows").check(body.len())?);
     Ok(tidied(Pattern { rows, columns, ones, lists_all_columns: false }, notes))
 }
 
 /// A header differs from a basket in that it is as long as any, and none of its names recurs.
-fn heads_baskets(rows: &[Row], notes: &mut Notes) -> Result<bool> {
+fn heads_baskets(rows: &[CellRow], notes: &mut Notes) -> Result<bool> {
     let (first, below) = (rows[0], &rows[1..]);
     let headings: HashSet<&str> = first.cells().map(Cell::text).collect();
     let names = || below.iter().flat_map(|row| row.cells()).map(Cell::text);
@@ -89,7 +89,7 @@ fn heads_baskets(rows: &[Row], notes: &mut Notes) -> Result<bool> {
 }
 
 /// A title differs from a basket of one only in that it stands apart and is in no other basket.
-fn has_title(rows: &[Row]) -> bool {
+fn has_title(rows: &[CellRow]) -> bool {
     let [first, second, third, ..] = rows else { return false };
     let title = first.text(first.start());
     let mut below = rows[1..].iter().flat_map(|row| row.cells());
@@ -99,7 +99,7 @@ fn has_title(rows: &[Row]) -> bool {
         && below.all(|cell| cell.text() != title)
 }
 
-pub(super) fn pairs(table: &Table, options: &Options, notes: &mut Notes) -> Result<Pattern> {
+pub(super) fn pairs(table: &CellTable, options: &Options, notes: &mut Notes) -> Result<Pattern> {
     let lines = uncommented(table)?;
     let lines = below_title(&lines, notes);
     let left = lines.iter().map(|line| line.start()).min().unwrap_or(0);
@@ -126,14 +126,14 @@ pub(super) fn pairs(table: &Table, options: &Options, notes: &mut Notes) -> Resu
 }
 
 /// The rows below the `#` comments with which edge lists often begin.
-pub(super) fn uncommented(table: &Table) -> Result<Vec<Row<'_>>> {
-    let is_comment = |row: &Row| row.text(0) == "#" || row.text(0).starts_with("# ");
-    let rows: Vec<Row> = table.rows().into_iter().skip_while(is_comment).collect();
+pub(super) fn uncommented(table: &CellTable) -> Result<Vec<CellRow<'_>>> {
+    let is_comment = |row: &CellRow| row.text(0) == "#" || row.text(0).starts_with("# ");
+    let rows: Vec<CellRow> = table.rows().into_iter().skip_while(is_comment).collect();
     if rows.is_empty() { Err(error!("the file has only comments")) } else { Ok(rows) }
 }
 
 /// Headings and names are both words, so the first line is judged by those below it.
-fn has_header(lines: &[Row], left: usize) -> Result<bool> {
+fn has_header(lines: &[CellRow], left: usize) -> Result<bool> {
     let (first, below) = (lines[0], &lines[1..]);
     let recurs = |column| below.iter().any(|line| line.text(column) == first.text(column));
     let is_numeric = |column| is_number(first.text(column));

@@ -8,7 +8,7 @@ use crate::names::{Names, nearest};
 use crate::notes::Notes;
 use crate::options::{Delimiter, Mark, Options};
 use crate::read::cells::notation::{Notation, is_missing, is_number, is_unfinished};
-use crate::read::cells::{self, Cell, Origin, Row, Table};
+use crate::read::cells::{self, Cell, CellRow, CellTable, Origin};
 use crate::read::frame::margins::above_total;
 use crate::read::json::node::{Kind, Node};
 use crate::read::source::Source;
@@ -60,7 +60,7 @@ impl Vector<'_> {
 
     /// Whether lines such as `0,25` or `1 200` are single numbers that the delimiter has cut.
     /// They are, unless each starts with the name of another column.
-    fn splits_numbers(&self, table: &Table, options: &Options) -> bool {
+    fn splits_numbers(&self, table: &CellTable, options: &Options) -> bool {
         let glue = match table.origin {
             Origin::Text(Delimiter::Comma) => ",",
             Origin::Text(Delimiter::Space) => " ",
@@ -71,7 +71,7 @@ impl Vector<'_> {
         }
         let all = table.rows();
         let (above, rows) = all.split_at(first_data_row(&all));
-        let is_one_number = |row: &Row| is_number(&joined(row.cells(), glue));
+        let is_one_number = |row: &CellRow| is_number(&joined(row.cells(), glue));
         let has_two_headings = glue == "," && above.last().is_some_and(|row| row.width() == 2);
         let mut seen = foldhash::HashSet::default();
         let are_pairs = rows.iter().all(|row| row.filled() == 2 && seen.insert(row.text(0)))
@@ -84,7 +84,7 @@ impl Vector<'_> {
 
     fn read_table<T: Number>(
         &mut self,
-        table: &Table,
+        table: &CellTable,
         options: &Options,
     ) -> Result<(Vec<T>, bool)> {
         let all = table.rows();
@@ -127,7 +127,7 @@ impl Vector<'_> {
     /// Where spaces separate the cells, a name may be several of them.
     fn read_pairs<T: Number>(
         &mut self,
-        rows: &[Row],
+        rows: &[CellRow],
         is_spaced: bool,
         options: &Options,
     ) -> Result<(Vec<T>, bool)> {
@@ -188,13 +188,14 @@ impl Vector<'_> {
 }
 
 /// Skips a title and a header: rows that do not end in a number or, above lone numbers, have words.
-fn first_data_row(rows: &[Row]) -> usize {
+fn first_data_row(rows: &[CellRow]) -> usize {
     let is_value = |cell: Cell| {
         is_number(cell.text()) || is_missing(cell.text()) || is_unfinished(cell.text())
     };
-    let ends_in_value = |row: &Row| row.cells().next_back().is_some_and(is_value);
+    let ends_in_value = |row: &CellRow| row.cells().next_back().is_some_and(is_value);
     let are_lone = rows.last().is_some_and(|last| last.filled() == 1 && ends_in_value(last));
-    let is_data = |row: &Row| if are_lone { row.cells().all(is_value) } else { ends_in_value(row) };
+    let is_data =
+        |row: &CellRow| if are_lone { row.cells().all(is_value) } else { ends_in_value(row) };
     rows.iter().position(is_data).unwrap_or(rows.len())
 }
 

@@ -10,7 +10,7 @@ use std::path::Path;
 use swm_core::Number;
 
 use self::sides::Side;
-use super::cells::Table;
+use super::cells::CellTable;
 use super::json::node::Node;
 use super::roles::Beside;
 use super::source::Source;
@@ -76,7 +76,7 @@ impl<T: Number> NamedProblem<T> {
 }
 
 fn from_table<T: Number>(
-    table: Table,
+    table: CellTable,
     options: &Options,
     notes: &mut Notes,
 ) -> Result<NamedProblem<T>> {

@@ -9,7 +9,7 @@ use crate::names::Names;
 use crate::notes::Notes;
 use crate::options::{Layout, Options, Role};
 use crate::read::cells::notation::{is_missing, is_number, truth};
-use crate::read::cells::{Cell, Entries, Entry, Row};
+use crate::read::cells::{Cell, CellRow, Entries, Entry};
 use crate::read::roles::Roles;
 use crate::read::words;
 use crate::text::{counted, listed, quoted};
@@ -93,7 +93,7 @@ impl<'a, T: Number> Reader<'a, T> {
     }
 
     /// Refuses a row that ends before the column `last`, or has a cell under no heading.
-    fn check_shape(&self, row: Row, last: Option<usize>) -> Result<()> {
+    fn check_shape(&self, row: CellRow, last: Option<usize>) -> Result<()> {
         row.require_width(last.map_or(0, |last| last + 1))?;
         match row.cells().find(|cell| self.is_known.get(cell.column()) != Some(&true)) {
             Some(cell) => Err(cell.blame(error!("{} is under no heading", quoted(cell.text())))),
@@ -126,7 +126,7 @@ impl<'a, T: Number> Reader<'a, T> {
         Ok(agent)
     }
 
-    fn read_terms(&mut self, agent: usize, row: Row) -> Result<()> {
+    fn read_terms(&mut self, agent: usize, row: CellRow) -> Result<()> {
         for &(role, column) in self.roles.columns.iter().filter(|entry| entry.0.is_of_agents()) {
             if let Some(cell) = row.get(column) {
                 self.market.describe_agent(agent, role, cell, &self.entries.notation)?;

@@ -4,7 +4,7 @@ use super::survey::Survey;
 use crate::error::{Result, error};
 use crate::notes::Notes;
 use crate::options::{Layout, Options, Role};
-use crate::read::cells::Row;
+use crate::read::cells::CellRow;
 use crate::read::cells::notation::is_number;
 use crate::read::words::{self, IDS, ITEMS, Kinship, NAMES, VALUES};
 use crate::text::quoted;
@@ -21,7 +21,7 @@ pub(super) const OF_OFFERS: [Role; 7] = [
 ];
 
 /// Whether the first of three columns' rows is an offer: a number after two names that recur.
-pub(super) fn starts_with_offer(rows: &[Row], options: &Options) -> bool {
+pub(super) fn starts_with_offer(rows: &[CellRow], options: &Options) -> bool {
     let (first, left) = (rows[0], rows[0].start());
     let [agent, item, value] = [0, 1, 2].map(|column| first.text(left + column));
     let recurs = |column, name| rows[1..].iter().any(|row| row.text(left + column) == name);

@@ -18,7 +18,7 @@ mod wide;
 use self::doubts::Doubts;
 use self::survey::Survey;
 pub(super) use self::survey::{Beside, Roles};
-use super::cells::Table;
+use super::cells::CellTable;
 use super::cells::notation::is_number;
 use super::frame::Frame;
 use super::words::{IDS, ITEMS, NAMES};
@@ -27,7 +27,7 @@ use crate::notes::Notes;
 use crate::options::{Layout, Options, Role};
 
 pub(super) fn decide<'a>(
-    table: &'a Table,
+    table: &'a CellTable,
     options: &'a Options,
     beside: Beside,
     notes: &mut Notes,

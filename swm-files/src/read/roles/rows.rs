@@ -6,14 +6,14 @@ use super::profile::Profile;
 use super::survey::Survey;
 use crate::error::Result;
 use crate::options::Role;
-use crate::read::cells::Row;
+use crate::read::cells::CellRow;
 use crate::read::words::{self, Kinship};
 use crate::text::{argument, quoted};
 
 /// What describes the items stands at the top or the bottom, within so many rows.
 const EDGE: usize = 6;
 
-fn outer<'a>(body: &[Row<'a>]) -> Vec<Row<'a>> {
+fn outer<'a>(body: &[CellRow<'a>]) -> Vec<CellRow<'a>> {
     let (top, rest) = body.split_at(body.len().min(EDGE));
     [top, &rest[rest.len().saturating_sub(EDGE)..]].concat()
 }
@@ -33,15 +33,15 @@ pub(super) fn decide(survey: &mut Survey, doubts: &mut Doubts) -> Result<bool> {
     let Some(label) = survey.column(Role::Agent) else {
         return take_rooms(survey, false, doubts).map(|()| false);
     };
-    let role = |row: &Row<'_>| words::role(row.text(label));
+    let role = |row: &CellRow<'_>| words::role(row.text(label));
     let mut labelled = outer(&survey.frame.body);
     // A row of supplies is taken wherever it stands.
     labelled.retain(|row| role(row) != Some(Role::Supply));
-    let may_be_supply = |row: &&Row| {
+    let may_be_supply = |row: &&CellRow| {
         row.text(label).get(..5).is_some_and(|start| start.eq_ignore_ascii_case("suppl"))
     };
     labelled.extend(survey.frame.body.iter().filter(may_be_supply));
-    let labelled: Vec<(Role, Row)> =
+    let labelled: Vec<(Role, CellRow)> =
         labelled.iter().filter_map(|row| Some((role(row)?, *row))).collect();
     let has_row = |role| labelled.iter().chain(&survey.taken_rows).any(|entry| entry.0 == role);
     let (has_supplies, has_sizes) = (has_row(Role::Supply), has_row(Role::Size));
@@ -107,7 +107,7 @@ fn take_rooms(survey: &mut Survey, has_sizes: bool, doubts: &mut Doubts) -> Resu
     }
 }
 
-fn tops_its_columns(survey: &Survey, row: Row, columns: &[usize]) -> bool {
+fn tops_its_columns(survey: &Survey, row: CellRow, columns: &[usize]) -> bool {
     let tops = |&column: &usize| {
         let own = row.get(column).and_then(|cell| survey.entries.estimate(cell));
         own.is_none_or(|own| own >= survey.profile(column).most)
@@ -118,7 +118,7 @@ fn tops_its_columns(survey: &Survey, row: Row, columns: &[usize]) -> bool {
 /// Doubts the outer rows that look like limits on the `items`.
 pub(super) fn doubt_limits(survey: &Survey, items: &[usize], doubts: &mut Doubts) {
     let (Some(label), body) = (survey.column(Role::Agent), &survey.frame.body) else { return };
-    let profile = |row: &Row| {
+    let profile = |row: &CellRow| {
         Profile::of(items.iter().filter_map(|&column| row.get(column)), &survey.entries)
     };
     for row in outer(body) {

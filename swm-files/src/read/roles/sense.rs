@@ -8,7 +8,7 @@ use super::doubts::{Doubts, Level};
 use super::survey::Survey;
 use crate::options::Role;
 use crate::read::cells::notation::truth;
-use crate::read::cells::{Origin, Row};
+use crate::read::cells::{CellRow, Origin};
 use crate::read::words::{self, COSTS, GAINS, Kinship, LOOSE_COSTS, RANKS};
 use crate::text::{argument, listed, quoted};
 
@@ -67,14 +67,14 @@ fn minimizing(survey: &Survey, is_rank: bool, [agents, items]: [usize; 2]) -> St
 pub(super) fn doubt_wide(survey: &Survey, items: &[usize], doubts: &mut Doubts) -> bool {
     let (frame, sample) = (&survey.frame, survey.sample());
     let headings = || items.iter().map(|&column| frame.heading(column));
-    let has_no_repeat = |row: &Row| {
+    let has_no_repeat = |row: &CellRow| {
         let mut seen = HashSet::default();
         items.iter().filter_map(|&column| row.get(column)).all(|cell| seen.insert(cell.text()))
     };
     let are_lists = items.len() > 1 && sample.iter().all(has_no_repeat);
     let are_whole =
         || items.iter().map(|&column| survey.profile(column)).all(|p| p.wholes == p.numbers);
-    let is_ranking = |row: &Row| {
+    let is_ranking = |row: &CellRow| {
         let ranks: Vec<f64> =
             items.iter().filter_map(|&at| survey.entries.estimate(row.get(at)?)).collect();
         ranks.len() > 1

@@ -6,7 +6,7 @@ use super::profile::Profile;
 use crate::error::{Result, error};
 use crate::notes::Notes;
 use crate::options::{Layout, Options, Role};
-use crate::read::cells::{Cell, Entries, Row};
+use crate::read::cells::{Cell, CellRow, Entries};
 use crate::read::frame::Frame;
 use crate::read::frame::headings::{find_column, find_rows, no_such_column};
 use crate::read::words;
@@ -21,7 +21,7 @@ pub(crate) struct Roles<'a> {
     /// A wide table's columns of items, or the columns of choices.
     pub(crate) listed: Vec<usize>,
     /// A wide table's rows that describe its items.
-    pub(crate) rows: Vec<(Role, Row<'a>)>,
+    pub(crate) rows: Vec<(Role, CellRow<'a>)>,
 }
 
 impl Roles<'_> {
@@ -45,7 +45,7 @@ pub(super) struct Survey<'a> {
     /// The columns with no role yet, from the left.
     pub(super) free: Vec<usize>,
     pub(super) taken: Vec<(Role, usize)>,
-    pub(super) taken_rows: Vec<(Role, Row<'a>)>,
+    pub(super) taken_rows: Vec<(Role, CellRow<'a>)>,
 }
 
 impl<'a> Survey<'a> {
@@ -121,7 +121,7 @@ impl<'a> Survey<'a> {
         self.taken.push((role, column));
     }
 
-    pub(super) fn take_row(&mut self, role: Role, row: Row<'a>) {
+    pub(super) fn take_row(&mut self, role: Role, row: CellRow<'a>) {
         self.frame.body.retain(|other| other.index() != row.index());
         self.taken_rows.push((role, row));
     }
@@ -168,7 +168,7 @@ impl<'a> Survey<'a> {
         self.options.columns.iter().any(|named| matches!(named.0, Role::Item | Role::Value))
     }
 
-    pub(super) fn sample(&self) -> &[Row<'a>] {
+    pub(super) fn sample(&self) -> &[CellRow<'a>] {
         sample(&self.frame)
     }
 
@@ -206,7 +206,7 @@ impl<'a> Survey<'a> {
 }
 
 /// The first rows, which are evidence enough.
-fn sample<'f, 'a>(frame: &'f Frame<'a>) -> &'f [Row<'a>] {
+fn sample<'f, 'a>(frame: &'f Frame<'a>) -> &'f [CellRow<'a>] {
     const CELLS: usize = 200_000;
     &frame.body[..frame.body.len().min((CELLS / frame.columns.len()).max(3))]
 }

@@ -94,6 +94,8 @@ fn a_sheet_is_a_side_file() {
     assert_eq!(best(&read("#Courses").unwrap()), Some(15.0));
     assert_eq!(warnings(read("#Courses")), "");
     assert_refused(read("#Course"), "Did you mean \"Courses\"?");
+    let sheet = std::path::PathBuf::from(format!("{}#Courses", book.display()));
+    assert!(crate::Target::new(&book).unwrap().would_replace(&sheet));
     let message = read("").err().unwrap().to_string();
     assert!(
         message.contains("For another sheet, give the file as") && !message.contains("--sheet")

@@ -11,7 +11,7 @@ use crate::limits;
 use crate::options::Delimiter;
 use crate::text::counted;
 
-pub(crate) struct Table {
+pub(crate) struct CellTable {
     pub(crate) origin: Origin,
     text: String,
     cells: Vec<Span>,
@@ -52,7 +52,7 @@ struct Line {
     end: u32,
 }
 
-impl Table {
+impl CellTable {
     pub(crate) fn new(origin: Origin) -> Self {
         Self {
             origin,
@@ -111,7 +111,7 @@ impl Table {
 
     /// Refuses the table for its first cell that cannot be used.
     pub(crate) fn check_faults(&self) -> Result<()> {
-        self.all_rows().flat_map(Row::cells).try_for_each(|cell| cell.read(|_| Ok(())))
+        self.all_rows().flat_map(CellRow::cells).try_for_each(|cell| cell.read(|_| Ok(())))
     }
 
     pub(crate) fn text_length(&self) -> usize {
@@ -119,30 +119,30 @@ impl Table {
     }
 
     /// The rows that have a filled cell.
-    pub(crate) fn rows(&self) -> Vec<Row<'_>> {
+    pub(crate) fn rows(&self) -> Vec<CellRow<'_>> {
         self.all_rows().filter(|row| row.filled() > 0).collect()
     }
 
     /// Rows of bare delimiters too.
-    pub(crate) fn all_rows(&self) -> impl Iterator<Item = Row<'_>> {
-        (0..self.lines.len()).map(|index| Row { table: self, index })
+    pub(crate) fn all_rows(&self) -> impl Iterator<Item = CellRow<'_>> {
+        (0..self.lines.len()).map(|index| CellRow { table: self, index })
     }
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Row<'a> {
-    table: &'a Table,
+pub(crate) struct CellRow<'a> {
+    table: &'a CellTable,
     index: usize,
 }
 
-impl<'a> Row<'a> {
+impl<'a> CellRow<'a> {
     #[inline]
     fn spans(self) -> &'a [Span] {
         let start = self.index.checked_sub(1).map_or(0, |above| self.table.lines[above].end);
         &self.table.cells[start as usize..self.table.lines[self.index].end as usize]
     }
 
-    pub(crate) fn table(self) -> &'a Table {
+    pub(crate) fn table(self) -> &'a CellTable {
         self.table
     }
 
@@ -234,7 +234,7 @@ impl<'a> Row<'a> {
 /// A filled cell.
 #[derive(Clone, Copy)]
 pub(crate) struct Cell<'a> {
-    row: Row<'a>,
+    row: CellRow<'a>,
     span: &'a Span,
 }
 

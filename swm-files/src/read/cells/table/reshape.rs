@@ -1,8 +1,8 @@
 //! Takes rows and columns out of a table, or turns it over. Each cell keeps its place in the file.
 
-use super::{Line, Span, Table};
+use super::{CellTable, Line, Span};
 
-impl Table {
+impl CellTable {
     /// Empties the rows at these indices, which are in increasing order.
     pub(crate) fn clear_rows(&mut self, rows: &[usize]) {
         if !rows.is_empty() {

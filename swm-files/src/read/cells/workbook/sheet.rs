@@ -8,7 +8,7 @@ use calamine::{CellErrorType, DataRef, ExcelDateTime, Xlsx};
 use super::archive::{Archive, Looks, damaged};
 use crate::error::{Error, Result, error};
 use crate::limits;
-use crate::read::cells::table::{Kind, Origin, Table, cell_name};
+use crate::read::cells::table::{CellTable, Kind, Origin, cell_name};
 use crate::text::{counted, grouped};
 
 pub(super) type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
@@ -19,7 +19,7 @@ const UNSAVED: &str =
 /// A sheet's table, and what its reader should be warned of.
 pub(crate) struct Sheet {
     pub(crate) name: String,
-    pub(crate) table: Table,
+    pub(crate) table: CellTable,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -45,7 +45,7 @@ pub(super) fn read(workbook: &mut Workbook, archive: &mut Archive, name: &str) -
 }
 
 /// Hidden rows and columns are read, as a filter may hide what still belongs to the table.
-fn hidden(table: &Table, mut looks: Looks) -> Vec<String> {
+fn hidden(table: &CellTable, mut looks: Looks) -> Vec<String> {
     const MOST_RANGES: usize = 100;
     looks.hidden_rows.sort_unstable();
     let rows = table.rows();
@@ -70,7 +70,7 @@ fn hidden(table: &Table, mut looks: Looks) -> Vec<String> {
 
 /// Streams the cells, because calamine's ranges are dense and one far cell would fill memory.
 struct Filler<'a> {
-    table: Table,
+    table: CellTable,
     looks: &'a Looks,
     budget: usize,
     /// The row and the column after the last cell.
@@ -84,7 +84,7 @@ struct Filler<'a> {
 
 impl<'a> Filler<'a> {
     fn new(name: &str, looks: &'a Looks, budget: usize) -> Self {
-        let (table, covered) = (Table::new(Origin::Sheet(name.into())), BTreeMap::new());
+        let (table, covered) = (CellTable::new(Origin::Sheet(name.into())), BTreeMap::new());
         Self {
             table,
             looks,

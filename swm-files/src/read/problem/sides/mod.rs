@@ -12,7 +12,7 @@ use crate::input::Input;
 use crate::notes::Notes;
 use crate::options::{Options, Role, Word};
 use crate::read::cells::notation::{Notation, is_number};
-use crate::read::cells::{self, Table};
+use crate::read::cells::{self, CellTable};
 use crate::read::frame::margins::above_total;
 use crate::read::frame::title::below_title;
 use crate::read::frame::{self, Frame};
@@ -24,7 +24,7 @@ use crate::text::{argument, counted, folded, listed, quoted};
 pub(super) struct Side {
     /// Its own, so that errors and warnings name it.
     notes: Notes,
-    table: Table,
+    table: CellTable,
     /// Those that hold for it.
     options: Options,
     /// How to pick another sheet, if there is one.
@@ -58,7 +58,13 @@ impl Side {
 
     /// Takes the `--column` and `--ignore` of `all` that name its headings. Those that name nothing
     /// in the `main` table leave the `rest`. It describes `whom`.
-    pub(super) fn claim(&mut self, whom: Role, all: &Options, main: &Table, rest: &mut Options) {
+    pub(super) fn claim(
+        &mut self,
+        whom: Role,
+        all: &Options,
+        main: &CellTable,
+        rest: &mut Options,
+    ) {
         const HEADER_LINES: usize = 10;
         let is_here = |wanted: &str| {
             !is_number(wanted) && self.has_heading(|heading| folded(heading) == folded(wanted))
@@ -94,7 +100,7 @@ impl Side {
     fn read(
         self,
         main: &mut Notes,
-        read: impl FnOnce(Table, &Options, &mut Notes) -> Result<String>,
+        read: impl FnOnce(CellTable, &Options, &mut Notes) -> Result<String>,
     ) -> Result<()> {
         let Self { mut notes, table, options, other_sheets } = self;
         let found = read(table, &options, &mut notes)

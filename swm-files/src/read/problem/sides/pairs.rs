@@ -7,16 +7,16 @@ use crate::names::nearest;
 use crate::notes::Notes;
 use crate::options::Role;
 use crate::read::cells::notation::{is_datum, is_number};
-use crate::read::cells::{Cell, Row};
+use crate::read::cells::{Cell, CellRow};
 use crate::read::problem::market::Market;
 use crate::read::words::{ITEMS, NAMES};
 
 /// The lines below any header, and the columns of their agents and items.
 pub(super) fn decide<'r, 'a, T: Number>(
-    rows: &'r [Row<'a>],
+    rows: &'r [CellRow<'a>],
     market: &Market<T>,
     notes: &mut Notes,
-) -> Result<(&'r [Row<'a>], [usize; 2])> {
+) -> Result<(&'r [CellRow<'a>], [usize; 2])> {
     let [agents, items] = market.names(Role::Agent);
     // An index stands under no heading.
     let (top, left) = (rows[0], rows[0].start());

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::names::nearest;
 use crate::notes::Notes;
 use crate::options::{Role, Word};
-use crate::read::cells::Row;
+use crate::read::cells::CellRow;
 use crate::read::cells::notation::is_number;
 use crate::read::problem::market::Market;
 use crate::text::{counted, listed, quoted};
@@ -15,7 +15,7 @@ use crate::text::{counted, listed, quoted};
 /// Adds the new names in the column `label`, if the main table has only those that its rows mention
 /// and its gaps `are_filled`. A name near one that the file leaves out is taken for a slip.
 pub(super) fn admit<T: Number>(
-    body: &[Row],
+    body: &[CellRow],
     label: usize,
     whom: Role,
     market: &mut Market<T>,
