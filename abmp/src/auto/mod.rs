@@ -20,8 +20,9 @@ const GROWTH: u32 = 4;
 /// least number for each column.
 const MIDDLING_PROPOSALS: usize = 1 << 24;
 const LEAST_SWEEPS: usize = 8;
-/// The work of [`Exact`] for each proposal.
+/// The work of [`Exact`] for each proposal, and in each round besides, which is enough for a tiny tree.
 const PROOF_WORK: u64 = 24;
+const LEAST_PROOF_WORK: u64 = 1_000_000;
 
 /// A near-optimal scheme with a proven gap, for a matrix of any size.
 ///
@@ -97,7 +98,8 @@ impl<T: Number> Search<'_, T> {
             let found = annealer.anneal(&self.best.owners, goal, length, &self.monitor);
             self.offer(Some(found))?;
             if let Some(problem) = &problem {
-                self.prove(problem, &mut prices, (sweeps * columns) as u64 * PROOF_WORK)?;
+                let work = LEAST_PROOF_WORK + (sweeps * columns) as u64 * PROOF_WORK;
+                self.prove(problem, &mut prices, work)?;
             }
             let next = began.elapsed() * GROWTH;
             is_last = self.monitor.time_left().is_some_and(|left| left < next * 2);

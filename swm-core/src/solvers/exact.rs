@@ -110,7 +110,10 @@ impl Exact {
             tree.learn(run, portfolio.relaxation());
         }
         tree.price(run, start, &mut meter)?;
-        tree.support(run, &mut meter)?;
+        // A limited effort is better spent on the tree.
+        if work == f64::INFINITY {
+            tree.support(run, &mut meter)?;
+        }
         // A better allocation shortens the proof, so local search keeps a share of the work.
         while !run.should_stop() && meter.progress() < 1.0 {
             effort = effort.doubled();
