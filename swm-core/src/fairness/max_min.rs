@@ -33,6 +33,9 @@ impl<T: Number> SumSearch<'_, T> {
         let is_relaxed = self.ambition != Ambition::Search && served == market.offers.agent_count();
         let mut relaxation = is_relaxed.then(|| Relaxation::of_least(market, shares)).flatten();
         let limit = (self.ambition == Ambition::Proof).then_some(u32::MAX);
+        // Demand queries and bargaining do most for a small problem.
+        let is_small = Effort::first(market).after(1) <= STAGE_WORK;
+        let stage_share = if is_small { 4.0 * STAGE_SHARE } else { STAGE_SHARE };
         for effort in rounds(market, limit) {
             if prober.is_over(run) {
                 break;
@@ -48,7 +51,7 @@ impl<T: Number> SumSearch<'_, T> {
                 None => Shortlist::of_all(market),
             };
 
-            let work = (STAGE_SHARE * effort.work()).max(STAGE_WORK);
+            let work = (stage_share * effort.work()).max(STAGE_WORK);
             let stage_rounds =
                 (1..).take_while(|&rounds| Effort::first(market).after(rounds - 1) <= work).count();
             let is_bisected = self.ambition != Ambition::Search && stage_rounds > 1;

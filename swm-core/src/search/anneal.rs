@@ -53,7 +53,7 @@ impl Walk<'_> {
         while !is_over && best.welfare < self.goal {
             let progress = meter.progress().min(1.0);
             // Soft limits leave more to settle while it is warm, so the cold comes as they stiffen.
-            let warmth = 1.35 * (1.0 - progress.midpoint(progress.powi(LATE)));
+            let warmth = 1.5 * (1.0 - progress.midpoint(progress.powi(LATE)));
             let temperature = hot * if market.limits.is_empty() { 1.0 - progress } else { warmth };
             is_over = (0..BATCH).any(|_| {
                 let draw = self.rng.next_u64() as usize;

@@ -14,7 +14,7 @@ use crate::demand::{Bid, Bidder, Depth};
 use crate::engine::{Budget, Holding, Market, Meter, stream};
 use crate::{Number, Result, Run};
 
-/// The least pressure, as a share of a typical difference in worth between offers.
+/// The first pressure, as a share of a typical difference in worth between offers.
 const FIRST_PRESSURE: f64 = 0.05;
 /// The share of the pressure that is left after an agreement.
 const RELIEF: f64 = 0.15;
@@ -64,8 +64,8 @@ impl<'a> Bargain<'a> {
         let Some(start) = run.prices().map(<[f64]>::to_vec) else { return Ok(best) };
         self.prices.copy_from_slice(&start);
         let lists = shortlist.by_agent(market);
-        let least = FIRST_PRESSURE * shortlist.unit;
-        self.pressure = least;
+        let first = FIRST_PRESSURE * shortlist.unit;
+        self.pressure = first;
         while let Some(value) = self.take_turns(&lists, &shortlist.tolls, &mut meter) {
             if self.adjust_prices() {
                 best = best.max(value);
@@ -73,14 +73,15 @@ impl<'a> Bargain<'a> {
                     let taken = self.bids.iter().flat_map(|bid| &bid.offers).copied();
                     run.consider(market.offers.allocation(taken))?;
                 }
-                self.pressure = (RELIEF * self.pressure.min(10.0 * shortlist.unit)).max(least);
+                self.pressure =
+                    (RELIEF * self.pressure.min(10.0 * shortlist.unit)).max(first / 4.0);
             } else {
                 // A short search has to press faster, to agree at all.
                 let turns = meter.total_work() / self.work;
                 self.pressure *= 1.0 + (RAMP / turns).clamp(0.007, 0.3);
-                if self.pressure > 1e4 * least {
+                if self.pressure > 1e4 * first {
                     self.prices.copy_from_slice(&start);
-                    self.pressure = least;
+                    self.pressure = first;
                 }
             }
             if meter.spend(self.work).is_none() || run.should_stop() {
