@@ -9,6 +9,8 @@ from . import _swm
 from ._names import Names
 
 RANGES = ("per-agent", "per-item", "per-group")
+# The flags that may recur. Of any other, a list would silently keep its last entry.
+RECURRING = ("ignore", "map", "column")
 
 
 def flags(keywords: Mapping[str, Any]) -> list[tuple[str, Any]]:
@@ -22,8 +24,16 @@ def flags(keywords: Mapping[str, Any]) -> list[tuple[str, Any]]:
             values = [f"{key}={value}" for key, value in given.items()]
         else:
             values = list(given) if isinstance(given, list | tuple) else [given]
+        if len(values) > 1 and name not in RECURRING:
+            raise ValueError(f"{keyword} takes one value, not {given!r}{_spellings(name)}")
         found += [(name, _text(value)) for value in values if value is not None]
     return found
+
+
+def _spellings(name: str) -> str:
+    if name not in RANGES:
+        return ""
+    return "; give a range as a tuple (least, most), or a number for each in a side file"
 
 
 def _text(value: Any) -> Any:
