@@ -25,51 +25,44 @@
 //!
 //! The default feature `config-lp` adds the solver of that name.
 
-mod bounds;
-mod climb;
-mod closure;
-mod cursor;
-mod demand;
-mod engine;
-mod error;
-mod fairness;
-mod feasibility;
-mod flow;
-pub mod kit;
-mod layout;
-mod model;
-mod monitor;
-mod number;
-mod pointers;
-mod portfolio;
-mod refute;
-mod rounding;
-mod run;
-mod search;
-mod settings;
-mod solution;
-mod solver;
-mod solvers;
-mod start;
-mod tolerance;
-mod valuation;
+// The layers, from the bottom up. Each uses only those before it, which `.ci/layers.py` checks.
+mod base;
 
-pub use climb::FractionalAllocation;
-pub use closure::{FnValuation, from_fn};
-pub use cursor::Cursor;
-pub use error::{Contradiction, Error, Infeasibility, NoAllocation, Result, Rule};
-pub use model::{Agent, Allocation, Envy, Limit, Objective, Problem, ProblemBuilder};
-pub use monitor::Monitor;
+mod model;
+
+mod instance;
+
+mod runtime;
+
+mod state;
+
+mod oracles;
+
+mod dual;
+
+mod primal;
+
+mod strategy;
+
+mod solvers;
+
+pub mod kit;
+
+pub use base::{
+    Contradiction, Error, Infeasibility, NoAllocation, Number, Result, Rule, Tolerance,
+};
+pub use instance::{Envy, Problem};
+pub use model::{
+    Agent, Allocation, Cursor, Demand, DemandOracle, FnValuation, Limit, Objective, ProblemBuilder,
+    Valuation, ValueOracle, from_fn,
+};
 pub use num_rational::BigRational;
-pub use number::Number;
-pub use run::Run;
-pub use settings::{Cancellation, Progress, Settings};
-pub use solution::{Queries, Solution, Termination};
-pub use solver::Solver;
+pub use primal::FractionalAllocation;
+pub use runtime::{Cancellation, Monitor, Progress, Queries, Settings, Solution, Termination};
 #[cfg(feature = "config-lp")]
 pub use solvers::ConfigLp;
 pub use solvers::{
     Auto, ContinuousGreedy, Exact, Greedy, LazyGreedy, LocalSearch, OnlineGreedy, SmoothGreedy,
+    Solver,
 };
-pub use tolerance::Tolerance;
-pub use valuation::{Demand, DemandOracle, Valuation, ValueOracle};
+pub use state::Run;

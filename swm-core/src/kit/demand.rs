@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::demand::{Bid, Bidder, Depth};
-use crate::engine::{Budget, Market};
+use crate::oracles::demand::{Bid, Bidder, Depth};
+use crate::runtime::Budget;
+use crate::state::Market;
 use crate::{Agent, Demand, Error, Number, Problem, Result, Settings, Valuation};
 
 /// A good bundle at `prices` for any valuation, with a proven ceiling on every bundle's utility.

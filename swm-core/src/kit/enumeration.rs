@@ -1,6 +1,6 @@
 //! Demand queries by trying every bundle.
 
-use crate::valuation::slot_count;
+use crate::model::slot_count;
 use crate::{Demand, Error, Number, Result, Valuation};
 
 const MOST_ITEMS: usize = 20;

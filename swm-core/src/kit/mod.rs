@@ -6,7 +6,7 @@ mod enumeration;
 mod laws;
 mod wrappers;
 
-pub use crate::engine::ceiling;
+pub use crate::state::ceiling;
 pub use demand::demand;
 pub use enumeration::demand_by_enumeration;
 pub use laws::{Law, Violation, check_laws};

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::amounts::{Amounts, fault};
+use crate::base::tolerance;
 use crate::{Error, Number, Result};
 
 /// A rule on one agent's bundle: the sizes of its items add up to between a least and a most.
@@ -29,7 +30,7 @@ pub struct Limit<T: Number = f64> {
 
 impl<T: Number> Limit<T> {
     /// The share of a limit by which a total may miss it.
-    pub(crate) const GRACE: f64 = if T::EXACT { 0.0 } else { 1e-9 };
+    pub(crate) const GRACE: f64 = if T::EXACT { 0.0 } else { tolerance::FEASIBILITY };
 
     /// A limit on how many of `items` are in the bundle. It needs a least, a most or both.
     pub fn of_items(items: impl IntoIterator<Item = usize>) -> Self {

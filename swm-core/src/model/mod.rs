@@ -1,20 +1,24 @@
-//! What a user states: agents, their rules, an objective, and allocations.
+//! What users implement and state: valuations, agents, rules, an objective, and allocations.
 
 mod agent;
 mod allocation;
 mod amounts;
-mod envy;
+mod closure;
+mod cursor;
 mod indifferent;
 mod limit;
 mod objective;
-mod problem;
+mod pointers;
 mod statement;
+mod valuation;
 
 pub use agent::Agent;
 pub use allocation::Allocation;
-pub use envy::Envy;
+pub use closure::{FnValuation, from_fn};
+pub use cursor::Cursor;
 pub use limit::Limit;
 pub use objective::Objective;
-pub use problem::Problem;
 pub use statement::ProblemBuilder;
 pub(crate) use statement::{Statement, check_offer_count};
+pub(crate) use valuation::slot_count;
+pub use valuation::{Demand, DemandOracle, Valuation, ValueOracle};

@@ -3,7 +3,7 @@
 use super::agent::Agent;
 use super::limit::Limit;
 use super::objective::Objective;
-use crate::valuation::slot_count;
+use crate::model::slot_count;
 use crate::{Contradiction, Error, Number, Result};
 
 const MAX_ITEMS: usize = 100_000_000;
@@ -32,7 +32,7 @@ pub struct ProblemBuilder<T: Number = f64> {
 }
 
 impl<T: Number> ProblemBuilder<T> {
-    pub(super) fn new(item_count: usize) -> Self {
+    pub(crate) fn new(item_count: usize) -> Self {
         let (agents, limits) = (Vec::new(), Vec::new());
         Self {
             item_count,
@@ -71,7 +71,7 @@ impl<T: Number> ProblemBuilder<T> {
         Self { objective, ..self }
     }
 
-    pub(super) fn check(self) -> Result<Statement<T>> {
+    pub(crate) fn check(self) -> Result<Statement<T>> {
         let Self { item_count, agents, supplies, minimums, limits, objective } = self;
         check_size(item_count as u128, MAX_ITEMS, "items")?;
         check_offer_count(agents.iter().map(|agent| slot_count(agent.valuation())))?;

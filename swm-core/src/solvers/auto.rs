@@ -2,12 +2,11 @@
 
 use std::f64::consts::E;
 
-use crate::bounds::Tree;
-use crate::engine::rounds;
-use crate::fairness::{Ambition, SumSearch};
-use crate::portfolio::Portfolio;
-use crate::solver::admit;
-use crate::{ContinuousGreedy, Number, Result, Rule, Run, Solver, feasibility};
+use crate::dual::Tree;
+use crate::solvers::admit;
+use crate::state::rounds;
+use crate::strategy::{Ambition, Portfolio, SumSearch, feasibility};
+use crate::{ContinuousGreedy, Number, Result, Rule, Run, Solver};
 
 /// A near-optimal allocation with a proven gap, for any valuations and with no tuning.
 ///
@@ -86,7 +85,7 @@ fn search_sum<T: Number>(run: &mut Run<T>) -> Result<()> {
 fn climb_if_unproven<T: Number>(run: &mut Run<T>) -> Result<()> {
     let (climb, market) = (ContinuousGreedy::new(), run.market());
     let has_ratio = admit(&climb, run.problem()).is_ok() && !market.any_costs();
-    if has_ratio && run.slack() > run.level() / (E - 1.0) && !run.should_stop() {
+    if has_ratio && run.absolute_gap() > run.objective_value() / (E - 1.0) && !run.should_stop() {
         climb.search(run)?;
     }
     Ok(())

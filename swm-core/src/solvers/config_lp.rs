@@ -2,12 +2,13 @@
 
 use std::collections::VecDeque;
 
-use crate::bounds::{Ending, Master, Pricing, Relaxation, Subproblem};
-use crate::demand::{Bid, Depth};
-use crate::engine::{Budget, Draft};
-use crate::search::fill;
-use crate::solver::admit;
-use crate::start::required;
+use crate::dual::{Ending, Master, Pricing, Relaxation, Subproblem};
+use crate::oracles::demand::{Bid, Depth};
+use crate::primal::search::fill;
+use crate::primal::start::required;
+use crate::runtime::Budget;
+use crate::solvers::admit;
+use crate::state::Draft;
 use crate::{Number, Result, Rule, Run, Solver, Termination};
 
 /// The work for first prices from linear ceilings, and then from subgradient steps.

@@ -1,10 +1,10 @@
 //! The continuous greedy algorithm of Călinescu, Chekuri, Pál and Vondrák.
 
-use crate::climb::{self, Source, climb, count, round_uphill};
-use crate::engine::Market;
-use crate::refute::check_requirements;
-use crate::rounding::Totals;
-use crate::solver::admit;
+use crate::instance::check_requirements;
+use crate::primal::climb::{self, Source, climb, count, round_uphill};
+use crate::primal::rounding::Totals;
+use crate::solvers::admit;
+use crate::state::Market;
 use crate::{FractionalAllocation, Number, Problem, Result, Rule, Run, Settings, Solver};
 
 /// The work in all steps that the default number of them aims for.

@@ -1,11 +1,12 @@
 //! Proofs of optimality.
 
-use crate::bounds::{Tree, prove_without_competition};
-use crate::engine::{Budget, Effort};
-use crate::fairness::{Ambition, SumSearch};
-use crate::portfolio::Portfolio;
-use crate::solver::admit;
-use crate::{Demand, Error, Number, Objective, Result, Rule, Run, Solver, feasibility, start};
+use crate::dual::{Tree, prove_without_competition};
+use crate::primal::start;
+use crate::runtime::Budget;
+use crate::solvers::admit;
+use crate::state::Effort;
+use crate::strategy::{Ambition, Portfolio, SumSearch, feasibility};
+use crate::{Demand, Error, Number, Objective, Result, Rule, Run, Solver};
 
 /// Branch and bound, for any valuations, rules and objective.
 ///

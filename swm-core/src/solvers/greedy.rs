@@ -2,10 +2,13 @@
 
 use std::fmt;
 
-use crate::engine::{Bits, Budget, Draft, Market};
-use crate::search::fill;
-use crate::solver::admit;
-use crate::{Allocation, Error, Number, Problem, Result, Rule, Run, Settings, Solver, start};
+use crate::base::Bits;
+use crate::primal::search::fill;
+use crate::primal::start;
+use crate::runtime::Budget;
+use crate::solvers::admit;
+use crate::state::{Draft, Market};
+use crate::{Allocation, Error, Number, Problem, Result, Rule, Run, Settings, Solver};
 
 /// Takes the items in order, and gives each to the agents that gain most from it.
 ///

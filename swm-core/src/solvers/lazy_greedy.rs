@@ -1,9 +1,11 @@
 //! Best pair first, with Minoux's lazy evaluation.
 
-use crate::engine::{Budget, Draft};
-use crate::search::{Priority, add_best_pairs};
-use crate::solver::admit;
-use crate::{Number, Result, Rule, Run, Solver, start};
+use crate::primal::search::{Priority, add_best_pairs};
+use crate::primal::start;
+use crate::runtime::Budget;
+use crate::solvers::admit;
+use crate::state::Draft;
+use crate::{Number, Result, Rule, Run, Solver};
 
 /// Repeatedly adds the pair of agent and item with the largest gain.
 ///

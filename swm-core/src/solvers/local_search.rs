@@ -1,10 +1,11 @@
 //! Local search as a solver of its own.
 
-use crate::engine::rounds;
-use crate::fairness::{Ambition, SumSearch};
-use crate::search::{Shortlist, improve};
-use crate::solver::admit;
-use crate::{Number, Result, Rule, Run, Solver, start};
+use crate::primal::search::{Shortlist, improve};
+use crate::primal::start;
+use crate::solvers::admit;
+use crate::state::rounds;
+use crate::strategy::{Ambition, SumSearch};
+use crate::{Number, Result, Rule, Run, Solver};
 
 /// Improves the warm start, or else [`Greedy`](crate::Greedy)'s allocation, through cursors alone.
 ///
@@ -54,9 +55,9 @@ impl<T: Number> Solver<T> for LocalSearch {
 
 fn search_sum<T: Number>(run: &mut Run<T>) -> Result<()> {
     let market = run.market();
-    if run.lead().is_none() && market.offers.any_minimum() {
+    if run.incumbent().is_none() && market.offers.any_minimum() {
         start::by_single_values(run, false)?;
-    } else if run.lead().is_none() || run.level() == 0.0 {
+    } else if run.incumbent().is_none() || run.objective_value() == 0.0 {
         start::greedily(run)?;
     }
     let Some(shortlist) = Shortlist::of_all(market) else { return Ok(()) };

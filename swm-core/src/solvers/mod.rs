@@ -9,6 +9,7 @@ mod greedy;
 mod lazy_greedy;
 mod local_search;
 mod smooth_greedy;
+mod solver;
 
 pub use auto::Auto;
 #[cfg(feature = "config-lp")]
@@ -19,3 +20,5 @@ pub use greedy::{Greedy, OnlineGreedy};
 pub use lazy_greedy::LazyGreedy;
 pub use local_search::LocalSearch;
 pub use smooth_greedy::SmoothGreedy;
+pub use solver::Solver;
+pub(crate) use solver::admit;

@@ -1,8 +1,8 @@
 //! Vondrák's smooth greedy algorithm.
 
-use crate::climb::{self, Source, climb, count};
-use crate::rounding::Totals;
-use crate::solver::admit;
+use crate::primal::climb::{self, Source, climb, count};
+use crate::primal::rounding::Totals;
+use crate::solvers::admit;
 use crate::{Number, Result, Rule, Run, Solver};
 
 /// The work in one step that the default number of samples aims for.

@@ -1,0 +1,63 @@
+//! Every tolerance of the engine, by name, and the one that a valuation states for itself.
+//!
+//! All are relative to the numbers that they compare, unless they say otherwise.
+
+/// An `f64` result is optimal once its gap is at most this.
+pub(crate) const OPTIMAL_GAP: f64 = 1e-9;
+
+/// An `f64` total may miss a limit or a quota by this much, so that 0.1 and 0.2 fit 0.3.
+pub(crate) const FEASIBILITY: f64 = 1e-9;
+
+/// Two `f64` values of bundles that are this close count as equal.
+pub(crate) const EQUAL_VALUES: f64 = 1e-9;
+
+/// A gain may be this far below 0, relative to the values around it, and count as rounding.
+pub(crate) const NEGATIVE_GAIN: f64 = 1e-9;
+
+/// A search takes a smaller change in a running sum for rounding, and not for an improvement.
+pub(crate) const IMPROVEMENT: f64 = 1e-13;
+
+/// The error that a curve of a fair objective adds to a value.
+pub(crate) const CURVE: f64 = 1e-13;
+
+/// Reduced costs that differ by less than this, relative to their terms, differ by rounding alone.
+pub(crate) const REDUCED_COST: f64 = 2e-14;
+
+/// Whole numbers up to this size, which is absolute, add up in `f64` with no rounding.
+pub(crate) const EXACT_WHOLE: f64 = 1e15;
+
+/// The error that remains in a valuation's fast paths, by which solvers widen their bounds.
+///
+/// Whatever the fast paths say of a bundle is below its value by at most `relative` times that value
+/// plus `absolute`. That goes for a sum of gains in any order, a gain taken as a ceiling on a later
+/// one, a linear ceiling and a demand ceiling. A sum of gains is above the value by no more than that
+/// either. [`check_laws`](crate::kit::check_laws) tests it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tolerance {
+    relative: f64,
+    absolute: f64,
+}
+
+impl Tolerance {
+    /// Both parts must be finite and not negative, and `relative` below 1/2.
+    pub const fn new(relative: f64, absolute: f64) -> Self {
+        Self { relative, absolute }
+    }
+
+    /// The part that grows with the bundle's value.
+    pub const fn relative(self) -> f64 {
+        self.relative
+    }
+
+    /// The part that does not.
+    pub const fn absolute(self) -> f64 {
+        self.absolute
+    }
+}
+
+/// 10⁻¹⁰ of the value.
+impl Default for Tolerance {
+    fn default() -> Self {
+        Self::new(1e-10, 0.0)
+    }
+}

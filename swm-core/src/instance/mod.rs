@@ -1,0 +1,23 @@
+//! A statement compiled for the engine, into offers and rows, and the [`Problem`] that holds both.
+
+mod curve;
+mod curved;
+mod envy;
+mod layout;
+mod offers;
+mod problem;
+mod refute;
+mod reslotted;
+mod rows;
+mod slots;
+mod view;
+
+pub(crate) use curve::Curve;
+pub(crate) use curved::Curved;
+pub use envy::Envy;
+pub(crate) use layout::Layout;
+pub(crate) use offers::{Offer, Offers};
+pub use problem::Problem;
+pub(crate) use refute::check_requirements;
+pub(crate) use rows::{Rows, Span};
+pub(crate) use view::{Summed, View};

@@ -1,0 +1,109 @@
+//! The linear step: the best allocation for a weight on each offer.
+//!
+//! It is a b-matching with a least and a most load on every agent and item. Nearly all offers are
+//! hopeless, so it is solved on a [network] of a few for each agent, by shortest [paths], and passes
+//! of [pricing] bring in the others that would pay. That is quick from prices that are about right.
+//! Where they are not, an [auction] finds such prices first.
+
+mod attempt;
+mod auction;
+mod best;
+mod bound;
+mod cut;
+mod network;
+mod paths;
+mod pricing;
+mod sale;
+mod sample;
+mod scan;
+mod step;
+#[cfg(test)]
+mod tests;
+mod transport;
+
+use std::borrow::Cow;
+
+pub(crate) use attempt::Unmatched;
+pub(crate) use bound::bound;
+use network::{Network, Pair};
+use sale::highest_bidders;
+pub(crate) use transport::Transport;
+
+use crate::Allocation;
+use crate::instance::{Offer, Offers};
+use crate::runtime::Meter;
+
+/// With room for so many times the supply, items hardly compete for it, and a [sale] of each on its
+/// own is the answer or a good guess.
+const ROOMY: usize = 4;
+
+/// A best allocation for the weights, and item prices that prove it best.
+pub(crate) struct Matching {
+    pub(crate) taken: Vec<Offer>,
+    /// The pairs of agent and item that are taken and are no offers.
+    pub(crate) unlisted: Vec<(usize, usize)>,
+    pub(crate) prices: Vec<f64>,
+}
+
+impl Matching {
+    pub(crate) fn allocation(&self, offers: &Offers) -> Allocation {
+        let taken = self.taken.iter().map(|&offer| (offer.agent(), offers.item(offer)));
+        offers.allocation_of_pairs(taken.chain(self.unlisted.iter().copied()))
+    }
+}
+
+/// Takes each agent's weights by slot, and perhaps the prices of a similar problem. A pair of
+/// weight 0 or less is taken only if its agent or its item would otherwise miss a minimum.
+pub(crate) fn best_linear<'w>(
+    offers: &Offers,
+    weights: impl Fn(usize) -> Cow<'w, [f64]> + Sync,
+    guess: Option<&[f64]>,
+    meter: &mut Meter,
+) -> Result<Matching, Unmatched> {
+    let room: usize = offers.agents().map(|agent| offers.capacity(agent)).sum();
+    let supply: usize = (0..offers.item_count()).map(|item| offers.supply(item)).sum();
+    let is_roomy = !offers.any_capped() || guess.is_none() && room > ROOMY * supply;
+    let mut sale_prices = None;
+    if is_roomy && offers.is_complete() {
+        let (taken, prices) = highest_bidders(offers, &weights, meter).ok_or(Unmatched::Halted)?;
+        if keeps_counts(offers, &taken) {
+            return Ok(Matching { taken, unlisted: Vec::new(), prices });
+        }
+        sale_prices = Some(prices);
+    }
+    let network = step::solve(offers, &weights, guess.or(sale_prices.as_deref()), meter)?;
+    Ok(matching(offers, &network))
+}
+
+/// Takes offers within the supplies.
+fn keeps_counts(offers: &Offers, taken: &[Offer]) -> bool {
+    if !offers.any_capped() && !offers.any_minimum() {
+        return true;
+    }
+    let (mut sizes, mut loads) = (vec![0; offers.agent_count()], vec![0; offers.item_count()]);
+    for &offer in taken {
+        sizes[offer.agent()] += 1;
+        loads[offers.item(offer)] += 1;
+    }
+    offers
+        .agents()
+        .all(|agent| (offers.minimum(agent)..=offers.capacity(agent)).contains(&sizes[agent]))
+        && loads.iter().enumerate().all(|(item, &load)| load >= offers.item_minimum(item))
+}
+
+fn matching(offers: &Offers, network: &Network) -> Matching {
+    let (mut taken, mut unlisted) = (Vec::new(), Vec::new());
+    let mut spare: Vec<_> = network.nodes.iter().map(|node| node.load - node.least).collect();
+    for Pair { agent, item, weight, .. } in network.matched() {
+        let (agent, item) = (agent as usize, item as usize);
+        let ends = [agent, network.agent_count + item];
+        if weight <= 0.0 && ends.iter().all(|&end| spare[end] > 0) {
+            ends.iter().for_each(|&end| spare[end] -= 1);
+        } else if let Some(slot) = offers.slot(agent, item) {
+            taken.push(Offer::new(agent, slot));
+        } else {
+            unlisted.push((agent, item));
+        }
+    }
+    Matching { taken, unlisted, prices: network.item_prices().to_vec() }
+}

@@ -1,0 +1,97 @@
+//! Passes over all the pairs, which find for the network those that it lacks.
+
+use super::best::Candidate;
+use super::network::{Network, Pair};
+use super::paths::Stuck;
+use super::scan::{Request, Scanner, Weights};
+use crate::base::tolerance::REDUCED_COST;
+use crate::instance::Offers;
+use crate::runtime::Meter;
+
+/// How many pairs an agent brings in at once, beyond twice those that it can take.
+const SPARE: usize = 8;
+
+/// What a pass looks for.
+#[derive(Clone, Copy)]
+pub(super) enum Sought<'a> {
+    /// Each agent's best pairs, for a network that has none.
+    Best,
+    /// Pairs that are worth more than the prices of their nodes.
+    Paying,
+    /// Pairs that lead out of these nodes.
+    WayOut(&'a Stuck),
+}
+
+/// The best of the pairs sought, a few for each node: none only if there are none.
+///
+/// An item that has had its quota drops out of the pass, which spreads agents of like taste.
+pub(super) fn find_pairs(
+    offers: &Offers,
+    weights: Weights,
+    network: &Network,
+    sought: Sought,
+    meter: &mut Meter,
+) -> Option<Vec<Pair>> {
+    let (floors, mut prices) = terms(network, sought);
+    let crowd = offers.agent_count().div_ceil(offers.item_count().max(1));
+    let quota = |item: usize| {
+        let node = network.nodes[item];
+        let is_forced =
+            network.prices[item] < 0.0 || (node.load < node.least && !network.arcs.is_empty());
+        4 * if is_forced { node.least } else { node.most } as usize + 2 * SPARE * crowd
+    };
+    let mut quotas: Vec<_> = network.items().map(quota).collect();
+
+    // Those who would gain most from any item choose first.
+    let mut agents: Vec<_> =
+        network.agents().filter(|&agent| floors[agent] < f64::INFINITY).collect();
+    let is_full = |agent: usize| network.nodes[agent].load >= network.nodes[agent].most;
+    agents.sort_by(|&a, &b| {
+        network.prices[a].total_cmp(&network.prices[b]).then(is_full(a).cmp(&is_full(b)))
+    });
+
+    let mut scanner = Scanner::new(offers, weights, &prices, network.arcs.len());
+    let (mut found, mut known_to) = (Vec::new(), vec![u32::MAX; prices.len()]);
+    for agent in agents {
+        let (node, id) = (network.nodes[agent], agent as u32);
+        let floor = floors[agent];
+        network.pairs_of(agent).for_each(|pair| known_to[pair.item as usize] = id);
+        let is_wanted = |Candidate { surplus, weight, item }| {
+            known_to[item as usize] != id
+                && surplus - floor > REDUCED_COST * (weight.abs() + (weight - surplus).abs())
+        };
+        let [needed, count] = [node.least, node.most].map(|load| 2 * load as usize + SPARE);
+        // Without this margin, every agent would look at every item that ties with it.
+        let floor = floor * (1.0 + REDUCED_COST.copysign(floor));
+        let request = Request { count, floor, needed, level: 0.0, unlisted: count };
+        for &mut Candidate { weight, item, .. } in
+            scanner.scan(agent, &prices, request, is_wanted, meter)?.0
+        {
+            found.push(Pair { agent: id, item, weight, is_matched: false });
+            quotas[item as usize] -= 1;
+            if quotas[item as usize] == 0 {
+                prices[item as usize] = f64::INFINITY;
+            }
+        }
+    }
+    Some(found)
+}
+
+/// The surplus that each agent must beat, and the items' prices. Infinity leaves a node out.
+fn terms(network: &Network, sought: Sought) -> (Vec<f64>, Vec<f64>) {
+    let mut terms = network.prices.clone();
+    if !matches!(sought, Sought::Paying) {
+        terms[network.agents()].fill(f64::NEG_INFINITY);
+    }
+    if let Sought::WayOut(stuck) = sought {
+        let mut is_stuck = vec![false; terms.len()];
+        stuck.nodes.iter().for_each(|&node| is_stuck[node as usize] = true);
+        for (node, term) in terms.iter_mut().enumerate() {
+            if is_stuck[node] != stuck.side.has(node, network) {
+                *term = f64::INFINITY;
+            }
+        }
+    }
+    let prices = terms.split_off(network.agent_count);
+    (terms, prices)
+}

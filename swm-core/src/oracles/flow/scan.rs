@@ -1,0 +1,191 @@
+//! An agent's best pairs at given prices, from one pass over its row of weights.
+
+use std::borrow::Cow;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use super::best::{Best, Candidate};
+use crate::base::Key;
+use crate::instance::{Offer, Offers};
+use crate::runtime::Meter;
+
+/// A dense row is first reduced to the greatest surplus in each block, by vector instructions.
+const BLOCK: usize = 16;
+
+/// Each agent's weights, by slot.
+pub(super) type Weights<'a, 'w> = &'a dyn Fn(usize) -> Cow<'w, [f64]>;
+
+/// Asks for the `count` greatest surpluses above `floor`. Beyond the first `needed`, those that are
+/// not above `level` may be left out.
+#[derive(Clone, Copy)]
+pub(super) struct Request {
+    pub(super) count: usize,
+    pub(super) floor: f64,
+    pub(super) needed: usize,
+    pub(super) level: f64,
+    /// The most unlisted pairs to look for. Each costs far more than an offer.
+    pub(super) unlisted: usize,
+}
+
+/// Answers requests at prices that never fall from one to the next.
+pub(super) struct Scanner<'a, 'w> {
+    offers: &'a Offers,
+    weights: Weights<'a, 'w>,
+    best: Best,
+    /// Ties go to the offers that come first from a slot that this picks, so that like agents do
+    /// not all choose the same.
+    turn: u32,
+    peaks: Vec<f64>,
+    ranked: Vec<f64>,
+    /// For unlisted pairs: the items by a price that they had, and then by when they were last seen.
+    cheapest: BinaryHeap<Reverse<(Key, u64, u32)>>,
+    seen: Vec<u32>,
+    clock: u64,
+}
+
+impl<'a, 'w> Scanner<'a, 'w> {
+    pub(super) fn new(
+        offers: &'a Offers,
+        weights: Weights<'a, 'w>,
+        prices: &[f64],
+        turn: usize,
+    ) -> Self {
+        let items = (0..).zip(if offers.is_complete() { &[] } else { prices });
+        let items = items.filter(|&(item, _)| offers.supply(item as usize) > 0);
+        let cheapest = items.map(|(item, &price)| Reverse((Key(price), 0, item))).collect();
+        let (best, peaks, ranked, seen) = Default::default();
+        Self { offers, weights, best, turn: turn as u32, peaks, ranked, cheapest, seen, clock: 0 }
+    }
+
+    /// The best of the agent's wanted pairs, in no order, and a surplus that no other exceeds.
+    pub(super) fn scan(
+        &mut self,
+        agent: usize,
+        prices: &[f64],
+        request: Request,
+        is_wanted: impl Fn(Candidate) -> bool,
+        meter: &mut Meter,
+    ) -> Option<(&mut [Candidate], f64)> {
+        let Request { count, floor, needed, level, unlisted } = request;
+        let weights = (self.weights)(agent);
+        let mut gather = |scanner: &mut Self, count, floor| {
+            scanner.best.start(count, floor);
+            scanner.gather_offers(agent, &weights, prices, &is_wanted);
+            let tried = scanner.gather_unlisted(agent, prices, unlisted.min(count), &is_wanted);
+            let found = scanner.best.candidates.len();
+            meter.spend((50 + weights.len() + 40 * found + 200 * tried) as f64).map(|()| found)
+        };
+        if count <= needed + BLOCK || floor >= level {
+            gather(self, count, floor)?;
+        } else if gather(self, count, level)? < needed {
+            gather(self, needed, floor)?;
+        }
+        Some((&mut self.best.candidates, self.best.floor))
+    }
+
+    fn gather_offers(
+        &mut self,
+        agent: usize,
+        weights: &[f64],
+        prices: &[f64],
+        is_wanted: impl Fn(Candidate) -> bool,
+    ) {
+        let (offers, items, best) = (self.offers, self.offers.items(agent), &mut self.best);
+        let test = |best: &mut Best, slots: Range<usize>| {
+            for ((slot, &item), &weight) in
+                slots.clone().zip(&items[slots.clone()]).zip(&weights[slots])
+            {
+                let candidate = Candidate { surplus: weight - prices[item as usize], weight, item };
+                if candidate.surplus > best.floor
+                    && !offers.is_closed(Offer::new(agent, slot))
+                    && is_wanted(candidate)
+                {
+                    best.push(candidate);
+                }
+            }
+        };
+        self.turn = self.turn.wrapping_add(1);
+        let fraction = u64::from(self.turn.wrapping_mul(0x9e37_79b9));
+        let halves = |len: usize| {
+            let first = ((fraction * len as u64) >> 32) as usize;
+            [first..len, 0..first]
+        };
+        if items.len() < prices.len() || items.len() / BLOCK <= best.count {
+            halves(items.len()).into_iter().for_each(|slots| test(best, slots));
+            return best.trim();
+        }
+        let blocks = weights.as_chunks().0.iter().zip(prices.as_chunks().0);
+        self.peaks.clear();
+        self.peaks.extend(blocks.map(|(weights, prices)| peak(weights, prices)));
+        // The highest blocks go first, and raise the floor above nearly all the others.
+        self.ranked.clear();
+        self.ranked.extend(self.peaks.iter().filter(|&&peak| peak > best.floor));
+        let mut bar = f64::INFINITY;
+        if self.ranked.len() > best.count {
+            bar = *self.ranked.select_nth_unstable_by(best.count, |a, b| b.total_cmp(a)).1;
+        }
+        for is_high in [true, false] {
+            for block in halves(self.peaks.len()).into_iter().flatten() {
+                let peak = self.peaks[block];
+                if (peak >= bar) == is_high && peak > best.floor {
+                    test(best, block * BLOCK..(block + 1) * BLOCK);
+                }
+            }
+            best.trim();
+        }
+        test(best, self.peaks.len() * BLOCK..items.len());
+        best.trim();
+    }
+
+    /// Tries the cheapest items, and returns how many.
+    fn gather_unlisted(
+        &mut self,
+        agent: usize,
+        prices: &[f64],
+        most: usize,
+        is_wanted: impl Fn(Candidate) -> bool,
+    ) -> usize {
+        if !self.offers.has_unlisted(agent) {
+            return 0;
+        }
+        let mut found = 0;
+        while let Some(&Reverse((Key(former), time, item))) = self.cheapest.peek()
+            && -former > self.best.floor
+        {
+            let price = prices[item as usize];
+            if found == most {
+                self.best.floor = -former;
+                break;
+            }
+            self.cheapest.pop();
+            if price > former {
+                self.cheapest.push(Reverse((Key(price), time, item)));
+                continue;
+            }
+            self.seen.push(item);
+            let candidate = Candidate { surplus: -price, weight: 0.0, item };
+            if self.offers.is_unlisted(agent, item as usize) && is_wanted(candidate) {
+                self.best.push(candidate);
+                found += 1;
+            }
+        }
+        self.best.trim();
+        let tried = self.seen.len();
+        self.clock += 1;
+        let entry = |item: u32| Reverse((Key(prices[item as usize]), self.clock, item));
+        self.seen.drain(..).for_each(|item| self.cheapest.push(entry(item)));
+        tried
+    }
+}
+
+/// The greatest surplus in a block, leaving out any that is not a number.
+#[inline]
+fn peak(weights: &[f64; BLOCK], prices: &[f64; BLOCK]) -> f64 {
+    let greater = |peak: f64, surplus: f64| if surplus > peak { surplus } else { peak };
+    let mut lanes = [f64::NEG_INFINITY; 4];
+    for slot in 0..BLOCK {
+        lanes[slot % 4] = greater(lanes[slot % 4], weights[slot] - prices[slot]);
+    }
+    greater(greater(lanes[0], lanes[2]), greater(lanes[1], lanes[3]))
+}

@@ -1,0 +1,81 @@
+//! Small problems, one after another, in which each agent takes at most one item.
+
+use std::ops::RangeInclusive;
+
+use super::best::{Best, Candidate};
+use super::network::{Network, Pair};
+use super::paths::{Balance, Paths};
+use crate::runtime::Meter;
+
+/// A network that is given its pairs outright, and keeps its memory from one problem to the next.
+#[derive(Default)]
+pub(crate) struct Transport {
+    /// For each agent, whether it must take an item.
+    is_needy: Vec<bool>,
+    /// Each agent's best pairs, one more than the other agents can take from it.
+    shortlists: Vec<Best>,
+    /// Each item's own number, and its least and most units.
+    items: Vec<(usize, usize, usize)>,
+    pairs: Vec<Pair>,
+    network: Network,
+    paths: Paths,
+}
+
+impl Transport {
+    /// Starts a problem with no items, given for each agent whether it must take one.
+    pub(crate) fn start(&mut self, is_needy: impl Iterator<Item = bool>) {
+        self.is_needy.clear();
+        self.is_needy.extend(is_needy);
+        self.shortlists.resize_with(self.is_needy.len(), Best::default);
+        for (shortlist, &is_needy) in self.shortlists.iter_mut().zip(&self.is_needy) {
+            shortlist.start(self.is_needy.len(), if is_needy { f64::NEG_INFINITY } else { 0.0 });
+        }
+        self.items.clear();
+        self.pairs.clear();
+    }
+
+    pub(crate) fn is_needy(&self, agent: usize) -> bool {
+        self.is_needy[agent]
+    }
+
+    /// Adds an item, to which the next bids go.
+    pub(crate) fn add_item(&mut self, item: usize, units: RangeInclusive<usize>) {
+        self.items.push((item, *units.start(), *units.end()));
+    }
+
+    /// Lets the agent take the last item.
+    #[inline]
+    pub(crate) fn bid(&mut self, agent: usize, weight: f64) {
+        let item = self.items.len() as u32 - 1;
+        if self.items[item as usize].1 > 0 {
+            self.pairs.push(Pair { agent: agent as u32, item, weight, is_matched: false });
+        } else if weight > self.shortlists[agent].floor {
+            self.shortlists[agent].push(Candidate { surplus: weight, weight, item });
+        }
+    }
+
+    /// The best pairs of agent and item. `None` if the meter runs out or a minimum cannot be met.
+    pub(crate) fn solve(
+        &mut self,
+        meter: &mut Meter,
+    ) -> Option<impl Iterator<Item = (usize, usize)> + use<'_>> {
+        for (shortlist, agent) in self.shortlists.iter().zip(0..) {
+            let pair = |&Candidate { weight, item, .. }: &_| Pair {
+                agent,
+                item,
+                weight,
+                is_matched: false,
+            };
+            self.pairs.extend(shortlist.candidates.iter().map(pair));
+        }
+        let (network, items) = (&mut self.network, &self.items);
+        let agents = self.is_needy.iter().map(|&is_needy| (usize::from(is_needy), 1));
+        network.reset(agents, items.iter().map(|&(_, least, most)| (least, most)));
+        network.link(&self.pairs, meter)?;
+        network.for_each_agent(Network::settle, meter)?;
+        let balance = self.paths.balance(network, &mut { f64::INFINITY }, meter)?;
+        let pairs =
+            self.network.matched().map(|pair| (pair.agent as usize, items[pair.item as usize].0));
+        matches!(balance, Balance::Optimal).then_some(pairs)
+    }
+}

@@ -1,0 +1,4 @@
+//! The two subproblems that are solved exactly: min-cost b-matching, and one agent's best bundle.
+
+pub(crate) mod demand;
+pub(crate) mod flow;

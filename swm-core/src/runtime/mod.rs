@@ -1,0 +1,13 @@
+//! What surrounds a search: its settings, its clock, its count of work, and its result.
+
+mod ledger;
+mod meter;
+mod monitor;
+mod settings;
+mod solution;
+
+pub(crate) use ledger::Ledger;
+pub(crate) use meter::{Budget, Meter};
+pub use monitor::Monitor;
+pub use settings::{Cancellation, Progress, Settings};
+pub use solution::{Queries, Solution, Termination};

@@ -1,0 +1,205 @@
+//! The state that solvers share.
+
+mod aim;
+mod levels;
+mod record;
+mod stages;
+
+pub(crate) use aim::{Aim, Gauge, Measure};
+use record::Record;
+
+use crate::state::Market;
+use crate::{Allocation, Error, Monitor, NoAllocation, Number, Problem, Result, Solution};
+
+/// A run in progress: the problem, the best allocation so far and the best bound so far.
+pub struct Run<'a, T: Number = f64> {
+    problem: &'a Problem<T>,
+    market: &'a Market<'a>,
+    /// The monitor that has the user's observer.
+    reporter: &'a Monitor,
+    record: Record<T>,
+    measure: Measure,
+    welfare: T,
+    bound: Option<T>,
+    /// Every value is a whole multiple of one over this, also when divided by its entitlement.
+    denominator: Option<u32>,
+    aim: Aim<'a>,
+    /// Under curves: the allocation of the highest level, with that level and its values.
+    lead: Option<(f64, Allocation, Vec<T>)>,
+    /// The best bound on the level that came from prices, and those prices.
+    priced: Option<(f64, Vec<f64>)>,
+    /// Whether the aim has served its purpose.
+    is_spent: bool,
+}
+
+impl<'a, T: Number> Run<'a, T> {
+    pub(crate) fn new(problem: &'a Problem<T>, market: &'a Market<'a>) -> Self {
+        Self {
+            problem,
+            market,
+            reporter: &market.monitor,
+            record: Record::new(problem),
+            measure: Measure::Objective,
+            welfare: T::zero(),
+            bound: None,
+            denominator: problem.denominator(),
+            aim: Aim::PLAIN,
+            lead: None,
+            priced: None,
+            is_spent: false,
+        }
+    }
+
+    /// Goes on with the same problem in another layout.
+    pub(crate) fn moved_to<'b>(
+        self,
+        problem: &'b Problem<T>,
+        market: &'b Market<'b>,
+    ) -> Run<'b, T> {
+        let Self { record, welfare, bound, priced, .. } = self;
+        Run { record, welfare, bound, priced, ..Run::new(problem, market) }
+    }
+
+    /// The problem being solved.
+    pub fn problem(&self) -> &'a Problem<T> {
+        self.problem
+    }
+
+    /// The run's clock and stopping rules.
+    pub fn monitor(&self) -> &'a Monitor {
+        &self.market.monitor
+    }
+
+    /// A seed for the solver's random choices: a new one each call, fixed by the run's seed.
+    pub fn next_seed(&mut self) -> u64 {
+        self.market.next_seed()
+    }
+
+    /// Whether [`best`](Self::best) is feasible. It is from the start, unless a rule calls for items.
+    pub fn has_allocation(&self) -> bool {
+        self.record.is_feasible()
+    }
+
+    /// The best allocation so far: at first the warm start, or else the empty one.
+    pub fn best(&self) -> &Allocation {
+        &self.record.best
+    }
+
+    /// The welfare of [`best`](Self::best).
+    pub fn welfare(&self) -> &T {
+        &self.welfare
+    }
+
+    /// The lowest bound proven so far.
+    pub fn upper_bound(&self) -> Option<&T> {
+        self.bound.as_ref()
+    }
+
+    /// Whether the gap is reached, the time is up, or the run is cancelled.
+    pub fn should_stop(&self) -> bool {
+        self.is_spent
+            || self.bound.as_ref().is_some_and(|bound| self.settles(bound))
+            || self.market.is_halted()
+    }
+
+    /// Keeps `allocation` if it is better than the best so far.
+    ///
+    /// # Errors
+    ///
+    /// If it is infeasible, or a valuation has proved faulty.
+    pub fn offer(&mut self, allocation: Allocation) -> Result<()> {
+        self.market.ledger.check()?;
+        let values = self.problem.values(&allocation)?;
+        self.market.ledger.count(|queries| queries.value += values.len() as u64);
+        self.follow(&allocation, &values);
+        if self.record.keep(self.problem, allocation, values)? {
+            self.welfare = self.measure.of(self.problem, &self.record.values)?;
+            self.is_spent |= self.has_reached_target();
+        }
+        self.reconcile()
+    }
+
+    /// As [`offer`](Self::offer), for an allocation that may break minimums or limits.
+    pub(crate) fn consider(&mut self, allocation: Allocation) -> Result<()> {
+        let broken = self.problem.broken_rules(&allocation);
+        if broken.is_empty() {
+            return self.offer(allocation);
+        }
+        self.record.attempt(allocation, broken);
+        self.market.ledger.check()
+    }
+
+    /// Records that no feasible allocation is worth more than `bound`. The caller answers for the
+    /// proof.
+    ///
+    /// # Errors
+    ///
+    /// If the bound is not finite or is negative with no costs, or an allocation already beats it.
+    pub fn prove(&mut self, bound: T) -> Result<()> {
+        self.market.ledger.check()?;
+        if !(bound.is_amount() || bound.abs().is_amount() && self.market.any_costs()) {
+            return Err(Error::argument("bound", format!("{bound} is not a finite amount")));
+        }
+        if self.bound.as_ref().is_none_or(|known| bound < *known) {
+            self.bound = Some(bound);
+        }
+        self.reconcile()
+    }
+
+    /// Whether nothing under `bound` is worth looking for.
+    pub(crate) fn settles(&self, bound: &T) -> bool {
+        self.has_allocation()
+            && match self.measure {
+                Measure::Served => *bound <= self.welfare,
+                _ => self.market.monitor.is_settled(&self.welfare, bound),
+            }
+    }
+
+    /// The welfare that these values would make.
+    pub(crate) fn combine(&self, values: &[T]) -> Result<T> {
+        self.measure.of(self.problem, values)
+    }
+
+    /// The values of [`best`](Self::best).
+    pub(crate) fn values(&self) -> &[T] {
+        &self.record.values
+    }
+
+    pub(crate) fn market(&self) -> &'a Market<'a> {
+        self.market
+    }
+
+    /// Keeps the bound at or above the welfare, and tells the observer.
+    fn reconcile(&mut self) -> Result<()> {
+        if !self.has_allocation() {
+            return Ok(());
+        }
+        let is_told = self.measure == Measure::Objective;
+        let monitor = if is_told { self.reporter } else { &self.reporter.silent() };
+        match self.bound.take() {
+            Some(bound) => self.bound = Some(monitor.report_checked(&self.welfare, bound)?),
+            None => monitor.report(self.welfare.to_float(), None),
+        }
+        Ok(())
+    }
+
+    pub(crate) fn finish(self) -> Result<Solution<T>> {
+        let Market { monitor, ledger, .. } = self.market;
+        ledger.check()?;
+        if !self.has_allocation() {
+            return Err(NoAllocation::NoneFound { broken: self.record.broken(self.problem) }.into());
+        }
+        Ok(Solution {
+            termination: monitor.termination(&self.welfare, self.bound.as_ref()),
+            objective: self.problem.objective(),
+            item_count: self.problem.item_count(),
+            allocation: self.record.best,
+            values: self.record.values,
+            welfare: self.welfare,
+            upper_bound: self.bound,
+            prices: self.priced.map(|(_, prices)| prices),
+            queries: ledger.queries(),
+            elapsed: monitor.elapsed(),
+        })
+    }
+}

@@ -1,0 +1,8 @@
+//! What to run, and when: the portfolio, the fair objectives, and the search for any allocation.
+
+mod fairness;
+pub(crate) mod feasibility;
+mod portfolio;
+
+pub(crate) use fairness::{Ambition, SumSearch};
+pub(crate) use portfolio::Portfolio;
