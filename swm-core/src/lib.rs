@@ -58,7 +58,9 @@ pub use model::{
 };
 pub use num_rational::BigRational;
 pub use primal::FractionalAllocation;
-pub use runtime::{Cancellation, Monitor, Progress, Queries, Settings, Solution, Termination};
+pub use runtime::{
+    Cancellation, Monitor, Phase, Progress, Queries, Settings, Solution, Termination,
+};
 #[cfg(feature = "config-lp")]
 pub use solvers::ConfigLp;
 pub use solvers::{

@@ -42,6 +42,7 @@ use crate::{Number, Result, Run};
 /// Proves the bound that needs no search and ignores the deadline: no agent gets more than it
 /// would with no competition. Returns what that is for each.
 pub(crate) fn prove_without_competition<T: Number>(run: &mut Run<T>) -> Result<Vec<T>> {
+    let _phase = run.monitor().phase("simple-bound");
     let mut ceilings: Vec<T> = Vec::with_capacity(run.problem().agents().len());
     for agent in run.market().offers.agents() {
         let twin = ceilings.get(run.market().offers.twin(agent)).cloned();

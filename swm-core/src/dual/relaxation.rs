@@ -131,6 +131,7 @@ impl<'a> Relaxation<'a> {
 
     /// Takes steps, and gives `run` the bounds found on the way.
     pub(crate) fn tighten<T: Number>(&mut self, run: &mut Run<T>, budget: Budget) -> Result<()> {
+        let _phase = run.monitor().phase("relaxation");
         let mut meter = self.market.meter(budget);
         for round in 0_u64.. {
             let Some(()) = self.step(Pull::default()) else { break };

@@ -59,6 +59,7 @@ impl Tree<'_> {
         start: Option<&[f64]>,
         meter: &mut Meter,
     ) -> Result<()> {
+        let _phase = run.monitor().phase("subgradient");
         if !self.is_at_root() || run.should_stop() {
             return Ok(());
         }
@@ -89,6 +90,7 @@ impl Tree<'_> {
     /// Tightens the bound at the root with prices that nearly support the run's lead. Does nothing
     /// once branching has begun.
     pub(crate) fn support<T: Number>(&mut self, run: &mut Run<T>, meter: &mut Meter) -> Result<()> {
+        let _phase = run.monitor().phase("supporting-prices");
         let is_open = self.is_at_root() && run.has_allocation() && !run.should_stop();
         let Some((lead, prices)) = run.incumbent().zip(run.prices()).filter(|_| is_open) else {
             return Ok(());

@@ -59,6 +59,7 @@ impl<'a> Tree<'a> {
         run: &mut Run<T>,
         meter: &mut Meter,
     ) -> Result<bool> {
+        let _phase = run.monitor().phase("branch-and-bound");
         loop {
             let inherited = self.path.last().map_or(f64::INFINITY, |parent| parent.bound);
             if run.should_stop() || meter.spend(100.0).is_none() {

@@ -1,11 +1,8 @@
-//! A pointer to a valuation or a solver is one too, so either can be chosen at run time.
+//! A pointer to a valuation is one too, so it can be chosen at run time.
 
 use std::sync::Arc;
 
-use crate::{
-    Cursor, DemandOracle, Number, Problem, Result, Rule, Run, Settings, Solution, Solver,
-    Tolerance, Valuation, ValueOracle,
-};
+use crate::{Cursor, DemandOracle, Number, Tolerance, Valuation, ValueOracle};
 
 macro_rules! forward_valuation {
     ([$($generics:tt)*] $pointer:ty) => {
@@ -73,23 +70,3 @@ fn tolerance(&self) -> Tolerance {
 
 forward_valuation!([T: Number] Box<dyn Valuation<T>>);
 forward_valuation!([T: Number, V: Valuation<T> + ?Sized] Arc<V>);
-
-macro_rules! forward_solver {
-    ($($pointer:ty),*) => {$(
-        impl<T: Number, S: Solver<T> + ?Sized> Solver<T> for $pointer {
-            fn search(&self, run: &mut Run<'_, T>) -> Result<()> {
-                (**self).search(run)
-            }
-
-            fn honours(&self, rule: Rule) -> bool {
-                (**self).honours(rule)
-            }
-
-            fn solve(&self, problem: &Problem<T>, settings: &Settings) -> Result<Solution<T>> {
-                (**self).solve(problem, settings)
-            }
-        }
-    )*};
-}
-
-forward_solver!(&S, Box<S>, Arc<S>);

@@ -14,6 +14,7 @@ const ASSIGNMENT_WORK: f64 = 3e8;
 
 /// Gives the run a bound, and the best of the constructions that suit the problem.
 pub(crate) fn thoroughly<T: Number>(run: &mut Run<T>) -> Result<()> {
+    let _phase = run.monitor().phase("construction");
     let market = run.market();
     let (has_minimums, is_capped) = (market.offers.any_minimum(), market.offers.any_capped());
     if (market.is_linear() || has_minimums) && !(run.has_allocation() && run.should_stop()) {
@@ -58,6 +59,7 @@ pub(crate) fn thoroughly<T: Number>(run: &mut Run<T>) -> Result<()> {
 /// Solves the linear problem of what items are worth alone, which is the whole problem if the
 /// valuations are additive. By submodularity it bounds any other, and `proves` says to record that.
 pub(crate) fn by_single_values<T: Number>(run: &mut Run<T>, proves: bool) -> Result<()> {
+    let _phase = run.monitor().phase("flow");
     let market = run.market();
     // Without minimums, greedy can use what time is left if the step does not finish.
     let time_share = if market.offers.any_minimum() { 1.0 } else { 0.8 };

@@ -3,11 +3,13 @@
 mod ledger;
 mod meter;
 mod monitor;
+mod phases;
 mod settings;
 mod solution;
 
 pub(crate) use ledger::Ledger;
 pub(crate) use meter::{Budget, Meter};
 pub use monitor::Monitor;
+pub use phases::Phase;
 pub use settings::{Cancellation, Progress, Settings};
 pub use solution::{Queries, Solution, Termination};

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::phases::{Phase, PhaseGuard, PhaseLog};
 use crate::base::tolerance;
 use crate::{Error, Number, Progress, Result, Settings, Termination};
 
@@ -17,6 +18,9 @@ pub struct Monitor {
     deadline: Option<Instant>,
     interruption: Arc<OnceLock<Termination>>,
     reported: Arc<Mutex<(f64, f64)>>,
+    phases: PhaseLog,
+    /// Whether the values seen here are of something else than the welfare.
+    is_silent: bool,
 }
 
 impl Monitor {
@@ -30,6 +34,8 @@ impl Monitor {
             deadline: limit.into_iter().chain(settings.deadline).min(),
             interruption: Arc::default(),
             reported: Arc::new(Mutex::new((f64::NEG_INFINITY, f64::INFINITY))),
+            phases: PhaseLog::new(),
+            is_silent: false,
         }
     }
 
@@ -47,9 +53,23 @@ impl Monitor {
 
     /// The same run, where reports go to nobody.
     pub(crate) fn silent(&self) -> Self {
-        let mut silent = self.clone();
-        silent.settings.observer = None;
-        silent
+        Self { is_silent: true, ..self.clone() }
+    }
+
+    /// Begins a named part of the search, which ends when the guard is dropped.
+    pub(crate) fn phase(&self, name: &'static str) -> PhaseGuard {
+        self.phases.enter(name)
+    }
+
+    /// Credits the current phase with any change in the best welfare and the best bound.
+    pub(crate) fn credit(&self, welfare: Option<f64>, bound: Option<f64>) {
+        if !self.is_silent {
+            self.phases.credit(welfare, bound);
+        }
+    }
+
+    pub(crate) fn phases(&self) -> Vec<Phase> {
+        self.phases.finish()
     }
 
     /// The time since the start.
@@ -82,7 +102,9 @@ impl Monitor {
 
     /// Tells the observer, if the value or the bound is the best yet.
     pub fn report(&self, value: f64, bound: Option<f64>) {
-        let Some(observer) = &self.settings.observer else { return };
+        let Some(observer) = self.settings.observer.as_ref().filter(|_| !self.is_silent) else {
+            return;
+        };
         let mut reported = self.reported.lock().unwrap_or_else(PoisonError::into_inner);
         let (value, bound) = (reported.0.max(value), bound.unwrap_or(reported.1).min(reported.1));
         if (value, bound) != *reported && (value, bound) != (0.0, f64::INFINITY) {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::{Allocation, Number, Objective};
+use crate::{Allocation, Number, Objective, Phase};
 
 /// A feasible allocation, its value, and what was proven about it.
 #[derive(Clone, Debug)]
@@ -17,6 +17,7 @@ pub struct Solution<T = f64> {
     pub(crate) prices: Option<Vec<f64>>,
     pub(crate) termination: Termination,
     pub(crate) queries: Queries,
+    pub(crate) phases: Vec<Phase>,
     pub(crate) elapsed: Duration,
 }
 
@@ -113,6 +114,11 @@ impl<T: Number> Solution<T> {
     /// How often the valuations were asked.
     pub fn queries(&self) -> Queries {
         self.queries
+    }
+
+    /// The parts of the search that ran, in the order in which they began.
+    pub fn phases(&self) -> &[Phase] {
+        &self.phases
     }
 
     /// How long the run took.

@@ -67,6 +67,7 @@ impl ConfigLp {
 
 impl<T: Number> Solver<T> for ConfigLp {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
+        let _phase = run.monitor().phase("column-generation");
         admit(self, run.problem())?;
         required(run)?;
         // Greedy's allocation is the LP's first solution, so there is always something to round.

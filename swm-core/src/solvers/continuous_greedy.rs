@@ -100,6 +100,7 @@ impl ContinuousGreedy {
 
 impl<T: Number> Solver<T> for ContinuousGreedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
+        let _phase = run.monitor().phase("climb");
         admit(self, run.problem())?;
         let (market, summit) = (run.market(), self.ascend(run.market())?);
         // Steering by samples does better than coins, but only coins are proven to lose nothing.

@@ -53,6 +53,7 @@ impl Greedy {
 
 impl<T: Number> Solver<T> for Greedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
+        let _phase = run.monitor().phase("construction");
         admit(self, run.problem())?;
         let (market, item_count) = (run.market(), run.problem().item_count());
         let (mut draft, mut meter) = (Draft::empty(market), market.meter(Budget::UNLIMITED));

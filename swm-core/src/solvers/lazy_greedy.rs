@@ -44,6 +44,7 @@ impl LazyGreedy {
 
 impl<T: Number> Solver<T> for LazyGreedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
+        let _phase = run.monitor().phase("construction");
         admit(self, run.problem())?;
         let market = run.market();
         for &priority in Priority::all(market) {

@@ -69,6 +69,7 @@ impl SmoothGreedy {
 
 impl<T: Number> Solver<T> for SmoothGreedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
+        let _phase = run.monitor().phase("climb");
         admit(self, run.problem())?;
         let market = run.market();
         let affordable = (STEP_WORK / market.total_scan_work()) as u32;

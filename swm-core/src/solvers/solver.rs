@@ -1,5 +1,7 @@
 //! The solver interface.
 
+use std::sync::Arc;
+
 use crate::instance::check_requirements;
 use crate::primal::start::by_single_values;
 use crate::state::Market;
@@ -78,3 +80,24 @@ pub(crate) fn admit<T: Number>(
     let refused = problem.rules().into_iter().find(|&rule| !solver.honours(rule));
     refused.map_or(Ok(()), |rule| Err(Error::Unsupported { rule }))
 }
+
+// A pointer to a solver is one too, so it can be chosen at run time.
+macro_rules! forward_solver {
+    ($($pointer:ty),*) => {$(
+        impl<T: Number, S: Solver<T> + ?Sized> Solver<T> for $pointer {
+            fn search(&self, run: &mut Run<'_, T>) -> Result<()> {
+                (**self).search(run)
+            }
+
+            fn honours(&self, rule: Rule) -> bool {
+                (**self).honours(rule)
+            }
+
+            fn solve(&self, problem: &Problem<T>, settings: &Settings) -> Result<Solution<T>> {
+                (**self).solve(problem, settings)
+            }
+        }
+    )*};
+}
+
+forward_solver!(&S, Box<S>, Arc<S>);

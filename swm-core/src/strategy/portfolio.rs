@@ -47,6 +47,7 @@ impl<'a> Portfolio<'a> {
 
     /// Tightens the relaxation's bound, and rounds its point.
     pub(crate) fn relax<T: Number>(&mut self, run: &mut Run<T>, effort: Effort) -> Result<()> {
+        let _phase = run.monitor().phase("rounding");
         if run.should_stop() || self.relaxation.is_solved(run) {
             return Ok(());
         }
@@ -131,6 +132,7 @@ impl<'a> Portfolio<'a> {
         shortlist: &Shortlist,
         budget: Budget,
     ) -> Result<f64> {
+        let _phase = run.monitor().phase("dive");
         let count = (self.relaxation.steps_within(budget) / DIVE_STEPS.1).ceil().min(1e3);
         let mut best = f64::NEG_INFINITY;
         for done in 0..count as u32 {

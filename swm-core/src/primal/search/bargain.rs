@@ -61,6 +61,7 @@ impl<'a> Bargain<'a> {
         shortlist: &Shortlist,
         budget: Budget,
     ) -> Result<f64> {
+        let _phase = run.monitor().phase("augmented-lagrangian");
         let mut best = f64::NEG_INFINITY;
         let (market, mut meter) = (self.market, self.market.meter(budget));
         let Some(start) = run.prices().map(<[f64]>::to_vec) else { return Ok(best) };

@@ -37,6 +37,7 @@ pub(crate) fn improve<T: Number>(
     shortlist: &Shortlist,
     budget: Budget,
 ) -> Result<()> {
+    let _phase = run.monitor().phase("annealing");
     let threads = rayon::current_num_threads();
     let heats = if budget.work.is_finite() { HEATS.to_vec() } else { vec![1.0; threads] };
     let time_share = budget.time_share / heats.len().div_ceil(threads) as f64;
@@ -58,6 +59,7 @@ pub(crate) fn descend<T: Number>(
     heat: f64,
     budget: Budget,
 ) -> Result<Option<f64>> {
+    let _phase = run.monitor().phase("descent");
     let (market, seed, aims) = (run.market(), run.next_seed(), (run.goal(), run.headroom()));
     let Some(walk) = Walk::new(market, shortlist, start, aims, stream(seed, 0)) else {
         return Ok(None);

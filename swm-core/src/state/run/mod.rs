@@ -171,11 +171,13 @@ impl<'a, T: Number> Run<'a, T> {
 
     /// Keeps the bound at or above the welfare, and tells the observer.
     fn reconcile(&mut self) -> Result<()> {
-        if !self.has_allocation() {
-            return Ok(());
-        }
         let is_told = self.measure == Measure::Objective;
         let monitor = if is_told { self.reporter } else { &self.reporter.silent() };
+        let welfare = self.has_allocation().then(|| self.welfare.to_float());
+        monitor.credit(welfare, self.bound.as_ref().map(T::to_float));
+        if welfare.is_none() {
+            return Ok(());
+        }
         match self.bound.take() {
             Some(bound) => self.bound = Some(monitor.report_checked(&self.welfare, bound)?),
             None => monitor.report(self.welfare.to_float(), None),
@@ -199,6 +201,7 @@ impl<'a, T: Number> Run<'a, T> {
             upper_bound: self.bound,
             prices: self.priced.map(|(_, prices)| prices),
             queries: ledger.queries(),
+            phases: monitor.phases(),
             elapsed: monitor.elapsed(),
         })
     }
