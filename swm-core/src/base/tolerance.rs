@@ -20,6 +20,15 @@ pub(crate) const IMPROVEMENT: f64 = 1e-13;
 /// The error that a curve of a fair objective adds to a value.
 pub(crate) const CURVE: f64 = 1e-13;
 
+/// A sum of capped values that is this far below the sum of the caps has missed one of them.
+pub(crate) const BELOW_CAPS: f64 = 2e-14;
+
+/// A search aims this far past the point at which it may stop, so that rounding cannot leave it short.
+pub(crate) const CUTOFF: f64 = 1e-13;
+
+/// The same for the gap that was asked for. It is absolute, as a gap is itself relative.
+pub(crate) const GAP_MARGIN: f64 = 1e-10;
+
 /// Reduced costs that differ by less than this, relative to their terms, differ by rounding alone.
 pub(crate) const REDUCED_COST: f64 = 2e-14;
 

@@ -15,4 +15,4 @@ pub(crate) use effort::{Effort, default_rounds, rounds};
 pub(crate) use holding::Holding;
 pub(crate) use market::Market;
 pub use run::Run;
-pub(crate) use run::{Aim, Gauge, Measure};
+pub(crate) use run::{Link, Measure, Stage, Transform};

@@ -1,12 +1,23 @@
-//! The state that solvers share.
+//! The state that solvers share. It has three parts:
+//!
+//! - the [`Incumbent`], which is the best allocation so far;
+//! - the [`Bound`], which no allocation beats;
+//! - the [`Transform`], through which the engine sees a fair objective as a sum.
+//!
+//! Every allocation is checked and valued in `T` before it is kept, and the bound is never below it.
 
-mod aim;
-mod levels;
-mod record;
+mod bound;
+mod incumbent;
+mod measure;
+mod objective;
 mod stages;
+mod transform;
 
-pub(crate) use aim::{Aim, Gauge, Measure};
-use record::Record;
+use bound::Bound;
+use incumbent::Incumbent;
+pub(crate) use measure::Measure;
+pub(crate) use stages::Stage;
+pub(crate) use transform::{Link, Transform};
 
 use crate::state::Market;
 use crate::{Allocation, Error, Monitor, NoAllocation, Number, Problem, Result, Solution};
@@ -17,19 +28,18 @@ pub struct Run<'a, T: Number = f64> {
     market: &'a Market<'a>,
     /// The monitor that has the user's observer.
     reporter: &'a Monitor,
-    record: Record<T>,
+    incumbent: Incumbent<T>,
+    bound: Bound<T>,
+    transform: Transform<'a>,
     measure: Measure,
+    /// The `measure` of the best allocation.
     welfare: T,
-    bound: Option<T>,
     /// Every value is a whole multiple of one over this, also when divided by its entitlement.
     denominator: Option<u32>,
-    aim: Aim<'a>,
-    /// Under curves: the allocation of the highest level, with that level and its values.
-    lead: Option<(f64, Allocation, Vec<T>)>,
-    /// The best bound on the level that came from prices, and those prices.
-    priced: Option<(f64, Vec<f64>)>,
-    /// Whether the aim has served its purpose.
-    is_spent: bool,
+    /// The most rounds of effort, if the time and the problem are not to decide.
+    round_limit: Option<u32>,
+    /// Whether the transform has served its purpose.
+    is_stage_over: bool,
 }
 
 impl<'a, T: Number> Run<'a, T> {
@@ -38,15 +48,14 @@ impl<'a, T: Number> Run<'a, T> {
             problem,
             market,
             reporter: &market.monitor,
-            record: Record::new(problem),
+            incumbent: Incumbent::new(problem),
+            bound: Bound::NONE,
+            transform: Transform::IDENTITY,
             measure: Measure::Objective,
             welfare: T::zero(),
-            bound: None,
             denominator: problem.denominator(),
-            aim: Aim::PLAIN,
-            lead: None,
-            priced: None,
-            is_spent: false,
+            round_limit: None,
+            is_stage_over: false,
         }
     }
 
@@ -56,8 +65,8 @@ impl<'a, T: Number> Run<'a, T> {
         problem: &'b Problem<T>,
         market: &'b Market<'b>,
     ) -> Run<'b, T> {
-        let Self { record, welfare, bound, priced, .. } = self;
-        Run { record, welfare, bound, priced, ..Run::new(problem, market) }
+        let Self { incumbent, welfare, bound, .. } = self;
+        Run { incumbent, welfare, bound, ..Run::new(problem, market) }
     }
 
     /// The problem being solved.
@@ -77,12 +86,12 @@ impl<'a, T: Number> Run<'a, T> {
 
     /// Whether [`best`](Self::best) is feasible. It is from the start, unless a rule calls for items.
     pub fn has_allocation(&self) -> bool {
-        self.record.is_feasible()
+        self.incumbent.is_feasible()
     }
 
     /// The best allocation so far: at first the warm start, or else the empty one.
     pub fn best(&self) -> &Allocation {
-        &self.record.best
+        &self.incumbent.best
     }
 
     /// The welfare of [`best`](Self::best).
@@ -92,13 +101,13 @@ impl<'a, T: Number> Run<'a, T> {
 
     /// The lowest bound proven so far.
     pub fn upper_bound(&self) -> Option<&T> {
-        self.bound.as_ref()
+        self.bound.welfare.as_ref()
     }
 
     /// Whether the gap is reached, the time is up, or the run is cancelled.
     pub fn should_stop(&self) -> bool {
-        self.is_spent
-            || self.bound.as_ref().is_some_and(|bound| self.settles(bound))
+        self.is_stage_over
+            || self.bound.welfare.as_ref().is_some_and(|bound| self.settles(bound))
             || self.market.is_halted()
     }
 
@@ -111,10 +120,10 @@ impl<'a, T: Number> Run<'a, T> {
         self.market.ledger.check()?;
         let values = self.problem.values(&allocation)?;
         self.market.ledger.count(|queries| queries.value += values.len() as u64);
-        self.follow(&allocation, &values);
-        if self.record.keep(self.problem, allocation, values)? {
-            self.welfare = self.measure.of(self.problem, &self.record.values)?;
-            self.is_spent |= self.has_reached_target();
+        self.keep_for_stage(&allocation, &values);
+        if self.incumbent.keep(self.problem, allocation, values)? {
+            self.welfare = self.measure.of(self.problem, &self.incumbent.values)?;
+            self.is_stage_over |= self.has_reached_target();
         }
         self.reconcile()
     }
@@ -125,7 +134,7 @@ impl<'a, T: Number> Run<'a, T> {
         if broken.is_empty() {
             return self.offer(allocation);
         }
-        self.record.attempt(allocation, broken);
+        self.incumbent.attempt(allocation, broken);
         self.market.ledger.check()
     }
 
@@ -140,9 +149,7 @@ impl<'a, T: Number> Run<'a, T> {
         if !(bound.is_amount() || bound.abs().is_amount() && self.market.any_costs()) {
             return Err(Error::argument("bound", format!("{bound} is not a finite amount")));
         }
-        if self.bound.as_ref().is_none_or(|known| bound < *known) {
-            self.bound = Some(bound);
-        }
+        self.bound.lower_to(bound);
         self.reconcile()
     }
 
@@ -162,7 +169,7 @@ impl<'a, T: Number> Run<'a, T> {
 
     /// The values of [`best`](Self::best).
     pub(crate) fn values(&self) -> &[T] {
-        &self.record.values
+        &self.incumbent.values
     }
 
     pub(crate) fn market(&self) -> &'a Market<'a> {
@@ -174,12 +181,12 @@ impl<'a, T: Number> Run<'a, T> {
         let is_told = self.measure == Measure::Objective;
         let monitor = if is_told { self.reporter } else { &self.reporter.silent() };
         let welfare = self.has_allocation().then(|| self.welfare.to_float());
-        monitor.credit(welfare, self.bound.as_ref().map(T::to_float));
+        monitor.credit(welfare, self.bound.welfare.as_ref().map(T::to_float));
         if welfare.is_none() {
             return Ok(());
         }
-        match self.bound.take() {
-            Some(bound) => self.bound = Some(monitor.report_checked(&self.welfare, bound)?),
+        match self.bound.welfare.take() {
+            Some(bound) => self.bound.welfare = Some(monitor.report_checked(&self.welfare, bound)?),
             None => monitor.report(self.welfare.to_float(), None),
         }
         Ok(())
@@ -189,17 +196,19 @@ impl<'a, T: Number> Run<'a, T> {
         let Market { monitor, ledger, .. } = self.market;
         ledger.check()?;
         if !self.has_allocation() {
-            return Err(NoAllocation::NoneFound { broken: self.record.broken(self.problem) }.into());
+            return Err(
+                NoAllocation::NoneFound { broken: self.incumbent.broken(self.problem) }.into()
+            );
         }
         Ok(Solution {
-            termination: monitor.termination(&self.welfare, self.bound.as_ref()),
+            termination: monitor.termination(&self.welfare, self.bound.welfare.as_ref()),
             objective: self.problem.objective(),
             item_count: self.problem.item_count(),
-            allocation: self.record.best,
-            values: self.record.values,
+            allocation: self.incumbent.best,
+            values: self.incumbent.values,
             welfare: self.welfare,
-            upper_bound: self.bound,
-            prices: self.priced.map(|(_, prices)| prices),
+            upper_bound: self.bound.welfare,
+            prices: self.bound.duals.map(|duals| duals.prices),
             queries: ledger.queries(),
             phases: monitor.phases(),
             elapsed: monitor.elapsed(),

@@ -2,9 +2,21 @@
 
 use std::sync::Arc;
 
-use super::aim::{Aim, Gauge, Measure};
+use super::incumbent::StageBest;
+use super::{Bound, Link, Measure, Transform};
+use crate::base::tolerance;
 use crate::instance::{Curved, View};
 use crate::{Allocation, Monitor, Number, Result, Run};
+
+/// A part of a run that maximizes a sum of curves.
+pub(crate) struct Stage<'s> {
+    pub(crate) transform: Transform<'s>,
+    pub(crate) monitor: &'s Monitor,
+    /// The most rounds of effort, if the time and the problem are not to decide.
+    pub(crate) round_limit: Option<u32>,
+    /// An allocation to start from, if it suits the curves better than the best one does.
+    pub(crate) start: Option<Allocation>,
+}
 
 impl<T: Number> Run<'_, T> {
     /// Runs `part` with another measure of welfare, and returns the bound that it proves on that.
@@ -13,92 +25,87 @@ impl<T: Number> Run<'_, T> {
         measure: Measure,
         part: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<Option<T>> {
-        let (own_measure, own_bound) = (self.measure, self.bound.take());
-        (self.measure, self.welfare) = (measure, measure.of(self.problem, &self.record.values)?);
+        let (own_measure, own_bound) = (self.measure, self.bound.welfare.take());
+        (self.measure, self.welfare) = (measure, measure.of(self.problem, &self.incumbent.values)?);
         part(self)?;
-        let bound = std::mem::replace(&mut self.bound, own_bound);
+        let bound = std::mem::replace(&mut self.bound.welfare, own_bound);
         (self.measure, self.welfare) =
-            (own_measure, own_measure.of(self.problem, &self.record.values)?);
+            (own_measure, own_measure.of(self.problem, &self.incumbent.values)?);
         self.reconcile().map(|()| bound)
     }
 
-    /// Runs `search` on a market whose valuations go through the aim's curves, from the best
-    /// allocation or the `earlier` lead. Returns the new lead and its values.
+    /// Runs `search` on a market whose valuations go through the stage's curves.
     pub(crate) fn stage(
         &mut self,
-        (aim, monitor): (Aim, &Monitor),
-        earlier: Option<Allocation>,
+        Stage { transform, monitor, round_limit, start }: Stage,
         search: &dyn Fn(&mut Run<T>) -> Result<()>,
-    ) -> Result<Option<(Allocation, Vec<T>)>> {
+    ) -> Result<Option<StageBest<T>>> {
         let curved = |(agent, &curve): (usize, _)| -> Arc<dyn View> {
             let view = self.problem.layout.views[agent].clone();
             Arc::new(Curved::new(view, curve, self.market.base(agent)))
         };
-        let views: Vec<_> = aim.curves.iter().enumerate().map(curved).collect();
+        let views: Vec<_> = transform.curves.iter().enumerate().map(curved).collect();
         let market = self.market.through(&views, monitor.silent());
-        let (record, welfare, bound) =
-            (self.record.clone(), self.welfare.clone(), self.bound.clone());
-        let Self { problem, reporter, measure, denominator, .. } = *self;
-        let (lead, priced, is_spent) = (None, None, false);
         let mut stage = Run {
-            problem,
             market: &market,
-            reporter,
-            record,
-            measure,
-            welfare,
-            bound,
-            denominator,
-            aim,
-            lead,
-            priced,
-            is_spent,
+            incumbent: self.incumbent.clone(),
+            bound: Bound { welfare: self.bound.welfare.clone(), duals: None },
+            transform,
+            welfare: self.welfare.clone(),
+            round_limit,
+            is_stage_over: false,
+            ..*self
         };
         if self.has_allocation() {
-            stage.follow(self.best(), self.values());
+            stage.keep_for_stage(self.best(), self.values());
         }
-        earlier.map_or(Ok(()), |allocation| stage.consider(allocation))?;
+        start.map_or(Ok(()), |allocation| stage.consider(allocation))?;
         search(&mut stage)?;
-        (self.record, self.welfare, self.bound) = (stage.record, stage.welfare, stage.bound);
-        Ok(stage.lead.map(|(_, allocation, values)| (allocation, values)))
+        (self.incumbent, self.welfare) = (stage.incumbent, stage.welfare);
+        self.bound.welfare = stage.bound.welfare;
+        Ok(self.incumbent.of_stage.take())
     }
 
     /// The same run, limited to so many rounds of effort.
     pub(crate) fn within(self, rounds: u32) -> Self {
-        Self { aim: Aim { rounds: Some(rounds), ..self.aim }, ..self }
+        Self { round_limit: Some(rounds), ..self }
     }
 
     /// Whether the engine works on curves of the agents' values.
     pub(crate) fn is_stage(&self) -> bool {
-        !self.aim.curves.is_empty()
+        !self.transform.curves.is_empty()
     }
 
     /// The most rounds of effort, if the time and the problem are not to decide.
     pub(crate) fn round_limit(&self) -> Option<u32> {
-        self.aim.rounds
+        self.round_limit
     }
 
-    /// Makes a feasible allocation the lead if its level is the highest yet.
-    pub(super) fn follow(&mut self, allocation: &Allocation, values: &[T]) {
-        let level = self.aim.level(values);
-        if !self.is_stage() || self.lead.as_ref().is_some_and(|(known, _, _)| level <= *known) {
+    /// Keeps a feasible allocation for the stage if its objective value is the highest yet.
+    pub(super) fn keep_for_stage(&mut self, allocation: &Allocation, values: &[T]) {
+        let (objective_value, link) = (self.transform.objective_value(values), self.transform.link);
+        let known = self.incumbent.of_stage.as_ref().map(|best| best.objective_value);
+        if !self.is_stage() || known.is_some_and(|known| objective_value <= known) {
             return;
         }
-        // A lead that profits from the straight part of a logarithm calls for lower knees.
-        if let (Gauge::Logs { .. }, Some(_), None) = (self.aim.gauge, &self.lead, self.aim.rounds) {
-            let earned = self.combine(values).map_or(0.0, |welfare| welfare.to_float());
-            self.is_spent |= level > self.aim.gauge.level(earned) + 1e-9 * level;
+        // An allocation that profits from the straight part of a logarithm calls for lower knees.
+        if let (Link::Logarithmic { .. }, Some(_), None) = (link, known, self.round_limit) {
+            let welfare = self.combine(values).map_or(0.0, |welfare| welfare.to_float());
+            let earned = link.objective_value(welfare);
+            self.is_stage_over |=
+                objective_value > earned + tolerance::EQUAL_VALUES * objective_value;
         }
-        self.lead = Some((level, allocation.clone(), values.to_vec()));
+        let (allocation, values) = (allocation.clone(), values.to_vec());
+        self.incumbent.of_stage = Some(StageBest { allocation, values, objective_value });
     }
 
     pub(super) fn has_reached_target(&self) -> bool {
-        let Gauge::Capped { target, .. } = self.aim.gauge else { return false };
-        self.welfare.to_float() >= target * (1.0 - 1e-13)
+        let Link::Capped { target, .. } = self.transform.link else { return false };
+        self.welfare.to_float() >= target * (1.0 - tolerance::CURVE)
     }
 
-    /// Whether a stage ended early because its aim had served its purpose.
-    pub(crate) fn is_spent(&self) -> bool {
-        self.is_spent
+    /// Whether a stage ended early because its transform had served its purpose.
+    pub(crate) fn is_stage_over(&self) -> bool {
+        self.is_stage_over
     }
 }

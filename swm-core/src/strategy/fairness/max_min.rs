@@ -10,7 +10,7 @@ use crate::dual::{Relaxation, prove_without_competition};
 use crate::instance::Curve;
 use crate::primal::search::{Shortlist, descend, improve};
 use crate::runtime::Budget;
-use crate::state::{Aim, Effort, Gauge, rounds};
+use crate::state::{Effort, Link, Stage, Transform, rounds};
 use crate::{Allocation, Monitor, Number, Result, Run};
 
 /// The part of the time that is kept for giving out what the worst-off agents cannot use.
@@ -28,7 +28,7 @@ impl<T: Number> SumSearch<'_, T> {
         prove_without_competition(run)?;
         let (market, left) = (run.market(), run.monitor().time_left());
         let monitor = run.monitor().reserving(left.unwrap_or_default().mul_f64(REST_SHARE));
-        let mut prober = Prober { served, monitor, lead: None };
+        let mut prober = Prober { served, monitor, closest: None };
         let shares = run.problem().agents().iter().map(|agent| agent.entitlement().to_float());
         let is_relaxed = self.ambition != Ambition::Search && served == market.offers.agent_count();
         let mut relaxation = is_relaxed.then(|| Relaxation::of_least(market, shares)).flatten();
@@ -100,7 +100,7 @@ struct Prober {
     served: usize,
     monitor: Monitor,
     /// The allocation that came closest to the last target.
-    lead: Option<Allocation>,
+    closest: Option<Allocation>,
 }
 
 impl Prober {
@@ -186,11 +186,11 @@ impl Prober {
     ) -> Result<bool> {
         let knees = run.problem().agents().iter().map(|a| a.entitlement().to_float() * target);
         let curves: Vec<_> = knees.map(|knee| Curve::Cap { knee, height: target }).collect();
-        let gauge = Gauge::Capped { count: self.served as f64, target };
-        let aim = Aim { curves: &curves, gauge, rounds: Some(rounds) };
+        let link = Link::Capped { count: self.served as f64, target };
+        let (transform, start) = (Transform { curves: &curves, link }, self.closest.take());
+        let stage = Stage { transform, monitor: &self.monitor, round_limit: Some(rounds), start };
         let before = (run.welfare().clone(), run.upper_bound().cloned());
-        let lead = run.stage((aim, &self.monitor), self.lead.take(), search)?;
-        self.lead = lead.map(|(allocation, _)| allocation);
+        self.closest = run.stage(stage, search)?.map(|best| best.allocation);
         let is_reached =
             *run.welfare() > before.0 && run.welfare().to_float() >= target * (1.0 - 1e-13);
         Ok(is_reached || run.upper_bound() < before.1.as_ref())

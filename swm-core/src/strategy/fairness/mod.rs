@@ -13,7 +13,7 @@ use crate::dual::prove_without_competition;
 use crate::instance::Curve;
 use crate::primal::search::{Shortlist, descend, fill};
 use crate::runtime::Budget;
-use crate::state::{Aim, Draft, Effort, Gauge, Measure, default_rounds};
+use crate::state::{Draft, Effort, Link, Measure, Stage, Transform, default_rounds};
 use crate::{Error, Number, Objective, Result, Run};
 
 impl<T: Number> SumSearch<'_, T> {
@@ -53,11 +53,11 @@ impl<T: Number> SumSearch<'_, T> {
         let is_patient = |run: &Run<T>| !run.has_allocation() && monitor.time_left().is_some();
         for rounds in 1.. {
             let rounds = Some(rounds).filter(|_| self.ambition != Ambition::Proof);
-            let aim = Aim { curves: &curves, gauge: Gauge::Plain, rounds };
+            let transform = Transform { curves: &curves, link: Link::Equal };
             if run.has_allocation() && run.should_stop() {
                 break;
             }
-            run.stage((aim, monitor), None, self.search)?;
+            run.stage(Stage { transform, monitor, round_limit: rounds, start: None }, self.search)?;
             let is_enough = rounds.is_none_or(|rounds| rounds >= default_rounds(run.market()));
             if run.should_stop() || is_enough && !is_patient(run) {
                 break;
@@ -110,12 +110,15 @@ fn give_out_the_rest<T: Number>(run: &mut Run<T>, served: usize) -> Result<()> {
         height,
     };
     let curves: Vec<_> = run.problem().agents().iter().map(step).collect();
-    let aim = Aim { curves: &curves, gauge: Gauge::Unrelated, rounds: Some(1) };
+    let transform = Transform { curves: &curves, link: Link::Unrelated };
     let search = |stage: &mut Run<T>| {
         let (market, start) = (stage.market(), stage.best().clone());
         let Some(shortlist) = Shortlist::of_all(market) else { return Ok(()) };
         descend(stage, (&shortlist, &start), 0.0, Effort::first(market).part(1.0)).map(drop)
     };
-    run.stage((aim, run.monitor()), None, &search)?;
+    run.stage(
+        Stage { transform, monitor: run.monitor(), round_limit: Some(1), start: None },
+        &search,
+    )?;
     finish(run)
 }

@@ -7,7 +7,7 @@
 use super::sum_search::SumSearch;
 use crate::dual::prove_without_competition;
 use crate::instance::Curve;
-use crate::state::{Aim, Gauge};
+use crate::state::{Link, Stage, Transform};
 use crate::{Number, Result, Run};
 
 /// Short stages that only place the knees.
@@ -60,17 +60,22 @@ impl<T: Number> SumSearch<'_, T> {
                 offsets[..served].iter().fold((0.0, 0.0), |(a, b), own| (a + own, b + own.abs()));
             let offset = sum - f64::EPSILON * (8 + served) as f64 * (size + weight);
             let rounds = (stage < TRIALS).then_some(1);
-            let aim = Aim { curves: &curves, gauge: Gauge::Logs { offset, weight }, rounds };
-            let is_spent = std::cell::Cell::new(false);
-            let search =
-                |stage: &mut Run<T>| (self.search)(stage).map(|()| is_spent.set(stage.is_spent()));
-            let lead = run.stage((aim, run.monitor()), None, &search)?;
-            if rounds.is_none() && !is_spent.get() {
+            let transform =
+                Transform { curves: &curves, link: Link::Logarithmic { offset, weight } };
+            let is_over = std::cell::Cell::new(false);
+            let search = |stage: &mut Run<T>| {
+                (self.search)(stage).map(|()| is_over.set(stage.is_stage_over()))
+            };
+            let best = run.stage(
+                Stage { transform, monitor: run.monitor(), round_limit: rounds, start: None },
+                &search,
+            )?;
+            if rounds.is_none() && !is_over.get() {
                 break;
             }
-            let values = lead.map(|(_, values)| values).unwrap_or_default();
+            let values = best.map(|best| best.values).unwrap_or_default();
             for ((depth, curve), value) in depths.iter_mut().zip(&curves).zip(values) {
-                *depth *= if value.to_float() < curve.knee() || is_spent.get() { 1.5 } else { 1.0 };
+                *depth *= if value.to_float() < curve.knee() || is_over.get() { 1.5 } else { 1.0 };
             }
             guesses.fill(0.0);
         }

@@ -1,29 +1,45 @@
 //! The best allocation so far, or the closest attempt at one.
 
-use super::aim::standing;
+use super::measure::standing;
 use crate::{Allocation, Infeasibility, Number, Problem, Result};
 
 #[derive(Clone)]
-pub(super) struct Record<T> {
+pub(super) struct Incumbent<T> {
     /// Empty bundles, until there is a `standing`.
     pub(super) best: Allocation,
     pub(super) values: Vec<T>,
     standing: Option<(usize, T, T)>,
     /// An allocation that breaks only limits, and those.
-    pub(super) attempt: Option<(Allocation, Vec<Infeasibility>)>,
+    attempt: Option<(Allocation, Vec<Infeasibility>)>,
+    /// In a stage: the allocation of the highest objective value, which need not be the `best`.
+    pub(super) of_stage: Option<StageBest<T>>,
 }
 
-impl<T: Number> Record<T> {
+#[derive(Clone)]
+pub(crate) struct StageBest<T> {
+    pub(crate) allocation: Allocation,
+    pub(crate) values: Vec<T>,
+    pub(super) objective_value: f64,
+}
+
+impl<T: Number> Incumbent<T> {
     /// Starts with the empty allocation, if that is feasible.
     pub(super) fn new(problem: &Problem<T>) -> Self {
         let count = problem.agents().len();
         let (best, values) = (Allocation::new(vec![Vec::new(); count]), vec![T::zero(); count]);
         let standing = problem.check(&best).is_ok().then(|| (0, T::zero(), T::zero()));
-        Self { best, values, standing, attempt: None }
+        Self { best, values, standing, attempt: None, of_stage: None }
     }
 
     pub(super) fn is_feasible(&self) -> bool {
         self.standing.is_some()
+    }
+
+    /// The feasible allocation of the highest objective value, or else the closest attempt.
+    pub(super) fn to_improve(&self) -> Option<&Allocation> {
+        let of_stage = self.of_stage.as_ref().map(|best| &best.allocation);
+        let attempt = self.attempt.as_ref().map(|(allocation, _)| allocation);
+        of_stage.or(self.is_feasible().then_some(&self.best)).or(attempt)
     }
 
     /// Keeps a feasible allocation if it is the best yet, and says whether it is.
@@ -36,7 +52,8 @@ impl<T: Number> Record<T> {
         let standing = Some(standing(problem, &values)?);
         let is_better = standing > self.standing;
         if is_better {
-            *self = Self { best: allocation, values, standing, attempt: None };
+            (self.best, self.values, self.standing, self.attempt) =
+                (allocation, values, standing, None);
         }
         Ok(is_better)
     }
