@@ -2,10 +2,11 @@
 
 use std::cmp::Ordering;
 
+use swm_core::kit::CompensatedSum;
 use swm_core::{Demand, Number, Result};
 
 use crate::entries::Pattern;
-use crate::sums::{Total, total};
+use crate::sums::total;
 
 /// The most states that a query looks at when a user asks, and when a solver does.
 pub(crate) const PATIENT: usize = 5_000_000;
@@ -71,7 +72,7 @@ impl<T: Number> Knapsack<T> {
     fn new(mut offers: Vec<Offer<T>>, cap: T) -> Self {
         let rate = |offer: &Offer<T>| offer.surplus() / &offer.value;
         offers.sort_by(|a, b| rate(b).partial_cmp(&rate(a)).unwrap_or(Ordering::Equal));
-        let (mut value, mut surplus) = (Total::default(), Total::default());
+        let (mut value, mut surplus) = (CompensatedSum::default(), CompensatedSum::default());
         let mut prefixes = vec![(T::zero(), T::zero())];
         for offer in &offers {
             value.add(&offer.value);

@@ -1,58 +1,15 @@
 //! Sums whose error does not grow with their length.
 
 use swm_core::Number;
+use swm_core::kit::CompensatedSum;
 
 /// Terms are added plainly in blocks of this many, and the blocks with compensation.
 pub(crate) const BLOCK: usize = 1024;
 /// Separate sums let the compiler use vector instructions, and give the same result on any machine.
 pub(crate) const LANES: usize = 8;
 
-/// The rounded sum, and exactly what the rounding lost.
-#[inline]
-pub(crate) fn two_sum<T: Number>(a: T, b: &T) -> (T, T) {
-    let sum = a.clone() + b;
-    let absorbed = sum.clone() - &a;
-    let lost = (a - (sum.clone() - &absorbed)) + (b.clone() - absorbed);
-    (sum, lost)
-}
-
-/// A running sum that carries its rounding error along.
-#[derive(Clone, Debug)]
-pub(crate) struct Total<T = f64> {
-    sum: T,
-    error: T,
-}
-
-impl<T: Number> Default for Total<T> {
-    fn default() -> Self {
-        Self { sum: T::zero(), error: T::zero() }
-    }
-}
-
-impl<T: Number> Total<T> {
-    #[inline]
-    pub(crate) fn add(&mut self, term: &T) {
-        if T::EXACT {
-            self.sum += term;
-        } else {
-            let (sum, lost) = two_sum(self.sum.clone(), term);
-            self.sum = sum;
-            self.error += lost;
-        }
-    }
-
-    #[inline]
-    pub(crate) fn get(&self) -> T {
-        // An infinite term makes the error NaN, and should still be reported as infinite.
-        if T::EXACT || !self.sum.to_float().is_finite() {
-            return self.sum.clone();
-        }
-        self.sum.clone() + &self.error
-    }
-}
-
 pub(crate) fn total<T: Number>(terms: impl IntoIterator<Item = T>) -> T {
-    let mut total = Total::default();
+    let mut total = CompensatedSum::default();
     terms.into_iter().for_each(|term| total.add(&term));
     total.get()
 }

@@ -14,4 +14,5 @@ pub use number::Number;
 pub(crate) use order::{Key, is_amount, sum_of_largest};
 pub(crate) use random::stream;
 pub(crate) use sums::prefix_sums;
+pub use sums::{CompensatedSum, two_sum};
 pub use tolerance::Tolerance;

@@ -6,6 +6,7 @@ mod enumeration;
 mod laws;
 mod wrappers;
 
+pub use crate::base::{CompensatedSum, two_sum};
 pub use crate::state::ceiling;
 pub use demand::demand;
 pub use enumeration::demand_by_enumeration;

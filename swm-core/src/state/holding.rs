@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::Cursor;
+use crate::base::CompensatedSum;
 use crate::base::tolerance::NEGATIVE_GAIN;
 use crate::instance::{Layout, View};
 use crate::runtime::Ledger;
@@ -20,8 +21,8 @@ pub(crate) struct Holding<'a> {
     items: &'a [u32],
     /// Empty if the agent has none.
     costs: &'a [f64],
-    /// The total of each limit and its rounding error, as a [`Draft`](super::Draft) keeps them.
-    loads: Vec<(f64, f64)>,
+    /// The total of each limit, as a [`Draft`](super::Draft) keeps it.
+    loads: Vec<CompensatedSum>,
     ledger: Arc<Ledger>,
 }
 
@@ -41,7 +42,7 @@ impl<'a> Holding<'a> {
             view,
             items: layout.offers.items(agent),
             costs: layout.costs[agent].as_ref().map_or(&[], |costs| &costs.by_slot),
-            loads: layout.rows.first_loads(agent).map(|load| (load, 0.0)).collect(),
+            loads: layout.rows.first_loads(agent).map(CompensatedSum::starting_at).collect(),
             ledger,
         }
     }
@@ -53,7 +54,7 @@ impl<'a> Holding<'a> {
 
     #[inline]
     pub(crate) fn load(&self, limit: usize) -> f64 {
-        self.loads[limit].0 + self.loads[limit].1
+        self.loads[limit].get()
     }
 
     pub(crate) fn loads(&self) -> impl Iterator<Item = f64> {
@@ -63,9 +64,7 @@ impl<'a> Holding<'a> {
     /// A large size that comes and goes leaves no trace.
     #[inline]
     pub(super) fn add_load(&mut self, limit: usize, size: f64) {
-        let (before, error) = self.loads[limit];
-        let (sum, absorbed) = (before + size, (before + size) - before);
-        self.loads[limit] = (sum, error + (before - (sum - absorbed)) + (size - absorbed));
+        self.loads[limit].add(&size);
     }
 
     pub(crate) fn agent(&self) -> usize {

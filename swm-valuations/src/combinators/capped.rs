@@ -1,8 +1,7 @@
 //! A cursor whose value stops at a cap.
 
+use swm_core::kit::CompensatedSum;
 use swm_core::{Cursor, Number};
-
-use crate::sums::Total;
 
 /// A NaN or an infinity is a fault, so it passes through to the solver, which reports it.
 pub(super) fn at_most<N: Number>(amount: N, cap: &N) -> N {
@@ -18,7 +17,7 @@ pub(super) struct Capped<'a> {
     filling: usize,
     others: Vec<usize>,
     /// The inner value of the others, as their gains less the losses of those that left.
-    value: Total,
+    value: CompensatedSum,
     /// Gains and losses do not cancel exactly, so `value` is taken afresh after this many losses.
     lifetime: usize,
     losses: usize,
@@ -31,7 +30,7 @@ impl<'a> Capped<'a> {
         fills: &'a [bool],
         lifetime: usize,
     ) -> Self {
-        let (others, value) = (Vec::new(), Total::default());
+        let (others, value) = (Vec::new(), CompensatedSum::default());
         Self { inner, cap, fills, filling: 0, others, value, lifetime, losses: 0 }
     }
 
@@ -61,7 +60,7 @@ impl<'a> Capped<'a> {
 
     fn revalue(&mut self) {
         self.others.iter().rev().for_each(|&slot| self.inner.remove(slot));
-        (self.value, self.losses) = (Total::default(), 0);
+        (self.value, self.losses) = (CompensatedSum::default(), 0);
         for &slot in &self.others {
             self.value.add(&self.inner.gain(slot));
             self.inner.insert(slot);

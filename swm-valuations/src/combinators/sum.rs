@@ -3,11 +3,12 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use swm_core::kit::CompensatedSum;
 use swm_core::{Cursor, Number, Tolerance, Valuation, ValueOracle, kit};
 
 use super::{ceiling_within, slot_items, top};
 use crate::amounts::lcm;
-use crate::sums::{Total, total};
+use crate::sums::total;
 use crate::{Error, Result};
 
 /// The sum of valuations of any families, over the same items.
@@ -95,7 +96,7 @@ impl<T: Number> Sum<T> {
         totals: &mut [f64],
         ask: impl Fn(&dyn Valuation<T>, &[f64], &mut [f64]) -> Option<f64>,
     ) -> Option<f64> {
-        let (mut sum, mut shares, mut terms) = (Total::default(), Vec::new(), Vec::new());
+        let (mut sum, mut shares, mut terms) = (CompensatedSum::default(), Vec::new(), Vec::new());
         totals.fill(0.0);
         for (part, slots) in self.parts.iter().zip(&self.layout.outer) {
             shares.clear();

@@ -1,10 +1,11 @@
 //! Cursors that keep each element's load.
 
 use swm_core::Cursor;
+use swm_core::kit::two_sum;
 
 use super::shape::{Level, Shape, for_known};
 use super::table::LoadTable;
-use crate::sums::{larger, two_sum};
+use crate::sums::larger;
 
 /// A sum that amounts enter and leave. It carries two orders of rounding error along, since a steep
 /// curve would magnify what a large amount leaves behind.

@@ -10,12 +10,12 @@ mod table;
 use std::sync::Arc;
 
 pub(crate) use shape::Shape;
+use swm_core::kit::CompensatedSum;
 use swm_core::{Cursor, Demand, DemandOracle, Number, Tolerance, Valuation, ValueOracle};
 
 use crate::amounts::rounding;
 use crate::entries::Entries;
 use crate::knapsack;
-use crate::sums::Total;
 use counting::Covering;
 use cursor::{LoadCursor, OneLoadCursor};
 use table::LoadTable;
@@ -66,7 +66,7 @@ impl<T: Number> ValueOracle<T> for Loads<T> {
     fn value(&self, bundle: &[usize]) -> T {
         self.entries.weighted_sum(
             bundle,
-            Total::default(),
+            CompensatedSum::default(),
             |total, amount| self.shape.add(total, amount),
             |total| self.shape.finish(total.get()),
         )

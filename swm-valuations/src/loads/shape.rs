@@ -1,8 +1,9 @@
 //! The curves from an element's load to its value.
 
 use swm_core::Number;
+use swm_core::kit::CompensatedSum;
 
-use crate::sums::{Total, larger, smaller};
+use crate::sums::{larger, smaller};
 
 /// A load at which a miss, e⁻⁴⁰, is too unlikely for an `f64` to add to 1.
 const SURE_HIT: f64 = 40.0;
@@ -64,7 +65,7 @@ impl<T: Number> Shape<T> {
     }
 
     #[inline]
-    pub(super) fn add(&self, total: &mut Total<T>, amount: &T) {
+    pub(super) fn add(&self, total: &mut CompensatedSum<T>, amount: &T) {
         match self {
             Self::Chance => total.add(&((T::one() - total.get()) * amount)),
             _ => total.add(amount),

@@ -1,8 +1,8 @@
 //! The two precisions in which a kernel is factored.
 
-use std::ops::{Add, Div, Mul, Sub};
+use swm_core::kit::two_sum;
 
-use crate::sums::two_sum;
+use std::ops::{Add, Div, Mul, Sub};
 
 pub(super) trait Real:
     Copy

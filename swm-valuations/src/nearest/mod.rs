@@ -5,12 +5,12 @@ mod table;
 
 use std::sync::{Arc, OnceLock};
 
+use swm_core::kit::CompensatedSum;
 use swm_core::{Cursor, Number, Tolerance, Valuation, ValueOracle};
 
 use crate::Result;
 use crate::amounts::{floats, rounding};
 use crate::entries::Entries;
-use crate::sums::Total;
 use cursor::{NearestCursor, Weighted};
 use table::{AmountTable, Rank};
 
@@ -121,7 +121,7 @@ impl<T: Number> Valuation<T> for Nearest<T> {
 
     /// For any floor, the largest amount is at most the floor plus what each exceeds it by.
     fn ceiling(&self, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
-        let (mut constant, mut floors) = (Total::default(), Vec::new());
+        let (mut constant, mut floors) = (CompensatedSum::default(), Vec::new());
         slopes.fill(0.0);
         for (column, &weight) in self.weights.iter().enumerate() {
             let (floor, above) = self.floor(column, point);

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::scan::{Request, Scanner};
+use crate::base::CompensatedSum;
 use crate::instance::Offers;
 use crate::runtime::Meter;
 
@@ -21,10 +22,15 @@ pub(crate) fn bound<'w>(
         if offers.item_minimum(item) > 0 { price } else { price.max(0.0) }
     };
     let prices: Vec<_> = prices.iter().enumerate().map(useful).collect();
-    let mut sum = Tally::default();
+    let (mut sum, mut magnitude, mut terms) = (CompensatedSum::default(), 0.0, 0.0);
+    let mut add = |term: f64| {
+        sum.add(&term);
+        magnitude += term.abs();
+        terms += 1.0;
+    };
     for (item, &price) in prices.iter().enumerate() {
         let sold = if price > 0.0 { offers.supply(item) } else { offers.item_minimum(item) } as f64;
-        sum.add(sold * price);
+        add(sold * price);
     }
     let mut scanner = Scanner::new(offers, &weights, &prices, 0);
     for agent in offers.agents() {
@@ -37,32 +43,9 @@ pub(crate) fn bound<'w>(
         }
         let taken =
             best.iter().enumerate().filter(|(rank, pair)| *rank < needed || pair.surplus > 0.0);
-        taken.for_each(|(_, pair)| sum.add(pair.surplus));
+        taken.for_each(|(_, pair)| add(pair.surplus));
     }
-    // Each term was rounded once, and so is the result.
-    Some((sum.total + sum.lost + 2.0 * f64::EPSILON * sum.magnitude + sum.doubt(), sum.magnitude))
-}
-
-/// A sum that keeps what rounding takes from it (Knuth's two-sum).
-#[derive(Default)]
-struct Tally {
-    total: f64,
-    lost: f64,
-    magnitude: f64,
-    count: f64,
-}
-
-impl Tally {
-    fn add(&mut self, term: f64) {
-        let total = self.total + term;
-        let added = total - self.total;
-        self.lost += (self.total - (total - added)) + (term - added);
-        (self.total, self.magnitude, self.count) =
-            (total, self.magnitude + term.abs(), self.count + 1.0);
-    }
-
-    /// The most that the sum of the losses has lost in turn.
-    fn doubt(&self) -> f64 {
-        (self.count * f64::EPSILON).powi(2) * self.magnitude
-    }
+    // Each term was rounded once, and so is the result. The rest is the compensated sum's own error.
+    let second_order = (terms * f64::EPSILON).powi(2) * magnitude;
+    Some((sum.get() + 2.0 * f64::EPSILON * magnitude + second_order, magnitude))
 }
