@@ -2,10 +2,10 @@
 
 use swm_core::{Monitor, Number, Settings};
 
-use crate::adapter::{NOBODY, Owners};
 use crate::envelope::{Envelope, Line};
 use crate::error::check_count;
 use crate::outcome::Candidate;
+use crate::owners::{NOBODY, Owners};
 use crate::{Error, Instance, Outcome, Result, bound};
 
 /// Covers each one-column in its lightest row, then puts each zero-column, heaviest first, into the

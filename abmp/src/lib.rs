@@ -33,6 +33,7 @@ mod instance;
 mod lists;
 mod multilinear;
 mod outcome;
+mod owners;
 pub mod paper;
 mod partition;
 mod row;

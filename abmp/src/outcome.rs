@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use swm_core::{Monitor, Number, Solution, Termination};
 
-use crate::adapter::Owners;
 use crate::instance::share;
+use crate::owners::Owners;
 use crate::{Instance, Result, Scheme};
 
 /// A scheme, its partition value, and a proven bound.

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use swm_core::{Cursor, DemandOracle, Number, Valuation, ValueOracle};
+use swm_core::kit::two_sum;
+use swm_core::{Cursor, Demand, DemandOracle, Number, Valuation, ValueOracle};
 
-use crate::demand::Brisk;
+use crate::demand::RowOracle;
 use crate::instance::share;
 use crate::{Instance, Result, multilinear};
 
@@ -27,7 +28,7 @@ use crate::{Instance, Result, multilinear};
 pub struct Row<T = f64> {
     pub(crate) instance: Instance<T>,
     pub(crate) row: usize,
-    oracle: Brisk<T>,
+    oracle: RowOracle<T>,
 }
 
 impl<T: Number> Instance<T> {
@@ -37,7 +38,7 @@ impl<T: Number> Instance<T> {
     ///
     /// If there is no such row.
     pub fn row(&self, row: usize) -> Result<Row<T>> {
-        let oracle = Brisk { instance: self.clone(), row };
+        let oracle = RowOracle { instance: self.clone(), row };
         self.check_row(row).map(|()| Row { instance: self.clone(), row, oracle })
     }
 }
@@ -125,6 +126,61 @@ impl<T: Number> Valuation<T> for Row<T> {
     }
 }
 
+impl<T: Number> Row<T> {
+    /// A bundle that no other beats at `prices`, one for each column.
+    ///
+    /// The problem is NP-hard. For `m` columns whose weights are whole multiples of a unit, `W` in
+    /// all, this takes `O(mW + W log W)` time and `O(W)` memory. It takes `O(m log m)` time if the
+    /// weights are equal, and never more than `O(m 2ᵐ)`. Only the columns that a linear bound leaves
+    /// in doubt count towards `m` and `W`. Rationals are exact, and floats right up to rounding.
+    ///
+    /// # Errors
+    ///
+    /// If the prices are not one amount for each column. [`TooLarge`](swm_core::Error::TooLarge), before any table is
+    /// allocated, past 2³⁴ steps, 512 MiB, or 16,384 bits in the numbers' common denominator.
+    ///
+    /// ```
+    /// use abmp::Instance;
+    /// use swm_core::BigRational;
+    ///
+    /// let sixths = |count: i32| BigRational::new(count.into(), 6.into());
+    /// let row = Instance::<BigRational>::new(3, [vec![0, 1]])?.row(0)?;
+    /// let demand = row.exact_demand(&[sixths(0), sixths(2), sixths(0)])?;
+    /// assert_eq!((demand.bundle(), demand.utility()), (&[0, 2][..], &sixths(3)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn exact_demand(&self, prices: &[T]) -> swm_core::Result<Demand<T>> {
+        self.oracle.exact(prices)
+    }
+
+    /// A bundle whose utility is below a proven ceiling by at most `epsilon` times the value of all
+    /// columns. It takes any weights, in time `O(m log m)` plus a polynomial in `1/epsilon`.
+    ///
+    /// # Errors
+    ///
+    /// If the prices are not one amount for each column, or `epsilon` is not in `1e-9..=1`.
+    /// [`TooLarge`](swm_core::Error::TooLarge) if lists of 2²⁵ states do not come that close.
+    ///
+    /// ```
+    /// let weights = (1..=200).map(|column| f64::from(column).sqrt());
+    /// let row = abmp::Instance::new(200, [0..100])?.with_weights(weights)?.row(0)?;
+    /// let demand = row.approximate_demand(&[0.001; 200], 1e-4)?;
+    /// assert!(demand.ceiling() - demand.utility() <= 1e-4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn approximate_demand(&self, prices: &[T], epsilon: f64) -> swm_core::Result<Demand<T>> {
+        self.oracle.approximate(prices, epsilon)
+    }
+}
+
+/// Answers as [`Row::exact_demand`] within its limits, and past them with the closest approximation
+/// that some seconds allow. [`Demand::is_exact`] tells which.
+impl<T: Number> DemandOracle<T> for Row<T> {
+    fn demand(&self, prices: &[T]) -> swm_core::Result<Demand<T>> {
+        self.oracle.closest(prices)
+    }
+}
+
 /// A zero this many times as heavy as the row's ones acts as any heavier one does. Counting it as no
 /// more keeps the sums within what [`Sum`] can carry.
 const BOUNDLESS: f64 = 1e14;
@@ -136,9 +192,8 @@ struct Sum(f64, f64);
 impl Sum {
     #[inline]
     fn plus(self, term: f64) -> Self {
-        let sum = self.0 + term;
-        let absorbed = sum - self.0;
-        Self(sum, self.1 + (self.0 - (sum - absorbed)) + (term - absorbed))
+        let (sum, lost) = two_sum(self.0, &term);
+        Self(sum, self.1 + lost)
     }
 
     /// The sum with `term`, which is never negative.

@@ -8,9 +8,9 @@ use rand_pcg::Pcg64Mcg;
 use swm_core::{Monitor, Number};
 
 use crate::Instance;
-use crate::adapter::{NOBODY, Owners};
 use crate::greedy::Mix;
 use crate::lists::Lists;
+use crate::owners::{NOBODY, Owners};
 
 /// The temperature starts at this multiple of the first gap for each row, which shows how rough the
 /// instance is, and ends at this multiple of the present gap for each row.

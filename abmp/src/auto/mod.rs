@@ -7,9 +7,9 @@ use std::time::Instant;
 use anneal::{Annealer, Length};
 use swm_core::{Exact, Monitor, Number, Problem, Settings, Solver};
 
-use crate::adapter::Owners;
 use crate::greedy::{complete, lightest_cover};
 use crate::outcome::Candidate;
+use crate::owners::Owners;
 use crate::{Instance, Outcome, Result, bound};
 
 /// Matrices with at most this many cells also go through the welfare problem.

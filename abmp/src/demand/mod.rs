@@ -10,9 +10,9 @@ mod pair;
 mod query;
 mod tangent;
 
-use swm_core::{Demand, DemandOracle, Error, Number, Result, ValueOracle};
+use swm_core::{Demand, DemandOracle, Error, Number, Result};
 
-use crate::{Instance, Row};
+use crate::Instance;
 use query::{Choice, Query, Side};
 use tangent::Bracket;
 
@@ -34,49 +34,27 @@ const FINEST: f64 = 1e-9;
 /// In floats, a gap below this share of the row's weight is rounding.
 const NEGLIGIBLE: f64 = 1e-14;
 
-impl<T: Number> Row<T> {
-    /// A bundle that no other beats at `prices`, one for each column.
-    ///
-    /// The problem is NP-hard. For `m` columns whose weights are whole multiples of a unit, `W` in
-    /// all, this takes `O(mW + W log W)` time and `O(W)` memory. It takes `O(m log m)` time if the
-    /// weights are equal, and never more than `O(m 2ᵐ)`. Only the columns that a linear bound leaves
-    /// in doubt count towards `m` and `W`. Rationals are exact, and floats right up to rounding.
-    ///
-    /// # Errors
-    ///
-    /// If the prices are not one amount for each column. [`Error::TooLarge`], before any table is
-    /// allocated, past 2³⁴ steps, 512 MiB, or 16,384 bits in the numbers' common denominator.
-    ///
-    /// ```
-    /// use abmp::Instance;
-    /// use swm_core::BigRational;
-    ///
-    /// let sixths = |count: i32| BigRational::new(count.into(), 6.into());
-    /// let row = Instance::<BigRational>::new(3, [vec![0, 1]])?.row(0)?;
-    /// let demand = row.exact_demand(&[sixths(0), sixths(2), sixths(0)])?;
-    /// assert_eq!((demand.bundle(), demand.utility()), (&[0, 2][..], &sixths(3)));
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn exact_demand(&self, prices: &[T]) -> Result<Demand<T>> {
+/// Answers the demand queries of one row.
+#[derive(Clone, Debug)]
+pub(crate) struct RowOracle<T> {
+    pub(crate) instance: Instance<T>,
+    pub(crate) row: usize,
+}
+
+impl<T: Number> RowOracle<T> {
+    pub(crate) fn exact(&self, prices: &[T]) -> Result<Demand<T>> {
         self.ask(prices, |search| Ok(search.exactly(search.exact_choice()?)))
     }
 
-    /// A bundle whose utility is below a proven ceiling by at most `epsilon` times the value of all
-    /// columns. It takes any weights, in time `O(m log m)` plus a polynomial in `1/epsilon`.
-    ///
-    /// # Errors
-    ///
-    /// If the prices are not one amount for each column, or `epsilon` is not in `1e-9..=1`.
-    /// [`Error::TooLarge`] if lists of 2²⁵ states do not come that close.
-    ///
-    /// ```
-    /// let weights = (1..=200).map(|column| f64::from(column).sqrt());
-    /// let row = abmp::Instance::new(200, [0..100])?.with_weights(weights)?.row(0)?;
-    /// let demand = row.approximate_demand(&[0.001; 200], 1e-4)?;
-    /// assert!(demand.ceiling() - demand.utility() <= 1e-4);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn approximate_demand(&self, prices: &[T], epsilon: f64) -> Result<Demand<T>> {
+    /// Exact if the budget allows, and else as close as it allows.
+    pub(crate) fn closest(&self, prices: &[T]) -> Result<Demand<T>> {
+        self.ask(prices, |search| {
+            let choice = search.exact_choice().ok();
+            Ok(search.finish(choice, PATIENT))
+        })
+    }
+
+    pub(crate) fn approximate(&self, prices: &[T], epsilon: f64) -> Result<Demand<T>> {
         if !(FINEST..=1.0).contains(&epsilon) {
             let cause = format!("{epsilon} is not between {FINEST:e} and 1");
             return Err(Error::InvalidArgument { name: "epsilon", cause });
@@ -98,7 +76,7 @@ impl<T: Number> Row<T> {
     }
 
     fn ask<R>(&self, prices: &[T], answer: impl FnOnce(Search<T>) -> Result<R>) -> Result<R> {
-        Demand::check_prices(prices, self.item_count())?;
+        Demand::check_prices(prices, self.instance.column_count())?;
         let (weights, ones) = (self.instance.weights(), self.instance.ones(self.row));
         let total = self.instance.total_weight();
         let shares: Vec<T> = weights.iter().map(|weight| weight.clone() / total).collect();
@@ -107,25 +85,8 @@ impl<T: Number> Row<T> {
     }
 }
 
-/// Answers as [`Row::exact_demand`] within its limits, and past them with the closest approximation
-/// that some seconds allow. [`Demand::is_exact`] tells which.
-impl<T: Number> DemandOracle<T> for Row<T> {
-    fn demand(&self, prices: &[T]) -> Result<Demand<T>> {
-        self.ask(prices, |search| {
-            let choice = search.exact_choice().ok();
-            Ok(search.finish(choice, PATIENT))
-        })
-    }
-}
-
-/// The oracle that solvers get: a row that answers in floats, on a small budget.
-#[derive(Clone, Debug)]
-pub(crate) struct Brisk<T> {
-    pub(crate) instance: Instance<T>,
-    pub(crate) row: usize,
-}
-
-impl<T: Number> DemandOracle for Brisk<T> {
+/// Solvers get their answers in floats, on a small budget.
+impl<T: Number> DemandOracle for RowOracle<T> {
     fn demand(&self, prices: &[f64]) -> Result<Demand> {
         let (ones, shares) = (self.instance.ones(self.row), self.instance.probabilities());
         Demand::check_prices(prices, shares.len())?;
