@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use crate::dual::{Ending, Master, Pricing, Relaxation, Subproblem};
+use crate::dual::columns::{LpStatus, Master};
+use crate::dual::{Descent, Lagrangian, Relaxation, Subproblem};
 use crate::oracles::demand::{Bid, Depth};
 use crate::primal::search::fill;
 use crate::primal::start::required;
@@ -14,6 +15,8 @@ use crate::{Number, Result, Rule, Run, Solver, Termination};
 /// The work for first prices from linear ceilings, and then from subgradient steps.
 const FIRST_GUESS: Budget = Budget::new(2e8, 0.1);
 const WARM_UP: Budget = Budget::new(2e9, 0.3);
+/// Stalled subgradient steps before their length halves.
+const PATIENCE: u32 = 10;
 /// A small problem gets first prices in about this many steps.
 const FIRST_GUESS_STEPS: f64 = 1e3;
 /// The work for column generation when there is no deadline.
@@ -79,7 +82,7 @@ impl<T: Number> Solver<T> for ConfigLp {
             master.add(&greedy.bundle(agent).collect::<Vec<_>>(), 1.0);
         }
         let is_solved = match warm_up(run, &mut master)? {
-            Some((pricing, bound)) => generate(run, &mut master, pricing, bound)?,
+            Some((lagrangian, bound)) => generate(run, &mut master, lagrangian, bound)?,
             None => false,
         };
         if is_solved { Ok(()) } else { run.offer(greedy.allocation()) }
@@ -95,28 +98,28 @@ impl<T: Number> Solver<T> for ConfigLp {
 fn warm_up<'a, T: Number>(
     run: &mut Run<'a, T>,
     master: &mut Master,
-) -> Result<Option<(Pricing<'a>, f64)>> {
+) -> Result<Option<(Lagrangian<'a>, f64)>> {
     let market = run.market();
-    let start = Relaxation::new(market).zip(Pricing::new(market, Depth::THOROUGH));
-    let Some((mut relaxation, mut pricing)) = start else { return Ok(None) };
+    let start = Relaxation::new(market).zip(Lagrangian::new(market, Depth::THOROUGH));
+    let Some((mut relaxation, mut lagrangian)) = start else { return Ok(None) };
     let step = 1e3 + market.total_scan_work() + 10.0 * market.offers.len() as f64;
     let work = FIRST_GUESS.work.min(FIRST_GUESS_STEPS * step);
     relaxation.tighten(run, Budget { work, ..FIRST_GUESS })?;
     if let Some(prices) = run.prices() {
-        pricing.prices.copy_from_slice(prices);
+        lagrangian.prices.copy_from_slice(prices);
     }
 
+    let descent = Descent { target: master.value(), patience: PATIENCE };
     let (mut whole, mut recent) = (Subproblem::whole(market), VecDeque::new());
-    let bound =
-        pricing.descend(&mut whole, (master.value(), 10), &mut market.meter(WARM_UP), |bids| {
-            recent.push_front(bids.to_vec());
-            recent.truncate(SEED_ROUNDS);
-        });
-    run.prove_by_prices(bound, &pricing.prices)?;
+    let bound = lagrangian.descend(&mut whole, descent, &mut market.meter(WARM_UP), |bids| {
+        recent.push_front(bids.to_vec());
+        recent.truncate(SEED_ROUNDS);
+    });
+    run.prove_by_prices(bound, &lagrangian.prices)?;
     for bids in &recent {
         add_columns(run, master, bids);
     }
-    Ok(Some((pricing, bound)))
+    Ok(Some((lagrangian, bound)))
 }
 
 /// Solves and rounds the LP, and adds the bundles that its prices call for, until it is solved or
@@ -124,28 +127,28 @@ fn warm_up<'a, T: Number>(
 fn generate<'a, T: Number>(
     run: &mut Run<'a, T>,
     master: &mut Master,
-    mut pricing: Pricing<'a>,
+    mut lagrangian: Lagrangian<'a>,
     mut lowest: f64,
 ) -> Result<bool> {
     let market = run.market();
     let work = if market.monitor.time_left().is_some() { f64::INFINITY } else { GENERATION_WORK };
     let (mut meter, mut whole) = (market.meter(Budget::new(work, 1.0)), Subproblem::whole(market));
-    let (mut best_prices, mut last_value) = (pricing.prices.clone(), None);
+    let (mut best_prices, mut last_value) = (lagrangian.prices.clone(), None);
     let mut gap = ROUGH;
     while !market.is_halted() {
         // A rough solution will do for as long as the bound is far off.
         gap = gap.min(0.05 * (1.0 - master.value() / lowest)).max(FINE);
-        let ending = master.solve(gap, &mut meter);
+        let status = master.solve(gap, &mut meter);
         for _ in 0..DRAWS {
             run.offer(master.lottery.round(market))?;
             if run.should_stop() {
                 break;
             }
         }
-        match ending {
-            Ending::Solved => {}
-            Ending::Halted => break,
-            Ending::Failed => {
+        match status {
+            LpStatus::Solved => {}
+            LpStatus::Halted => break,
+            LpStatus::Failed => {
                 market.monitor.interrupt(Termination::Stalled);
                 break;
             }
@@ -162,14 +165,14 @@ fn generate<'a, T: Number>(
         let mut is_growing = false;
         for pull in [0.1, 0.4, 1.0] {
             let blend = best_prices.iter().zip(master.item_prices());
-            pricing.prices = blend.map(|(best, dual)| best + pull * (dual - best)).collect();
-            let Some(bound) = pricing.evaluate(&mut whole) else { break };
-            meter.spend(pricing.work());
-            run.prove_by_prices(bound, &pricing.prices)?;
+            lagrangian.prices = blend.map(|(best, dual)| best + pull * (dual - best)).collect();
+            let Some(bound) = lagrangian.evaluate(&mut whole) else { break };
+            meter.spend(lagrangian.work());
+            run.prove_by_prices(bound, &lagrangian.prices)?;
             if bound < lowest {
-                (lowest, best_prices) = (bound, pricing.prices.clone());
+                (lowest, best_prices) = (bound, lagrangian.prices.clone());
             }
-            is_growing |= add_columns(run, master, &pricing.bids);
+            is_growing |= add_columns(run, master, &lagrangian.bids);
         }
         let is_stuck = !is_growing && gap == FINE;
         if is_stuck || master.value() >= lowest * (1.0 - PRECISION) || run.should_stop() {

@@ -6,7 +6,7 @@ use rand::seq::IndexedRandom;
 use super::contention;
 use crate::Allocation;
 use crate::base::stream;
-use crate::dual::Lottery;
+use crate::dual::columns::Lottery;
 use crate::state::Market;
 
 /// The agents that might ask for an item of one kind, and how likely each is to ask for any one.
@@ -71,7 +71,7 @@ impl Lottery {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dual::Ticket;
+    use crate::dual::columns::Ticket;
     use crate::{Agent, Problem, Settings, from_fn};
 
     /// Each of n agents draws the one item with probability 1/n, where the ratio is tight.

@@ -51,7 +51,7 @@ impl Shortlist {
         // Shortfalls in a better allocation add up to less than the slack, so this is twice typical.
         let limit = limit.max(2.0 * slack / units as f64);
         // An offer that falls short by more than the slack is in no better allocation.
-        let limit = limit.min(1.5 * slack + relaxation.doubt());
+        let limit = limit.min(1.5 * slack + relaxation.duality_gap());
         let listed = Self::of(market, |offer| relaxation.reduced_cost(offer) <= limit)?;
         Some(Self { unit, multipliers: relaxation.multipliers(), ..listed })
     }

@@ -1,17 +1,17 @@
-//! Offers that the relaxation's prices rule out.
+//! Reduced-cost fixing: offers that the relaxation's prices rule out.
 
-use super::relaxation::Relaxation;
+use super::Relaxation;
 use crate::instance::Offer;
 
 impl Relaxation<'_> {
     /// Shows each offer that is in no allocation above `cutoff`, with a bound on those that it is in.
-    pub(crate) fn for_each_hopeless(&self, cutoff: f64, mut show: impl FnMut(Offer, f64)) {
+    pub(crate) fn for_each_ruled_out(&self, cutoff: f64, mut show: impl FnMut(Offer, f64)) {
         let (market, offers) = (self.market, self.market.offers);
         let Some(bound) = self.bound_at(&self.prices).filter(|bound| bound.is_finite()) else {
             return;
         };
-        for (agent, blend) in self.blends.iter().enumerate() {
-            let weights = blend.weights(market);
+        for (agent, part) in self.parts.iter().enumerate() {
+            let weights = part.weights(market);
             let surplus = |offer: Offer| weights[offer.slot()] - self.prices[offers.item(offer)];
             let mut ranked: Vec<_> = offers.open(agent).map(surplus).collect();
             let mut at =

@@ -1,12 +1,12 @@
 //! Which offer the tree decides next, and which others that decides too.
 
-use super::subproblem::Subproblem;
 use crate::base::Key;
+use crate::dual::Subproblem;
 use crate::instance::Offer;
 use crate::state::Market;
 use crate::{Number, Result, Run};
 
-/// The keenest bidder's offer for the dearest item, among the offers that were `voted` for.
+/// Among the offers in recent bids, the one that came most often for the dearest item.
 pub(super) fn by_votes(market: &Market, prices: &[f64], votes: &mut Vec<Offer>) -> Option<Offer> {
     let item = |offer: &Offer| market.offers.item(*offer);
     let price = |offer: &Offer| (Key(prices[item(offer)].abs()), item(offer));

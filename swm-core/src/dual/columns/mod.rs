@@ -2,11 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::packing::{Column, Ending, Packing, Point};
+mod packing;
+
 use crate::base::Key;
 use crate::instance::Offer;
 use crate::runtime::Meter;
 use crate::state::Market;
+pub(crate) use packing::LpStatus;
+use packing::{Column, PackingLp, Point};
 
 /// For each agent, bundles with the probabilities of drawing them.
 pub(crate) struct Lottery {
@@ -94,7 +97,7 @@ impl<'a> Master<'a> {
 
     /// Improves the weights and the prices until their relative gap is at most `gap`. The weights are
     /// feasible however it ends.
-    pub(crate) fn solve(&mut self, gap: f64, meter: &mut Meter) -> Ending {
+    pub(crate) fn solve(&mut self, gap: f64, meter: &mut Meter) -> LpStatus {
         let Lottery { kinds, tickets } = &mut self.lottery;
         let largest = tickets.iter().map(|ticket| ticket.value).fold(0.0, f64::max);
         let unit = if largest > 0.0 { largest } else { 1.0 };
@@ -108,10 +111,10 @@ impl<'a> Master<'a> {
             weights: tickets.iter().map(|ticket| ticket.weight).collect(),
             prices: self.prices.iter().map(|price| price / unit).collect(),
         };
-        let ending = Packing { limits, columns }.solve(&mut point, gap, meter);
+        let status = PackingLp { limits, columns }.solve(&mut point, gap, meter);
         tickets.iter_mut().zip(point.weights).for_each(|(ticket, weight)| ticket.weight = weight);
         self.prices = point.prices.into_iter().map(|price| price * unit).collect();
-        ending
+        status
     }
 }
 

@@ -1,7 +1,6 @@
 //! Prices at which an allocation is an equilibrium.
 
-use super::pricing::Pricing;
-use super::subproblem::Subproblem;
+use super::{Lagrangian, Subproblem};
 use crate::Allocation;
 use crate::instance::Offer;
 use crate::oracles::demand::Bid;
@@ -10,8 +9,13 @@ use crate::state::{Draft, Market};
 
 /// Turns of all agents between two bounds, when prices are to support an allocation.
 const SWEEPS: u32 = 6;
+/// It goes on while each bound leaves at most this share of the last one's excess, for so many bounds.
+const CONTRACTION: f64 = 0.9;
+const MOST_BOUNDS: u32 = 200;
+/// An excess below this share of the bound is rounding.
+const NO_EXCESS: f64 = 1e-12;
 
-impl<'a> Pricing<'a> {
+impl<'a> Lagrangian<'a> {
     /// Moves the prices towards ones at which every agent wants its bundle of `allocation`, which would
     /// prove that optimal. Each agent in turn that prefers another bundle moves the prices just far
     /// enough to end that (Motzkin and Schoenberg). Unlike a subgradient, this is not thrown by many
@@ -26,7 +30,7 @@ impl<'a> Pricing<'a> {
         let Some(mut support) = Support::new(self.market, allocation) else { return lowest };
         let (mut unlimited, mut last) = (self.market.meter(Budget::UNLIMITED), f64::INFINITY);
         support.restrain(&mut self.prices);
-        for sweep in 1..=200 * SWEEPS {
+        for sweep in 1..=MOST_BOUNDS * SWEEPS {
             let (offers, barred) = (self.market.offers, &whole.barred);
             let available = |offer| !barred.get(offers.index(offer)) && !offers.is_closed(offer);
             for (own, bid) in whole.fixed.holdings.iter_mut().zip(&mut self.bids) {
@@ -54,7 +58,7 @@ impl<'a> Pricing<'a> {
                     best_prices.copy_from_slice(&self.prices);
                 }
                 let excess = bound - support.welfare;
-                let is_closing = 1e-12 * bound.abs() < excess && excess < 0.9 * last;
+                let is_closing = NO_EXCESS * bound.abs() < excess && excess < CONTRACTION * last;
                 last = excess;
                 if is_over || !is_closing {
                     break;
@@ -118,8 +122,8 @@ impl<'a> Support<'a> {
     fn answer(&mut self, agent: usize, bid: &Bid, prices: &mut [f64]) {
         let item = |offer: Offer| self.market.offers.item(offer);
         let price: f64 = self.draft.bundle(agent).map(|offer| prices[item(offer)]).sum();
-        let envy = bid.utility - (self.values[agent] - price);
-        if envy <= 0.0 {
+        let regret = bid.utility - (self.values[agent] - price);
+        if regret <= 0.0 {
             return;
         }
         let wanted = bid.offers.iter().filter(|&&offer| !self.draft.holds(offer));
@@ -128,10 +132,10 @@ impl<'a> Support<'a> {
         changes.clear();
         changes.extend(wanted.map(|&o| (item(o), 1.0)).chain(unwanted.map(|o| (item(o), -1.0))));
         changes.retain(|&(item, sign)| {
-            self.restrained(item, prices[item] + sign * envy) != prices[item]
+            self.restrained(item, prices[item] + sign * regret) != prices[item]
         });
         for &(item, sign) in &changes {
-            let step = sign * envy / changes.len() as f64;
+            let step = sign * regret / changes.len() as f64;
             prices[item] = self.restrained(item, prices[item] + step);
         }
         self.changes = changes;

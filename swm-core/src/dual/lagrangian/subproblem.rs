@@ -19,16 +19,16 @@ impl<'a> Subproblem<'a> {
         Self { fixed: Draft::empty(market), value: market.base_welfare(), barred }
     }
 
-    pub(super) fn is_barred(&self, offer: Offer) -> bool {
+    pub(in crate::dual) fn is_barred(&self, offer: Offer) -> bool {
         self.barred.get(self.fixed.offers.index(offer))
     }
 
     /// Whether the open offer is still undecided.
-    pub(super) fn is_free(&self, offer: Offer) -> bool {
+    pub(in crate::dual) fn is_free(&self, offer: Offer) -> bool {
         !self.is_barred(offer) && self.fixed.can_give(offer) && self.fixed.fits(offer)
     }
 
-    pub(super) fn bar(&mut self, offers: &[Offer], flag: bool) {
+    pub(in crate::dual) fn bar(&mut self, offers: &[Offer], flag: bool) {
         offers.iter().for_each(|&offer| self.barred.set(self.fixed.offers.index(offer), flag));
     }
 

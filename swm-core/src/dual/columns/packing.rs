@@ -12,7 +12,7 @@ const MOST_ITERATIONS: u32 = 1_000_000;
 const ROUND: u32 = 32;
 
 /// Maximizes the value of the columns' weights, where each row's use is at most its limit.
-pub(super) struct Packing {
+pub(super) struct PackingLp {
     pub(super) limits: Vec<f64>,
     pub(super) columns: Vec<Column>,
 }
@@ -31,7 +31,7 @@ pub(super) struct Point {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Ending {
+pub(crate) enum LpStatus {
     Solved,
     /// The meter ran out.
     Halted,
@@ -44,9 +44,9 @@ impl Column {
     }
 }
 
-impl Packing {
+impl PackingLp {
     /// Improves `best`, whose weights are and stay feasible, until the relative gap is at most `gap`.
-    pub(super) fn solve(&self, best: &mut Point, gap: f64, meter: &mut Meter) -> Ending {
+    pub(super) fn solve(&self, best: &mut Point, gap: f64, meter: &mut Meter) -> LpStatus {
         let entries: usize = self.columns.iter().map(|column| 2 + column.uses.len()).sum();
         let work = 2.0 * (entries + self.limits.len()) as f64;
         let (mut steps, mut point) = (Steps::new(self), best.clone());
@@ -56,9 +56,9 @@ impl Packing {
         let (mut age, mut first, mut latest) = (0, 0.0, f64::INFINITY);
         for iteration in 1..=MOST_ITERATIONS {
             if bound - value <= gap * value {
-                return Ending::Solved;
+                return LpStatus::Solved;
             } else if meter.spend(work).is_none() {
-                return Ending::Halted;
+                return LpStatus::Halted;
             }
             self.iterate(&point, &mut image, &steps);
             age += 1;
@@ -88,7 +88,7 @@ impl Packing {
             reflect(&mut point.weights, &image.weights, &anchor.weights, pull);
             reflect(&mut point.prices, &image.prices, &anchor.prices, pull);
         }
-        Ending::Failed
+        LpStatus::Failed
     }
 
     fn iterate(&self, point: &Point, image: &mut Point, steps: &Steps) {
@@ -150,8 +150,8 @@ struct Steps {
 }
 
 impl Steps {
-    fn new(packing: &Packing) -> Self {
-        let Packing { limits, columns } = packing;
+    fn new(packing: &PackingLp) -> Self {
+        let PackingLp { limits, columns } = packing;
         let mut totals = vec![0.0; limits.len()];
         let uses = columns.iter().flat_map(|column| &column.uses);
         uses.for_each(|&(row, used)| totals[row as usize] += used);
@@ -198,12 +198,12 @@ mod tests {
     use crate::{Problem, Settings};
 
     /// Three agents each want two of three items. Half of each bundle fits.
-    fn solve(values: [f64; 3], budget: Budget) -> (Ending, Point) {
+    fn solve(values: [f64; 3], budget: Budget) -> (LpStatus, Point) {
         let column = |i: u32| Column {
             value: values[i as usize],
             uses: vec![(i, 1.0), ((i + 1) % 3, 1.0), (3 + i, 1.0)],
         };
-        let packing = Packing { limits: vec![1.0; 6], columns: (0..3).map(column).collect() };
+        let packing = PackingLp { limits: vec![1.0; 6], columns: (0..3).map(column).collect() };
         let problem: Problem = Problem::new(0, []).unwrap();
         let market = Market::new(&problem, &Settings::new());
         let mut point = Point { weights: vec![1.0, 0.0, 0.0], prices: vec![0.0; 6] };
@@ -212,8 +212,8 @@ mod tests {
 
     #[test]
     fn it_finds_the_weights_and_the_prices() {
-        let (ending, Point { weights, prices }) = solve([3.0, 4.0, 5.0], Budget::UNLIMITED);
-        assert_eq!(ending, Ending::Solved);
+        let (status, Point { weights, prices }) = solve([3.0, 4.0, 5.0], Budget::UNLIMITED);
+        assert_eq!(status, LpStatus::Solved);
         let expected = [0.5, 0.5, 0.5, 2.0, 1.0, 3.0, 0.0, 0.0, 0.0];
         assert!(weights.iter().chain(&prices).zip(expected).all(|(a, b)| (a - b).abs() < 1e-6));
     }
@@ -222,7 +222,7 @@ mod tests {
     fn a_halt_or_a_failure_is_named_and_keeps_feasible_weights() {
         let halted = solve([3.0, 4.0, 5.0], Budget::new(1.0, 1.0));
         let failed = solve([3.0, f64::INFINITY, 5.0], Budget::UNLIMITED);
-        assert_eq!((halted.0, failed.0), (Ending::Halted, Ending::Failed));
+        assert_eq!((halted.0, failed.0), (LpStatus::Halted, LpStatus::Failed));
         assert!([halted.1, failed.1].iter().all(|point| point.weights == [1.0, 0.0, 0.0]));
     }
 }

@@ -1,14 +1,23 @@
 //! The bound at the root of the tree, where prices are worth much more effort.
 
-use super::relaxation::Relaxation;
-use super::tree::Tree;
+use super::Tree;
+use crate::base::tolerance;
+use crate::dual::{Descent, Relaxation};
 use crate::runtime::Meter;
 use crate::state::Effort;
 use crate::{NoAllocation, Number, Result, Run};
 
 /// Rounds without progress before the price steps shrink.
 const PATIENCE: u32 = 10;
+/// The prices get up to this many slices of a round, each of this share, for as long as each leaves
+/// at most `QUICK` of the gap.
 const PRICE_SLICES: usize = 8;
+const PRICE_SHARE: f64 = 0.15;
+const QUICK: f64 = 0.85;
+/// The share of a round that goes to branching.
+const BRANCH_SHARE: f64 = 0.2;
+/// At first, inexact demand queries may cost the bound this many times the gap.
+const FIRST_INEXACTNESS: f64 = 3.0;
 /// A round branches if its work pays for this many rounds of demand queries.
 const CHEAP: f64 = 2_000.0;
 
@@ -23,28 +32,27 @@ impl Tree<'_> {
     ) -> Result<Option<Self>> {
         let market = self.market;
         self.learn(run, relaxation);
-        // Prices get more time for as long as they close the gap quickly.
         for _ in 0..PRICE_SLICES {
-            let slack = run.absolute_gap();
-            self.price(run, None, &mut market.meter(effort.part(0.15)))?;
-            self.support(run, &mut market.meter(effort.part(0.15)))?;
-            if run.absolute_gap() >= 0.85 * slack {
+            let gap = run.absolute_gap();
+            self.price(run, None, &mut market.meter(effort.part(PRICE_SHARE)))?;
+            self.support(run, &mut market.meter(effort.part(PRICE_SHARE)))?;
+            if run.absolute_gap() >= QUICK * gap {
                 break;
             }
         }
         let Some(work) = self.work(run) else { return Ok(None) };
         if CHEAP * work < effort.work() {
-            self.branch(run, &mut market.meter(effort.part(0.2)))?;
+            self.branch(run, &mut market.meter(effort.part(BRANCH_SHARE)))?;
         }
         Ok(Some(self))
     }
 
-    /// Takes the relaxation's prices of limits and, before branching has begun, rules out the offers
-    /// that it shows to be hopeless.
+    /// Takes the relaxation's multipliers and, before branching has begun, bars the offers
+    /// that its reduced costs rule out.
     pub(crate) fn learn<T: Number>(&mut self, run: &Run<T>, relaxation: &Relaxation) {
-        self.pricing.multipliers = relaxation.multipliers();
+        self.lagrangian.multipliers = relaxation.multipliers();
         if self.is_at_root() {
-            relaxation.for_each_hopeless(run.cutoff(), |offer, bound| {
+            relaxation.for_each_ruled_out(run.cutoff(), |offer, bound| {
                 self.node.bar(&[offer], true);
                 self.closed = self.closed.max(bound);
             });
@@ -64,27 +72,31 @@ impl Tree<'_> {
             return Ok(());
         }
         if let Some(prices) = start.or(run.prices()) {
-            self.pricing.prices.copy_from_slice(prices);
+            self.lagrangian.prices.copy_from_slice(prices);
         }
-        let bound =
-            self.pricing.descend(&mut self.node, (run.price_target(), PATIENCE), meter, |_| ());
-        let bound = bound.min(self.least_reach(run));
-        let stuck = self.pricing.bids.iter().position(|bid| bid.ceiling == f64::NEG_INFINITY);
+        let bound = self.lagrangian.descend(
+            &mut self.node,
+            Descent { target: run.price_target(), patience: PATIENCE },
+            meter,
+            |_| (),
+        );
+        let bound = bound.min(self.least_attainable(run));
+        let stuck = self.lagrangian.bids.iter().position(|bid| bid.ceiling == f64::NEG_INFINITY);
         if let Some(agent) = stuck.filter(|_| run.refutes(bound.max(self.closed))) {
             let limits = (0..self.market.rows.of_agent(agent).len()).map(|limit| (agent, limit));
             self.market.ledger.check()?;
             return Err(NoAllocation::Limits { limits: limits.collect() }.into());
         }
-        run.prove_by_prices(bound.max(self.closed), &self.pricing.prices)
+        run.prove_by_prices(bound.max(self.closed), &self.lagrangian.prices)
     }
 
     /// Whether demand queries at the run's prices are near enough to exact to be worth pursuing.
     pub(crate) fn is_promising<T: Number>(&mut self, run: &Run<T>) -> bool {
-        self.pricing
+        self.lagrangian
             .prices
             .copy_from_slice(run.prices().unwrap_or(&vec![0.0; run.problem().item_count()]));
-        let is_answered = self.pricing.evaluate(&mut self.node).is_some();
-        is_answered && self.is_within(run, 3.0)
+        let is_answered = self.lagrangian.evaluate(&mut self.node).is_some();
+        is_answered && self.is_within(run, FIRST_INEXACTNESS)
     }
 
     /// Tightens the bound at the root with prices that nearly support the run's lead. Does nothing
@@ -95,19 +107,20 @@ impl Tree<'_> {
         let Some((lead, prices)) = run.incumbent().zip(run.prices()).filter(|_| is_open) else {
             return Ok(());
         };
-        self.pricing.prices.copy_from_slice(prices);
-        let bound = self.pricing.support(&mut self.node, lead, meter);
-        run.prove_by_prices(bound.max(self.closed), &self.pricing.prices)
+        self.lagrangian.prices.copy_from_slice(prices);
+        let bound = self.lagrangian.support(&mut self.node, lead, meter);
+        run.prove_by_prices(bound.max(self.closed), &self.lagrangian.prices)
     }
 
     /// The work in one round of demand queries, if they are near enough to exact to be of use.
     pub(crate) fn work<T: Number>(&self, run: &Run<T>) -> Option<f64> {
-        self.is_within(run, 1.0).then(|| self.pricing.work())
+        self.is_within(run, 1.0).then(|| self.lagrangian.work())
     }
 
     /// Whether inexact demand queries cost the last bound no more than `factor` times the gap.
     fn is_within<T: Number>(&self, run: &Run<T>, factor: f64) -> bool {
-        self.pricing.slack() <= factor * run.absolute_gap() + 1e-9 * run.objective_value().abs()
+        self.lagrangian.inexactness()
+            <= factor * run.absolute_gap() + tolerance::OPTIMAL_GAP * run.objective_value().abs()
             || !run.has_allocation()
     }
 }

@@ -1,14 +1,25 @@
-//! The price at which shares fit a count or a limit.
+//! Projects shares onto one row, by finding its multiplier: a continuous quadratic knapsack problem.
+//!
+//! The total of the shares is a falling, piecewise linear function of the multiplier, here called
+//! the price. Newton's method finds its root in a pass or two from the last one.
+
+use std::ops::RangeInclusive;
+
+/// Prices move slowly, so only shares that are above 0 this far below the last one are looked at first.
+const PRICE_DRIFT: f64 = 0.1;
+/// Newton's method stops once the total is within this share of one size, or after so many steps.
+const PRECISION: f64 = 1e-6;
+const MOST_STEPS: u32 = 40;
 
 /// A share that falls by `step` for each unit of price, stays within `0..=1`, and counts `size`.
 #[derive(Clone, Copy)]
-pub(super) struct Share {
+pub(super) struct Variable {
     pub(super) free: f64,
     pub(super) step: f64,
     pub(super) size: f64,
 }
 
-impl Share {
+impl Variable {
     #[inline]
     pub(super) fn at(self, price: f64) -> f64 {
         (self.free - self.step * price).clamp(0.0, 1.0)
@@ -17,21 +28,22 @@ impl Share {
 
 /// Scratch space for the shares that compete for one total.
 #[derive(Default)]
-pub(super) struct Claims(Vec<Share>);
+pub(super) struct Projection(Vec<Variable>);
 
-impl Claims {
-    /// A price at which the `count` shares add up to between `least` and `most`: 0 if they do as they
+impl Projection {
+    /// A price at which the `count` shares add up to within `range`: 0 if they do as they
     /// are, and otherwise one that puts them at the nearer end. If they cannot get there, it
     /// takes them as near as they come.
     #[inline]
-    pub(super) fn price(
+    pub(super) fn multiplier(
         &mut self,
-        (count, shares): (usize, impl Iterator<Item = Share> + Clone),
-        (least, most): (f64, f64),
+        shares: impl Iterator<Item = Variable> + Clone,
+        count: usize,
+        range: RangeInclusive<f64>,
         guess: f64,
     ) -> f64 {
-        // Prices move slowly, and most shares are 0 well below the last one.
-        let near = guess - 0.1 * guess.abs();
+        let (least, most) = range.into_inner();
+        let near = guess - PRICE_DRIFT * guess.abs();
         let (few, total) = self.gather(count, shares.clone(), near, 0.0);
         let end = if guess < 0.0 { least } else { most };
         if total > end {
@@ -58,17 +70,17 @@ impl Claims {
     fn gather(
         &mut self,
         count: usize,
-        shares: impl Iterator<Item = Share>,
+        shares: impl Iterator<Item = Variable>,
         price: f64,
         floor: f64,
-    ) -> (&mut [Share], f64) {
+    ) -> (&mut [Variable], f64) {
         if self.0.len() < count {
-            self.0.resize(count, Share { free: 0.0, step: 0.0, size: 0.0 });
+            self.0.resize(count, Variable { free: 0.0, step: 0.0, size: 0.0 });
         }
         // Writing first and counting after avoids a branch that cannot be predicted.
         let len = shares.fold(0, |len, share| {
             let free = share.free - share.step * price;
-            self.0[len] = Share { free, ..share };
+            self.0[len] = Variable { free, ..share };
             len + usize::from(free > floor)
         });
         let total = self.0[..len].iter().map(|share| share.size * share.at(0.0)).sum();
@@ -78,14 +90,14 @@ impl Claims {
 
 /// A price at which the shares add up to about `total`, or 0 if they fit as they are: Newton's
 /// method from `guess`, kept inside a bracket.
-fn clearing_price(shares: &[Share], total: f64, guess: f64) -> f64 {
+fn clearing_price(shares: &[Variable], total: f64, guess: f64) -> f64 {
     let choke = || shares.iter().map(|share| share.free / share.step).fold(0.0, f64::max);
     if total < 0.0 {
         return choke().max(guess);
     }
     let (mut low, mut high, mut price) = (None, None, guess);
-    let precision = 1e-6 * shares.first().map_or(1.0, |share| share.size);
-    for _ in 0..40 {
+    let precision = PRECISION * shares.first().map_or(1.0, |share| share.size);
+    for _ in 0..MOST_STEPS {
         let (mut excess, mut slope) = (-total, 0.0);
         for share in shares {
             let own = share.at(price);
@@ -112,12 +124,14 @@ mod tests {
 
     #[test]
     fn finds_the_price_from_any_guess() {
-        let shares = [3.0, 2.5, -1.0, 2.25, 0.5].map(|free| Share { free, step: 2.0, size: 1.0 });
+        let shares =
+            [3.0, 2.5, -1.0, 2.25, 0.5].map(|free| Variable { free, step: 2.0, size: 1.0 });
         for guess in [-2.0, 0.0, 0.3, 1.0, 50.0] {
-            let price = |range| Claims::default().price((5, shares.into_iter()), range, guess);
-            assert!((price((0.0, 2.0)) - 0.9375).abs() < 1e-6);
-            assert_eq!(price((3.0, 4.0)), 0.0);
-            assert!((price((4.5, 5.0)) + 0.75).abs() < 1e-6);
+            let price =
+                |range| Projection::default().multiplier(shares.into_iter(), 5, range, guess);
+            assert!((price(0.0..=2.0) - 0.9375).abs() < 1e-6);
+            assert_eq!(price(3.0..=4.0), 0.0);
+            assert!((price(4.5..=5.0) + 0.75).abs() < 1e-6);
         }
     }
 }

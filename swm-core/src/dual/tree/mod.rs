@@ -1,8 +1,19 @@
-//! Branch and bound on offers, with demand prices at every node.
+//! Branch and bound on offers, with the Lagrangian of demand queries at every node.
+//!
+//! **Terms.** A node *fixes* some offers and *bars* others. Its first child fixes one more. Its second
+//! bars that offer's orbit under the node's symmetries (Ostrowski et al., 2011).
+//!
+//! **Invariant.** Every allocation better than the incumbent is under an open node or has a mirror
+//! image there, or else is worth at most `closed`.
+//!
+//! **Cost.** A few rounds of demand queries at each node, and exponentially many nodes at worst.
 
-use super::branching::{by_gain, by_votes, is_beaten, orbit};
-use super::pricing::Pricing;
-use super::subproblem::Subproblem;
+mod branching;
+mod root;
+
+use branching::{by_gain, by_votes, is_beaten, orbit};
+
+use super::{Descent, Lagrangian, Subproblem};
 use crate::instance::Offer;
 use crate::oracles::demand::Depth;
 use crate::runtime::Meter;
@@ -20,7 +31,7 @@ struct Branch {
     /// The offers that the second child bars. Empty during the first.
     barred: Vec<Offer>,
     /// The offers that the node's prices rule out for both.
-    hopeless: Vec<Offer>,
+    ruled_out: Vec<Offer>,
     value: f64,
     bound: f64,
     prices: Option<Vec<f64>>,
@@ -28,12 +39,12 @@ struct Branch {
 
 /// A depth-first search that can be paused.
 pub(crate) struct Tree<'a> {
-    pub(super) market: &'a Market<'a>,
-    pub(super) pricing: Pricing<'a>,
-    pub(super) node: Subproblem<'a>,
+    market: &'a Market<'a>,
+    lagrangian: Lagrangian<'a>,
+    node: Subproblem<'a>,
     path: Vec<Branch>,
     /// The highest bound on the allocations that have been ruled out.
-    pub(super) closed: f64,
+    closed: f64,
     /// The offers in the node's bids, once for each round.
     votes: Vec<Offer>,
 }
@@ -42,13 +53,14 @@ impl<'a> Tree<'a> {
     /// `None` if the run should stop, or if there are pairs that demand queries would miss.
     pub(crate) fn new<T: Number>(run: &Run<'a, T>) -> Option<Self> {
         let market = Some(run.market()).filter(|m| m.offers.is_complete() && !run.should_stop())?;
-        let (pricing, node) = (Pricing::new(market, Depth::QUICK)?, Subproblem::whole(market));
+        let (lagrangian, node) =
+            (Lagrangian::new(market, Depth::QUICK)?, Subproblem::whole(market));
         let (path, votes) = (Vec::new(), Vec::new());
-        Some(Self { market, pricing, node, path, closed: f64::NEG_INFINITY, votes })
+        Some(Self { market, lagrangian, node, path, closed: f64::NEG_INFINITY, votes })
     }
 
     /// Whether branching has yet to begin.
-    pub(super) fn is_at_root(&self) -> bool {
+    fn is_at_root(&self) -> bool {
         self.path.is_empty()
     }
 
@@ -74,14 +86,14 @@ impl<'a> Tree<'a> {
             } else if self.market.is_halted() {
                 continue;
             } else if let Some(offer) = self.choose(run)? {
-                let hopeless = self.rule_out(own, run.cutoff(), offer);
-                let prices = &self.pricing.prices;
+                let ruled_out = self.rule_out(own, run.cutoff(), offer);
+                let prices = &self.lagrangian.prices;
                 let prices = (prices.len() <= KEPT_PRICES).then(|| prices.clone());
                 let value = self.node.value;
                 self.path.push(Branch {
                     offer,
                     barred: Vec::new(),
-                    hopeless,
+                    ruled_out,
                     value,
                     bound,
                     prices,
@@ -99,15 +111,15 @@ impl<'a> Tree<'a> {
 
     /// Bounds the node, collects the votes, and offers the allocation that the last bids make up.
     fn bound<T: Number>(&mut self, run: &mut Run<T>, meter: &mut Meter) -> Result<f64> {
-        let (cutoff, reach) = (run.cutoff(), self.least_reach(run));
-        if reach <= cutoff {
-            return Ok(reach);
+        let (cutoff, attainable) = (run.cutoff(), self.least_attainable(run));
+        if attainable <= cutoff {
+            return Ok(attainable);
         }
         self.votes.clear();
-        let bound =
-            self.pricing.descend(&mut self.node, (run.price_target(), PATIENCE), meter, |bids| {
-                self.votes.extend(bids.iter().flat_map(|bid| &bid.offers));
-            });
+        let descent = Descent { target: run.price_target(), patience: PATIENCE };
+        let bound = self.lagrangian.descend(&mut self.node, descent, meter, |bids| {
+            self.votes.extend(bids.iter().flat_map(|bid| &bid.offers));
+        });
         if bound > cutoff && bound.is_finite() {
             self.try_bids(run)?;
         }
@@ -116,16 +128,17 @@ impl<'a> Tree<'a> {
 
     /// Where all agents must reach a cap: the level that stands for the welfare of the one that can
     /// get least. It sees a shortfall that would drown in the rounding of a sum.
-    pub(super) fn least_reach<T: Number>(&mut self, run: &Run<T>) -> f64 {
+    fn least_attainable<T: Number>(&mut self, run: &Run<T>) -> f64 {
         let count = run.all_capped().filter(|_| run.has_allocation());
-        let least = count.and_then(|count| Some(count * self.pricing.least_reach(&mut self.node)?));
+        let least =
+            count.and_then(|count| Some(count * self.lagrangian.least_attainable(&mut self.node)?));
         least.unwrap_or(f64::INFINITY)
     }
 
     /// Grants the bids as far as supplies last, and offers the result if it may be the best yet.
     fn try_bids<T: Number>(&mut self, run: &mut Run<T>) -> Result<()> {
         let (fixed, mut value, mut granted) = (&mut self.node.fixed, self.node.value, Vec::new());
-        for &offer in self.pricing.bids.iter().flat_map(|bid| &bid.offers) {
+        for &offer in self.lagrangian.bids.iter().flat_map(|bid| &bid.offers) {
             if fixed.can_give(offer) && !self.market.is_halted() {
                 value += fixed.gain(offer);
                 fixed.give(offer);
@@ -146,7 +159,7 @@ impl<'a> Tree<'a> {
             return Ok(None);
         }
         self.votes.retain(|&offer| self.node.is_free(offer));
-        match by_votes(self.market, &self.pricing.prices, &mut self.votes) {
+        match by_votes(self.market, &self.lagrangian.prices, &mut self.votes) {
             Some(offer) => Ok(Some(offer)),
             None => by_gain(run, &mut self.node),
         }
@@ -155,21 +168,22 @@ impl<'a> Tree<'a> {
     /// Bars the offers, but the `chosen`, whose price exceeds their value by more than the node's
     /// `bound` does the `cutoff`. That needs an agent that could do without them.
     fn rule_out(&mut self, bound: f64, cutoff: f64, chosen: Offer) -> Vec<Offer> {
-        let (market, offers, mut hopeless) = (self.market, self.market.offers, Vec::new());
-        let Some(alone) = market.alone() else { return hopeless };
+        let (market, offers, mut ruled_out) = (self.market, self.market.offers, Vec::new());
+        let Some(alone) = market.alone() else { return ruled_out };
         for agent in offers.agents().filter(|&agent| self.node.fixed.is_content(agent)) {
             for offer in offers.open(agent).filter(|&o| o != chosen && !self.node.is_barred(o)) {
-                let (price, cost) = (self.pricing.prices[offers.item(offer)], market.cost(offer));
+                let (price, cost) =
+                    (self.lagrangian.prices[offers.item(offer)], market.cost(offer));
                 let net = alone[offers.index(offer)] - price - cost;
                 let with_it = bound + market.widen(net, price.abs() + cost);
                 if with_it <= cutoff {
                     self.closed = self.closed.max(with_it);
-                    hopeless.push(offer);
+                    ruled_out.push(offer);
                 }
             }
         }
-        self.node.bar(&hopeless, true);
-        hopeless
+        self.node.bar(&ruled_out, true);
+        ruled_out
     }
 
     /// Moves to the second child of the deepest branch that has one left.
@@ -177,7 +191,7 @@ impl<'a> Tree<'a> {
         while let Some(mut branch) = self.path.pop() {
             if !branch.barred.is_empty() {
                 self.node.bar(&branch.barred, false);
-                self.node.bar(&branch.hopeless, false);
+                self.node.bar(&branch.ruled_out, false);
                 continue;
             }
             self.node.fixed.take(branch.offer);
@@ -186,7 +200,7 @@ impl<'a> Tree<'a> {
             branch.barred = orbit(self.market, &self.node, branch.offer);
             self.node.bar(&branch.barred, true);
             if let Some(prices) = branch.prices.take() {
-                self.pricing.prices = prices;
+                self.lagrangian.prices = prices;
             }
             self.path.push(branch);
             return true;
