@@ -17,6 +17,9 @@ pub(crate) const NEGATIVE_GAIN: f64 = 1e-9;
 /// A search takes a smaller change in a running sum for rounding, and not for an improvement.
 pub(crate) const IMPROVEMENT: f64 = 1e-13;
 
+/// How far a running sum of gains and losses may drift from the value that it stands for.
+pub(crate) const DRIFT: f64 = 1e-11;
+
 /// The error that a curve of a fair objective adds to a value.
 pub(crate) const CURVE: f64 = 1e-13;
 

@@ -1,10 +1,14 @@
-//! Simulated annealing.
+//! Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983) over ejection chains.
+//!
+//! A proposal is accepted if it loses less, penalty included, than the temperature times an
+//! exponential variate. The draft keeps all counts throughout, and may break limits. The search
+//! takes its whole budget, over which it cools to 0.
 
 use std::sync::LazyLock;
 
 use rand::RngCore;
 
-use super::chain::Chain;
+use super::chain::{Chain, Plan};
 use super::penalty::Penalty;
 use super::shortlist::pick;
 use super::walk::Walk;
@@ -24,7 +28,7 @@ const EJECTION: f64 = 0.2;
 const LIMIT_WORK: f64 = 10.0;
 /// A search of this much work moves multipliers all the way at once, and a longer one as much more slowly.
 const PACE_WORK: f64 = 3e5;
-/// Limits stiffen with this power of the progress.
+/// The penalty grows with this power of the progress.
 const LATE: i32 = 10;
 /// Proposals between two updates of the temperature.
 const BATCH: usize = 256;
@@ -33,59 +37,62 @@ const BATCH: usize = 256;
 static LOGS: LazyLock<[f64; 1024]> =
     LazyLock::new(|| std::array::from_fn(|k| ((k as f64 + 0.5) / 1024.0).ln()));
 
+/// How a search begins.
+#[derive(Clone, Copy)]
+pub(super) struct Schedule {
+    /// The temperature, as a multiple of the usual one.
+    pub(super) heat: f64,
+    /// The penalty coefficient, as a multiple of what an item typically adds.
+    pub(super) penalty: f64,
+}
+
 impl Walk<'_> {
-    /// Cools from `heat` times the usual first temperature to 0, until the budget runs out or
+    /// Cools until the budget runs out or
     /// the goal is reached. Returns the best feasible allocation seen or else the last, and which.
-    /// Limits start with this `spring`, as a multiple of what an item typically adds.
-    pub(super) fn anneal(
-        &mut self,
-        (heat, spring): (f64, f64),
-        budget: Budget,
-    ) -> (Allocation, bool) {
+    pub(super) fn anneal(&mut self, schedule: Schedule, budget: Budget) -> (Allocation, bool) {
         let (market, logs) = (self.market, &*LOGS);
         let (mut meter, mut chain) = (market.meter(budget), Chain::new(market));
         let mut penalty =
-            Penalty::new(&self.state, &self.shortlist.multipliers, spring * self.scale);
+            Penalty::new(&self.draft, &self.shortlist.multipliers, schedule.penalty * self.scale);
         let pace = (PACE_WORK / meter.total_work()).clamp(0.002, 0.3);
         let first = if penalty.is_feasible() { self.welfare } else { f64::NEG_INFINITY };
-        let mut best = Best::new(&self.state, first);
-        let multiplier = if market.rows.is_empty() { 0.0 } else { LIMIT_WORK };
-        let cost = multiplier + market.total_scan_work() / market.offers.len() as f64;
-        let units = self.state.held().count().max(1) as f64;
-        let hot = heat * (HOT * self.scale).min(OVERSHOOT * self.headroom / units);
+        let mut best = BestSeen::new(&self.draft, first);
+        let limit_work = if market.rows.is_empty() { 0.0 } else { LIMIT_WORK };
+        let cost = limit_work + market.total_scan_work() / market.offers.len() as f64;
+        let units = self.draft.held().count().max(1) as f64;
+        let hot = schedule.heat * (HOT * self.scale).min(OVERSHOOT * self.headroom / units);
         let mut is_over = false;
         while !is_over && best.welfare < self.goal {
             let progress = meter.progress().min(1.0);
-            // Soft limits leave more to settle while it is warm, so the cold comes as they stiffen.
+            // Soft limits leave more to settle while it is warm, so the cold comes as they harden.
             let warmth = 1.5 * (1.0 - progress.midpoint(progress.powi(LATE)));
             let temperature = hot * if market.rows.is_empty() { 1.0 - progress } else { warmth };
             is_over = (0..BATCH).any(|_| {
                 let draw = self.rng.next_u64() as usize;
                 let threshold = temperature * logs[draw % logs.len()];
                 let ejections = (logs[(draw >> 16) % logs.len()] * (1.0 / EJECTION.ln())) as usize;
-                let plan = (self.first_offer(&penalty, draw >> 32), ejections, threshold);
-                let effect =
-                    chain.propose(&mut self.state, (self.shortlist, &penalty), plan, &mut self.rng);
+                let first = self.first_offer(&penalty, draw >> 32);
+                let change = chain.propose(self, &penalty, Plan { first, ejections, threshold });
                 let mut work = 16.0 + cost * f64::from(chain.queries);
-                if let Some(effect) = effect {
-                    if penalty.is_feasible() && (effect.welfare < 0.0 || multiplier > 0.0) {
-                        best.save(&self.state, self.welfare);
+                if let Some(change) = change {
+                    if penalty.is_feasible() && (change < 0.0 || limit_work > 0.0) {
+                        best.save(&self.draft, self.welfare);
                     }
-                    chain.apply(&mut self.state, &mut penalty);
+                    chain.apply(&mut self.draft, &mut penalty);
                     best.touch(&chain);
-                    self.welfare += effect.welfare;
+                    self.welfare += change;
                     work += (40.0 + 8.0 * cost) * (chain.added.len() + chain.removed.len()) as f64;
                 }
                 meter.spend(work).is_none()
             });
             if penalty.is_feasible() {
-                best.save(&self.state, self.welfare);
+                best.save(&self.draft, self.welfare);
                 self.report(best.welfare);
             }
-            penalty.adapt(&self.state, progress.powi(LATE), pace, self.rng.next_u32() as usize);
+            penalty.adapt(&self.draft, progress.powi(LATE), pace, self.rng.next_u32() as usize);
         }
         if best.welfare == f64::NEG_INFINITY {
-            return (self.state.allocation(), false);
+            return (self.draft.allocation(), false);
         }
         (market.offers.allocation(best.bundles.into_iter().flatten()), true)
     }
@@ -93,12 +100,12 @@ impl Walk<'_> {
     /// Any shortlisted offer. While a limit is broken, often one that changes its agent's bundle.
     #[inline]
     fn first_offer(&mut self, penalty: &Penalty, draw: usize) -> Offer {
-        let Some(agent) = penalty.culprit(draw >> 3).filter(|_| draw % 8 < 2) else {
+        let Some(agent) = penalty.violator(draw >> 3).filter(|_| draw % 8 < 2) else {
             return self.shortlist.any(&mut self.rng);
         };
         let offers = self.market.offers;
         let own = if draw.is_multiple_of(2) {
-            let held = pick(self.state.holdings[agent].slots(), &mut self.rng);
+            let held = pick(self.draft.holdings[agent].slots(), &mut self.rng);
             let item = held.map(|slot| offers.items(agent)[slot as usize] as usize);
             item.and_then(|item| pick(self.shortlist.of_item(item), &mut self.rng))
         } else {
@@ -110,16 +117,16 @@ impl Walk<'_> {
 }
 
 /// The best allocation seen. Saving copies only the bundles that have changed since the last time.
-struct Best {
+struct BestSeen {
     bundles: Vec<Vec<Offer>>,
     welfare: f64,
     is_stale: Vec<bool>,
     stale: Vec<usize>,
 }
 
-impl Best {
-    fn new(state: &Draft, welfare: f64) -> Self {
-        let bundles: Vec<_> = state.offers.agents().map(|a| state.bundle(a).collect()).collect();
+impl BestSeen {
+    fn new(draft: &Draft, welfare: f64) -> Self {
+        let bundles: Vec<_> = draft.offers.agents().map(|a| draft.bundle(a).collect()).collect();
         Self { is_stale: vec![false; bundles.len()], bundles, welfare, stale: Vec::new() }
     }
 
@@ -133,13 +140,13 @@ impl Best {
     }
 
     #[inline]
-    fn save(&mut self, state: &Draft, welfare: f64) {
+    fn save(&mut self, draft: &Draft, welfare: f64) {
         if welfare - tolerance::IMPROVEMENT * welfare.abs() > self.welfare {
             self.welfare = welfare;
             for agent in self.stale.drain(..) {
                 self.is_stale[agent] = false;
                 self.bundles[agent].clear();
-                self.bundles[agent].extend(state.bundle(agent));
+                self.bundles[agent].extend(draft.bundle(agent));
             }
         }
     }

@@ -1,22 +1,32 @@
-//! Ejection chains: an agent takes an item and passes one of its own on, and so forth.
+//! Ejection chains (Glover 1996): an agent takes an item and passes one of its own on, and so forth.
+//!
+//! The *donor* is the holder that gives up the first item, if no spare unit is taken. A chain ends
+//! in one of three ways: the last agent ejects nothing (a move), the last item ejected goes to the
+//! donor (a swap or a cycle), or that item is dropped.
+//!
+//! Each agent takes at most one item and gives up at most one, so the cursors price a chain without
+//! making it, in at most four queries for each link. Every chain keeps all counts.
 
-use rand::Rng;
+use rand::RngCore;
+use rand_pcg::Pcg64Mcg;
 
 use super::penalty::Penalty;
 use super::shortlist::{Shortlist, pick};
+use super::walk::Walk;
 use crate::instance::Offer;
 use crate::state::{Draft, Market};
 
-/// A change in which each agent takes at most one item and gives up at most one, so that the
-/// cursors can price it without making it. It keeps all counts.
+/// An agent that has room, but not within its limits, ejects an item once in so many times.
+const EJECTS_FOR_LIMITS: u32 = 8;
+
+/// The last chain that was proposed.
 pub(super) struct Chain {
     pub(super) added: Vec<Offer>,
     pub(super) removed: Vec<Offer>,
-    /// The gains and losses that the last proposal asked for.
+    /// The gains and losses that it asked for.
     pub(super) queries: u32,
     /// Whether there are minimums, costs or limits. Without them many checks can be spared.
     has_rules: bool,
-
     /// For each item, the last loss asked for and the stamp of the bundle that it was for. Most
     /// proposals fail, so most losses are still known.
     losses: Vec<(f64, u64)>,
@@ -25,23 +35,15 @@ pub(super) struct Chain {
     last_stamp: u64,
 }
 
-/// What a chain does to the welfare and to the penalty.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Effect {
-    pub(super) welfare: f64,
-    pub(super) penalty: f64,
-}
-
-impl Effect {
-    #[inline]
-    fn plus(self, welfare: f64, penalty: f64) -> Self {
-        Self { welfare: self.welfare + welfare, penalty: self.penalty + penalty }
-    }
-
-    #[inline]
-    fn reaching(self, threshold: f64) -> Option<Self> {
-        (self.welfare - self.penalty >= threshold).then_some(self)
-    }
+/// What to propose.
+#[derive(Clone, Copy)]
+pub(super) struct Plan {
+    /// The offer to add or, if it is held, to drop.
+    pub(super) first: Offer,
+    /// How many agents pass an item on. One more does if the last is full.
+    pub(super) ejections: usize,
+    /// The least change in the welfare, less the penalty, that is accepted.
+    pub(super) threshold: f64,
 }
 
 impl Chain {
@@ -51,128 +53,175 @@ impl Chain {
         let last_stamp = offers.agent_count() as u64;
         let (losses, stamps) = (vec![(0.0, 0); offers.item_count()], (1..=last_stamp).collect());
         let (added, removed) = (Vec::new(), Vec::new());
-
         Self { added, removed, queries: 0, has_rules, losses, stamps, last_stamp }
     }
 
-    #[inline]
-    fn loss(&mut self, state: &mut Draft, offer: Offer, item: usize) -> f64 {
-        let (known, stamp) = (&mut self.losses[item], self.stamps[offer.agent()]);
-        if known.1 != stamp {
-            self.queries += 1;
-            *known = (state.loss(offer), stamp);
-        }
-        known.0
-    }
-
-    /// Builds a random chain that begins with `first` and has `ejections` ejections, or one more if
-    /// the last agent is full. Returns its effect if that is worth at least `threshold`.
-    ///
-    /// With no ejection it is a move. The last item ejected is dropped, or goes to the agent that
-    /// gave the first, which makes a swap or a cycle. An offer that is held already is dropped.
+    /// Builds a random chain to the plan. Returns its change in the welfare, if it is accepted.
     #[inline]
     pub(super) fn propose(
         &mut self,
-        state: &mut Draft,
-        (shortlist, penalty): (&Shortlist, &Penalty),
-        (first, ejections, threshold): (Offer, usize, f64),
-        rng: &mut impl Rng,
-    ) -> Option<Effect> {
+        walk: &mut Walk,
+        penalty: &Penalty,
+        plan: Plan,
+    ) -> Option<f64> {
         self.queries = 0;
         self.added.clear();
         self.removed.clear();
-        if self.has_rules {
-            self.extend::<true>(state, (shortlist, penalty), (first, ejections, threshold), rng)
+        let Walk { draft, shortlist, rng, .. } = walk;
+        let has_rules = self.has_rules;
+        let proposal = Proposal { chain: self, draft, penalty, plan, welfare: 0.0, rise: 0.0 };
+        if has_rules {
+            proposal.build::<true>(shortlist, rng)
         } else {
-            self.extend::<false>(state, (shortlist, penalty), (first, ejections, threshold), rng)
+            proposal.build::<false>(shortlist, rng)
         }
     }
 
-    #[inline]
-    fn extend<const RULES: bool>(
-        &mut self,
-        state: &mut Draft,
-        (shortlist, penalty): (&Shortlist, &Penalty),
-        (mut taken, ejections, threshold): (Offer, usize, f64),
-        rng: &mut impl Rng,
-    ) -> Option<Effect> {
-        let strain = |state: &Draft, taken, ejected| {
-            if RULES { penalty.change(state, taken, ejected) } else { 0.0 }
-        };
-        let (offers, first) = (state.offers, state.offers.item(taken));
-        if state.holds(taken) {
-            if !RULES || state.leeway(taken.agent()) <= 0 || state.item_leeway(first) <= 0 {
-                return None;
-            }
-            self.removed.push(taken);
-            let (welfare, penalty) =
-                (-self.loss(state, taken, first), strain(state, None, Some(taken)));
-            return Effect { welfare, penalty }.reaching(threshold);
-        }
-        // Under minimums, a swap may be the only way even to an item that has units to spare.
-        let is_given = state.spare(first) == 0 || RULES && rng.next_u32().is_multiple_of(2);
-        let donor = if is_given { pick(state.holders(first), rng) } else { None };
-        self.removed.extend(donor);
-        let mut effect =
-            Effect::default().plus(donor.map_or(0.0, |d| -self.loss(state, d, first)), 0.0);
-        // What the donor's penalty does if it gets nothing back, unless it has to.
-        let can_give = !RULES || donor.is_none_or(|donor| state.leeway(donor.agent()) > 0);
-        let unpaid = can_give.then(|| strain(state, None, donor));
-
-        loop {
-            let agent = taken.agent();
-            self.added.push(taken);
-            if self.added.len() > ejections
-                && state.room(agent) > 0
-                && let Some(unpaid) = unpaid
-            {
-                self.queries += 1;
-                let penalty = unpaid + strain(state, Some(taken), None);
-                let moved = effect.plus(state.gain(taken), penalty).reaching(threshold);
-                // An agent that a limit leaves no room is now and then treated as full.
-                if moved.is_some() || penalty <= 0.0 || !rng.next_u32().is_multiple_of(8) {
-                    return moved;
-                }
-            }
-            let ejected = Offer::new(agent, pick(state.holdings[agent].slots(), rng)? as usize);
-            self.removed.push(ejected);
-            let item = offers.item(ejected);
-            self.queries += 2;
-            let change = state.gain_without(taken, ejected) - self.loss(state, ejected, item);
-            effect = effect.plus(change, strain(state, Some(taken), Some(ejected)));
-
-            let back = donor.and_then(|donor| Some((offers.find(donor.agent(), item)?, donor)));
-            let back = back.filter(|&(back, _)| !state.holds(back));
-            if let Some((back, donor)) = back {
-                self.queries += 2;
-                let penalty = strain(state, Some(back), Some(donor));
-                let closed =
-                    effect.plus(state.gain_without(back, donor), penalty).reaching(threshold);
-                if closed.is_some() {
-                    self.added.push(back);
-                    return closed;
-                }
-            }
-            let can_drop = if RULES { state.item_leeway(item) > 0 } else { back.is_none() };
-            let dropped =
-                unpaid.filter(|_| can_drop).and_then(|p| effect.plus(0.0, p).reaching(threshold));
-            if dropped.is_some() || self.added.len() > ejections {
-                return dropped;
-            }
-            taken = pick(shortlist.of_item(item), rng)?;
-            if state.holds(taken) || self.removed.iter().any(|gone| gone.agent() == taken.agent()) {
-                return None;
-            }
-        }
-    }
-
-    pub(super) fn apply(&mut self, state: &mut Draft, penalty: &mut Penalty) {
-        self.removed.iter().for_each(|&offer| state.take(offer));
-        self.added.iter().for_each(|&offer| state.give(offer));
+    pub(super) fn apply(&mut self, draft: &mut Draft, penalty: &mut Penalty) {
+        self.removed.iter().for_each(|&offer| draft.take(offer));
+        self.added.iter().for_each(|&offer| draft.give(offer));
         for &offer in self.added.iter().chain(&self.removed) {
             self.last_stamp += 1;
             self.stamps[offer.agent()] = self.last_stamp;
-            penalty.touch(state, offer);
+            penalty.touch(draft, offer);
         }
+    }
+}
+
+/// A chain that is being built. `RULES` is the chain's `has_rules`.
+struct Proposal<'p, 'a> {
+    chain: &'p mut Chain,
+    draft: &'p mut Draft<'a>,
+    penalty: &'p Penalty,
+    plan: Plan,
+    /// The change in the welfare so far.
+    welfare: f64,
+    /// The rise in the penalty so far. The donor's part waits until the end is known.
+    rise: f64,
+}
+
+impl Proposal<'_, '_> {
+    #[inline]
+    fn build<const RULES: bool>(
+        mut self,
+        shortlist: &Shortlist,
+        rng: &mut Pcg64Mcg,
+    ) -> Option<f64> {
+        let (mut taken, offers) = (self.plan.first, self.draft.offers);
+        if self.draft.holds(taken) {
+            return if RULES { self.drop_first() } else { None };
+        }
+        let donor = self.take_from_donor::<RULES>(rng);
+        // The change in the donor's penalty if it gets nothing back, which its minimum may rule out.
+        let unrepaid = (!RULES || donor.is_none_or(|donor| self.draft.leeway(donor.agent()) > 0))
+            .then(|| self.rise_for::<RULES>(None, donor));
+        loop {
+            self.chain.added.push(taken);
+            let is_last = self.chain.added.len() > self.plan.ejections;
+            if is_last
+                && self.draft.room(taken.agent()) > 0
+                && let Some(unrepaid) = unrepaid
+            {
+                let rise = unrepaid + self.rise_for::<RULES>(Some(taken), None);
+                let moved = self.end_by_adding(taken, rise);
+                if moved.is_some() || rise <= 0.0 || rng.next_u32() % EJECTS_FOR_LIMITS > 0 {
+                    return moved;
+                }
+            }
+            let item = self.eject_for::<RULES>(taken, rng)?;
+            let back = donor.and_then(|donor| offers.find(donor.agent(), item));
+            let back = back.filter(|&back| !self.draft.holds(back)).zip(donor);
+            let cycled = back.and_then(|(back, donor)| self.end_by_repaying::<RULES>(back, donor));
+            if cycled.is_some() {
+                return cycled;
+            }
+            // Without rules, the donor is never worse off for an item.
+            let can_drop = if RULES { self.draft.item_leeway(item) > 0 } else { back.is_none() };
+            let dropped = unrepaid.filter(|_| can_drop).and_then(|rise| self.end(0.0, rise));
+            if dropped.is_some() || is_last {
+                return dropped;
+            }
+            taken = pick(shortlist.of_item(item), rng).filter(|&next| self.is_fresh(next))?;
+        }
+    }
+
+    /// The chain of one link, in which the first offer is given up.
+    fn drop_first(mut self) -> Option<f64> {
+        let (held, item) = (self.plan.first, self.draft.offers.item(self.plan.first));
+        if self.draft.leeway(held.agent()) <= 0 || self.draft.item_leeway(item) <= 0 {
+            return None;
+        }
+        let loss = self.remove(held, item);
+        self.end(-loss, self.rise_for::<true>(None, Some(held)))
+    }
+
+    /// Takes the first item from a random holder, or else a spare unit of it. Under minimums, a
+    /// swap may be the only way even to an item that has units to spare.
+    #[inline]
+    fn take_from_donor<const RULES: bool>(&mut self, rng: &mut Pcg64Mcg) -> Option<Offer> {
+        let item = self.draft.offers.item(self.plan.first);
+        let is_given = self.draft.spare(item) == 0 || RULES && rng.next_u32().is_multiple_of(2);
+        let donor = if is_given { pick(self.draft.holders(item), rng) } else { None }?;
+        self.welfare -= self.remove(donor, item);
+        Some(donor)
+    }
+
+    /// Has the agent of `taken` give up a random item for it, and returns that item.
+    #[inline]
+    fn eject_for<const RULES: bool>(&mut self, taken: Offer, rng: &mut Pcg64Mcg) -> Option<usize> {
+        let slot = pick(self.draft.holdings[taken.agent()].slots(), rng)?;
+        let ejected = Offer::new(taken.agent(), slot as usize);
+        let item = self.draft.offers.item(ejected);
+        self.chain.queries += 2;
+        self.welfare += self.draft.gain_without(taken, ejected) - self.remove(ejected, item);
+        self.rise += self.rise_for::<RULES>(Some(taken), Some(ejected));
+        Some(item)
+    }
+
+    #[inline]
+    fn end_by_adding(&mut self, taken: Offer, rise: f64) -> Option<f64> {
+        self.chain.queries += 1;
+        let gain = self.draft.gain(taken);
+        self.end(gain, rise)
+    }
+
+    /// Gives the donor `back` for the offer that it gave up.
+    #[inline]
+    fn end_by_repaying<const RULES: bool>(&mut self, back: Offer, donor: Offer) -> Option<f64> {
+        self.chain.queries += 2;
+        let gain = self.draft.gain_without(back, donor);
+        let change = self.end(gain, self.rise_for::<RULES>(Some(back), Some(donor)))?;
+        self.chain.added.push(back);
+        Some(change)
+    }
+
+    /// The change in the welfare, if the chain is accepted with this last gain, and rise in the penalty.
+    #[inline]
+    fn end(&self, gain: f64, rise: f64) -> Option<f64> {
+        let welfare = self.welfare + gain;
+        (welfare - (self.rise + rise) >= self.plan.threshold).then_some(welfare)
+    }
+
+    /// Whether the offer is free, and its agent not yet in the chain.
+    #[inline]
+    fn is_fresh(&self, offer: Offer) -> bool {
+        !self.draft.holds(offer) && self.chain.removed.iter().all(|o| o.agent() != offer.agent())
+    }
+
+    /// Lists a held offer as removed, and returns its loss.
+    #[inline]
+    fn remove(&mut self, offer: Offer, item: usize) -> f64 {
+        let Chain { removed, losses, stamps, queries, .. } = self.chain;
+        removed.push(offer);
+        if losses[item].1 != stamps[offer.agent()] {
+            *queries += 1;
+            losses[item] = (self.draft.loss(offer), stamps[offer.agent()]);
+        }
+        losses[item].0
+    }
+
+    #[inline]
+    fn rise_for<const RULES: bool>(&self, taken: Option<Offer>, ejected: Option<Offer>) -> f64 {
+        if RULES { self.penalty.change(self.draft, taken, ejected) } else { 0.0 }
     }
 }

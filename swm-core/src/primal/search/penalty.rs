@@ -1,27 +1,34 @@
 //! The price of breaking limits, which lets a search cross infeasible allocations.
 //!
-//! It is an augmented Lagrangian: each limit has a multiplier, which follows what its total does, and a
-//! spring. The springs start so soft that a bundle may be off by an item or two, which lets items of
-//! different sizes trade places, and end so stiff that nothing is off.
+//! It is an augmented Lagrangian (Hestenes 1969; Powell 1969). A row's *miss* is how far its total
+//! is outside its span, in typical sizes, and costs the *coefficient* times its square. Each row's
+//! *multiplier* shifts the point from which that is measured, and follows the penalty's slope.
+//!
+//! The coefficient starts so low that a bundle may be off by an item or two, which lets items of
+//! different sizes trade places, and ends so high that nothing is off. The list of broken rows is
+//! always that of the draft. Pricing a change costs one step for each row that it touches.
 
 use crate::instance::{Offer, Span};
 use crate::state::Draft;
 
-/// How much the springs stiffen in one search.
-const STIFFENING: f64 = 3e3;
+/// How much the coefficient grows in one search.
+const GROWTH: f64 = 3e3;
 /// Any miss counts as at least this share of a typical size.
 const LEAST_MISS: f64 = 0.02;
 /// The most rows of either kind, broken or next in turn, whose multipliers one adaptation moves.
 const REVIEWS: usize = 16;
+/// A multiplier near 0 moves by at most this many first coefficients, so that it cannot leap late
+/// in the search.
+const LONGEST_STEP: f64 = 30.0;
 
 pub(super) struct Penalty {
     /// For each row of the limits, the price of a typical size.
     multipliers: Vec<f64>,
     /// What missing a limit by a typical size costs beyond the multiplier, at first and now.
-    first_spring: f64,
-    spring: f64,
-    /// One over twice the spring.
-    give: f64,
+    first_coefficient: f64,
+    coefficient: f64,
+    /// One over twice the coefficient.
+    shift_per_multiplier: f64,
     /// The broken rows as (agent, limit), and each row's place among them.
     broken: Vec<(usize, usize)>,
     places: Vec<Option<u32>>,
@@ -31,7 +38,7 @@ pub(super) struct Penalty {
 
 impl Penalty {
     /// Takes a price for a unit of size in each row, or none.
-    pub(super) fn new(draft: &Draft, multipliers: &[f64], spring: f64) -> Self {
+    pub(super) fn new(draft: &Draft, multipliers: &[f64], coefficient: f64) -> Self {
         let spans = draft.offers.agents().flat_map(|agent| draft.rows.spans(agent));
         let multipliers = multipliers.iter().copied().chain(std::iter::repeat(0.0));
         let multipliers: Vec<_> =
@@ -39,9 +46,9 @@ impl Penalty {
         let (places, broken) = (vec![None; multipliers.len()], Vec::new());
         let mut penalty = Self {
             multipliers,
-            first_spring: spring,
-            spring,
-            give: 0.5 / spring,
+            first_coefficient: coefficient,
+            coefficient,
+            shift_per_multiplier: 0.5 / coefficient,
             broken,
             places,
             turn: (0, 0),
@@ -67,12 +74,14 @@ impl Penalty {
         ejected: Option<Offer>,
     ) -> f64 {
         match taken.or(ejected).filter(|_| !self.multipliers.is_empty()) {
-            Some(offer) => self.spring * self.strain_change(draft, offer.agent(), [taken, ejected]),
+            Some(offer) => {
+                self.coefficient * self.squares_change(draft, offer.agent(), [taken, ejected])
+            }
             None => 0.0,
         }
     }
 
-    fn strain_change(
+    fn squares_change(
         &self,
         draft: &Draft,
         agent: usize,
@@ -87,21 +96,21 @@ impl Penalty {
             ejected.map(pair),
             |limit, span, size| {
                 let (load, shift) = (holding.load(limit), self.shift(span, multipliers[limit]));
-                let strain = |load: f64| {
+                let square = |load: f64| {
                     let is_broken = (load > span.most) | (load < span.least);
                     (span.miss(load + shift) * span.per_unit).powi(2)
                         + LEAST_MISS.powi(2) * f64::from(is_broken)
                 };
-                total += strain(load + size) - strain(load);
+                total += square(load + size) - square(load);
             },
         );
         total
     }
 
-    /// A multiplier acts as a spring that is stretched by this much already.
+    /// A multiplier acts as if the total were higher by this much.
     #[inline]
     fn shift(&self, span: &Span, multiplier: f64) -> f64 {
-        multiplier * span.unit * self.give
+        multiplier * span.unit * self.shift_per_multiplier
     }
 
     /// Looks again at the limits that an offer has just entered or left.
@@ -133,18 +142,18 @@ impl Penalty {
 
     /// The agent of some broken limit, by a random number.
     #[inline]
-    pub(super) fn culprit(&self, draw: usize) -> Option<usize> {
+    pub(super) fn violator(&self, draw: usize) -> Option<usize> {
         self.broken.get(draw.checked_rem(self.broken.len())?).map(|&(agent, _)| agent)
     }
 
-    /// Stiffens the springs to this share of the way, on a logarithmic scale, and moves some multipliers by at
-    /// most the share `pace` of themselves.
-    pub(super) fn adapt(&mut self, draft: &Draft, stiffness: f64, pace: f64, draw: usize) {
+    /// Raises the coefficient to this share of its `growth`, on a logarithmic scale, and moves some
+    /// multipliers by at most the share `pace` of themselves.
+    pub(super) fn adapt(&mut self, draft: &Draft, growth: f64, pace: f64, draw: usize) {
         if self.multipliers.is_empty() {
             return;
         }
-        self.spring = self.first_spring * STIFFENING.powf(stiffness);
-        self.give = 0.5 / self.spring;
+        self.coefficient = self.first_coefficient * GROWTH.powf(growth);
+        self.shift_per_multiplier = 0.5 / self.coefficient;
         for _ in 0..REVIEWS.min(self.multipliers.len()) {
             let (mut agent, mut limit) = (self.turn.0, self.turn.1 + 1);
             while limit >= draft.rows.of_agent(agent).len() {
@@ -163,13 +172,14 @@ impl Penalty {
         }
     }
 
-    /// Moves a multiplier towards the force that its spring exerts.
+    /// Moves a multiplier towards the slope of its row's penalty.
     fn review(&mut self, draft: &Draft, (agent, limit): (usize, usize), pace: f64) {
         let (row, span) = (draft.rows.of_agent(agent).start + limit, draft.rows.span(agent, limit));
-        let stretched = draft.holdings[agent].load(limit) + self.shift(span, self.multipliers[row]);
-        let force =
-            2.0 * self.spring * (stretched - stretched.min(span.most).max(span.least)) / span.unit;
-        let most = self.multipliers[row].abs() + self.spring.min(30.0 * self.first_spring);
-        self.multipliers[row] += pace * (force - self.multipliers[row]).max(-most).min(most);
+        let shifted = draft.holdings[agent].load(limit) + self.shift(span, self.multipliers[row]);
+        let slope =
+            2.0 * self.coefficient * (shifted - shifted.min(span.most).max(span.least)) / span.unit;
+        let most = self.multipliers[row].abs()
+            + self.coefficient.min(LONGEST_STEP * self.first_coefficient);
+        self.multipliers[row] += pace * (slope - self.multipliers[row]).max(-most).min(most);
     }
 }

@@ -1,4 +1,8 @@
 //! Cycles of moves across any number of agents, found as one optimal assignment.
+//!
+//! Each agent releases an item, and the spare items are assigned anew, at most one to an agent. So
+//! the gains are exact for any valuation (Thompson and Psaraftis 1993 call these cyclic transfers).
+//! A round costs a query for each shortlisted offer of a spare item, and one small transport problem.
 
 use rand::Rng;
 
@@ -17,11 +21,11 @@ const JITTER: f64 = 1e-9;
 /// that gain. Changes nothing if the meter runs out.
 pub(crate) fn assign_one_each(
     market: &Market,
-    state: &mut Draft,
+    draft: &mut Draft,
     meter: &mut Meter,
 ) -> Option<f64> {
     let takers = |item| market.offers.takers(item);
-    Round::new(market, false).assign(state, takers, || 0.0, meter)
+    Assignment::new(market, false).assign(draft, takers, || 0.0, meter)
 }
 
 impl Walk<'_> {
@@ -30,8 +34,8 @@ impl Walk<'_> {
     /// The walk must be feasible, and stays so.
     pub(super) fn reassign(&mut self, budget: Budget) {
         let (offers, mut meter) = (self.market.offers, self.market.meter(budget));
-        let (mut round, mut released) =
-            (Round::new(self.market, !self.market.is_packing()), Vec::new());
+        let (mut assignment, mut released) =
+            (Assignment::new(self.market, !self.market.is_packing()), Vec::new());
         while self.welfare < self.goal
             && meter.spend(100.0 + 2.0 * offers.item_count() as f64).is_some()
         {
@@ -46,11 +50,11 @@ impl Walk<'_> {
             };
             let jitter = || JITTER * scale * rng.random::<f64>();
             let change = lost.and_then(|lost| {
-                Some(round.assign(&mut self.state, takers, jitter, &mut meter)? - lost)
+                Some(assignment.assign(&mut self.draft, takers, jitter, &mut meter)? - lost)
             });
             match change {
                 Some(change) => self.welfare += change,
-                None => released.iter().for_each(|&(_, offer)| self.state.give(offer)),
+                None => released.iter().for_each(|&(_, offer)| self.draft.give(offer)),
             }
             self.report(self.welfare);
         }
@@ -62,14 +66,14 @@ impl Walk<'_> {
         released.clear();
         for agent in self.market.offers.agents() {
             // An agent that keeps its items can end up with one more.
-            let keeps = self.state.room(agent) > 0 && self.rng.random_ratio(1, 6);
+            let keeps = self.draft.room(agent) > 0 && self.rng.random_ratio(1, 6);
             if let Some(slot) =
-                pick(self.state.holdings[agent].slots(), &mut self.rng).filter(|_| !keeps)
+                pick(self.draft.holdings[agent].slots(), &mut self.rng).filter(|_| !keeps)
             {
                 meter.spend(100.0 + 16.0 * self.market.query_work(agent))?;
                 let offer = Offer::new(agent, slot as usize);
-                lost += self.state.loss(offer);
-                self.state.take(offer);
+                lost += self.draft.loss(offer);
+                self.draft.take(offer);
                 released.push((self.market.offers.item(offer), offer));
             }
         }
@@ -77,7 +81,7 @@ impl Walk<'_> {
     }
 }
 
-struct Round<'a> {
+struct Assignment<'a> {
     market: &'a Market<'a>,
     /// Whether a round must bring every agent and item up to its minimum, and limits to their least.
     mends: bool,
@@ -85,7 +89,7 @@ struct Round<'a> {
     given: Vec<Offer>,
 }
 
-impl<'a> Round<'a> {
+impl<'a> Assignment<'a> {
     fn new(market: &'a Market<'a>, mends: bool) -> Self {
         Self { market, mends, transport: Transport::default(), given: Vec::new() }
     }
@@ -93,24 +97,24 @@ impl<'a> Round<'a> {
     /// Returns the gain, or else changes nothing.
     fn assign<I: Iterator<Item = Offer>>(
         &mut self,
-        state: &mut Draft,
+        draft: &mut Draft,
         takers: impl Fn(usize) -> I,
         mut jitter: impl FnMut() -> f64,
         meter: &mut Meter,
     ) -> Option<f64> {
         let (market, offers, transport) = (self.market, self.market.offers, &mut self.transport);
-        transport.start(offers.agents().map(|agent| self.mends && !state.is_content(agent)));
+        transport.start(offers.agents().map(|agent| self.mends && !draft.is_content(agent)));
         for item in 0..offers.item_count() {
-            if state.spare(item) == 0 {
+            if draft.spare(item) == 0 {
                 continue;
             }
-            let needed = if self.mends { (-state.item_leeway(item)).max(0) as usize } else { 0 };
-            transport.add_item(item, needed..=state.spare(item));
+            let needed = if self.mends { (-draft.item_leeway(item)).max(0) as usize } else { 0 };
+            transport.add_item(item, needed..=draft.spare(item));
             for offer in takers(item) {
                 meter.spend(8.0 + market.query_work(offer.agent()))?;
-                let will_do = || !transport.is_needy(offer.agent()) || state.mends(offer);
-                if state.can_give(offer) && state.fits(offer) && will_do() {
-                    transport.bid(offer.agent(), state.gain(offer) + jitter());
+                let will_do = || !transport.is_needy(offer.agent()) || draft.mends(offer);
+                if draft.can_give(offer) && draft.fits(offer) && will_do() {
+                    transport.bid(offer.agent(), draft.gain(offer) + jitter());
                 }
             }
         }
@@ -120,9 +124,9 @@ impl<'a> Round<'a> {
         let mut total = 0.0;
         for &offer in &self.given {
             meter.spend(market.query_work(offer.agent()))?;
-            total += state.gain(offer);
+            total += draft.gain(offer);
         }
-        self.given.iter().for_each(|&offer| state.give(offer));
+        self.given.iter().for_each(|&offer| draft.give(offer));
         Some(total)
     }
 }

@@ -1,4 +1,7 @@
 //! The offers that local search tries most.
+//!
+//! Any allocation is worth at most the relaxation's bound less the reduced costs of its offers. So a
+//! better one than the incumbent is made of offers whose reduced costs are small.
 
 use rand::Rng;
 
@@ -7,7 +10,7 @@ use crate::instance::Offer;
 use crate::runtime::Budget;
 use crate::state::Market;
 
-/// The most shortfalls that are ranked to find the cut-off.
+/// The most reduced costs that are ranked to find the cut-off.
 const SAMPLE: usize = 1 << 20;
 
 pub(crate) struct Shortlist {
@@ -33,7 +36,7 @@ impl Shortlist {
     pub(crate) fn near(
         market: &Market,
         relaxation: &Relaxation,
-        slack: f64,
+        gap: f64,
         breadth: usize,
     ) -> Option<Self> {
         let (offers, mut meter) = (market.offers, market.meter(Budget::UNLIMITED));
@@ -42,16 +45,16 @@ impl Shortlist {
         let units = units.max(1);
         let stride = 1 + offers.len() / SAMPLE;
         let sample = offers.all_open().step_by(stride);
-        let mut shortfalls: Vec<_> = sample
+        let mut reduced_costs: Vec<_> = sample
             .map(|o| meter.spend(8.0).map(|()| relaxation.reduced_cost(o)))
             .collect::<Option<_>>()?;
-        let rank = (breadth * units / stride).min(shortfalls.len().checked_sub(1)?);
-        let (listed, &mut limit, _) = shortfalls.select_nth_unstable_by(rank, f64::total_cmp);
-        let unit = (listed.iter().sum::<f64>() / rank.max(1) as f64).max(slack / units as f64);
-        // Shortfalls in a better allocation add up to less than the slack, so this is twice typical.
-        let limit = limit.max(2.0 * slack / units as f64);
-        // An offer that falls short by more than the slack is in no better allocation.
-        let limit = limit.min(1.5 * slack + relaxation.duality_gap());
+        let rank = (breadth * units / stride).min(reduced_costs.len().checked_sub(1)?);
+        let (listed, &mut limit, _) = reduced_costs.select_nth_unstable_by(rank, f64::total_cmp);
+        let unit = (listed.iter().sum::<f64>() / rank.max(1) as f64).max(gap / units as f64);
+        // Reduced costs in a better allocation add up to less than the gap, so this is twice typical.
+        let limit = limit.max(2.0 * gap / units as f64);
+        // An offer whose reduced cost is above the gap is in no better allocation.
+        let limit = limit.min(1.5 * gap + relaxation.duality_gap());
         let listed = Self::of(market, |offer| relaxation.reduced_cost(offer) <= limit)?;
         Some(Self { unit, multipliers: relaxation.multipliers(), ..listed })
     }
