@@ -42,6 +42,21 @@ fn a_formula_counts_only_with_a_value_that_was_computed() {
 }
 
 #[test]
+fn one_formula_with_a_value_does_not_vouch_for_the_others() {
+    let text = "who,a,b\nIda,5,=B2*2\nOmar,3,=B3/3";
+    let first_computed = read(text, |sheet| _ = sheet.set_formula_result(1, 2, "10"));
+    assert_refused(first_computed, "cell C3: the formula has no saved value");
+    let next_day = |sheet: &mut Worksheet| {
+        let day = Format::new().set_num_format("yyyy-mm-dd");
+        sheet.write_with_format(0, 1, &ExcelDateTime::from_ymd(2027, 1, 4).unwrap(), &day).unwrap();
+        sheet.write_formula_with_format(0, 2, "=B1+1", &day).unwrap();
+    };
+    for text in [text, "who,a,b\nIda,5,10\nOmar,3,1"] {
+        assert_refused(read(text, next_day), "the formula has no saved value");
+    }
+}
+
+#[test]
 fn a_merged_cell_holds_for_what_it_covers() {
     let merge = |sheet: &mut Worksheet| {
         let plain = Format::new();

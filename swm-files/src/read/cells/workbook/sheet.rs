@@ -26,17 +26,10 @@ pub(crate) struct Sheet {
 pub(super) fn read(workbook: &mut Workbook, archive: &mut Archive, name: &str) -> Result<Sheet> {
     let looks = archive.looks(name)?;
     let mut filler = Filler::new(name, &looks, archive.budget);
-    filler.fill(workbook, name, false)?;
+    filler.fill(workbook, name, archive.awaits_calculation)?;
     let mut warnings = Vec::new();
-    // Libraries that cannot compute a formula save 0 for it.
-    if filler.zero_formulas > 0 && !filler.has_other_formulas {
-        if archive.awaits_calculation {
-            filler = Filler::new(name, &looks, archive.budget);
-            filler.fill(workbook, name, true)?;
-        } else {
-            warnings
-                .push("every formula has the saved value 0, as if none was ever computed".into());
-        }
+    if filler.has_zero_formulas && !filler.has_other_formulas {
+        warnings.push("every formula has the saved value 0, as if none was ever computed".into());
     }
     let table = filler.table;
     archive.budget = archive.budget.saturating_sub(table.text_length());
@@ -78,7 +71,7 @@ struct Filler<'a> {
     widest: usize,
     /// Cells to come that a merged one covers.
     covered: BTreeMap<(usize, usize), (String, Kind)>,
-    zero_formulas: usize,
+    has_zero_formulas: bool,
     has_other_formulas: bool,
 }
 
@@ -92,16 +85,18 @@ impl<'a> Filler<'a> {
             next: (0, 0),
             widest: 0,
             covered,
-            zero_formulas: 0,
+            has_zero_formulas: false,
             has_other_formulas: false,
         }
     }
 
+    /// Libraries that cannot compute a formula save 0 for it, and mark the workbook as one that
+    /// `awaits_calculation`. Other formulas there may have been given their values.
     fn fill(
         &mut self,
         workbook: &mut Workbook,
         name: &str,
-        distrusts_formulas: bool,
+        awaits_calculation: bool,
     ) -> Result<()> {
         let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
         while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
@@ -109,12 +104,14 @@ impl<'a> Filler<'a> {
             let (text, kind) = match (cell.formula.is_some(), &cell.value) {
                 (false, DataRef::Empty) => continue,
                 (true, DataRef::Empty) => (UNSAVED.into(), Kind::Fault),
-                (true, _) if distrusts_formulas => (UNSAVED.into(), Kind::Fault),
+                (true, value) if awaits_calculation && is_zero(value) => {
+                    (UNSAVED.into(), Kind::Fault)
+                }
                 (_, value) => content(value),
             };
             if cell.formula.is_some() && kind != Kind::Fault {
-                self.zero_formulas += usize::from(text == "0");
-                self.has_other_formulas |= text != "0";
+                self.has_zero_formulas |= is_zero(&cell.value);
+                self.has_other_formulas |= !is_zero(&cell.value);
             }
             self.push_covered(at)?;
             self.covered.remove(&at);
@@ -176,6 +173,16 @@ impl<'a> Filler<'a> {
 
 fn placed(error: Error, (row, column): (usize, usize)) -> Error {
     error.at(format_args!("cell {}", cell_name(row, column)))
+}
+
+/// Whether the saved number is 0, whatever its format makes of it.
+fn is_zero(value: &DataRef) -> bool {
+    match value {
+        DataRef::Int(number) => *number == 0,
+        DataRef::Float(number) => *number == 0.0,
+        DataRef::DateTime(moment) => moment.as_f64() == 0.0,
+        _ => false,
+    }
 }
 
 fn content(value: &DataRef) -> (String, Kind) {
