@@ -16,13 +16,18 @@ mod problem;
 mod report;
 mod search;
 mod table;
+mod threads;
 mod valuation;
 
 #[pyo3::pymodule]
 mod _swm {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
     #[pymodule_export]
     use crate::{
-        agent::{Agent, Limit, agents_of_table},
+        agent::{Agent, Limit},
         families::{combination, family, listed_bundles, reach},
         function::function,
         matrix::{Matrix, partition},
@@ -34,4 +39,12 @@ mod _swm {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const SOLVERS: &[&str] = swm_files::SOLVERS;
+
+    /// Runs the `swm` command, and returns its exit status.
+    #[pyfunction]
+    fn command(py: Python, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| swm_cli::run(arguments))
+    }
 }

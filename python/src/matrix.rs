@@ -129,12 +129,7 @@ fn solve<'py, T: Scalar>(
 ) -> PyResult<(Bound<'py, PyDict>, Report)> {
     let instance = named.instance();
     let outcome: Outcome<T> = search.run(py, None, |settings| {
-        let outcome = match search.options.solver.as_str() {
-            "auto" => abmp::solve(instance, settings),
-            "greedy" => abmp::greedy(instance, settings),
-            _ => abmp::solve_with(instance, &search.solver()?, settings),
-        };
-        outcome.map_err(|error| explained(named.explain(&error)))
+        search.solver()?.solve_matrix(named, settings).map_err(explained)
     })?;
     let bundles = |row| outcome.scheme().bundles(row).collect::<Vec<_>>();
     let fields = PyDict::new(py);

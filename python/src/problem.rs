@@ -1,14 +1,17 @@
 //! A welfare problem with its names.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use numpy::PyArray1;
+use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
-use swm_core::{Allocation, Objective, Solver};
+use pyo3::types::{PyDict, PyInt};
+use swm_core::{Allocation, Objective};
 use swm_files::{NamedProblem, Solved};
 
-use crate::agent::{Agent, Limit, Rules};
+use crate::agent::{Limit, Rules, agents};
 use crate::errors::{explained, invalid};
 use crate::fault::detach;
 use crate::numbers::{Erased, Object, Scalar, list, positions};
@@ -16,13 +19,16 @@ use crate::report::{Report, reading_options};
 use crate::search::Search;
 
 type Named<T> = Arc<NamedProblem<T>>;
+type Positions<'py> = Bound<'py, PyArray1<isize>>;
 
-/// A problem as Python describes it.
+/// A problem as `swm._parts` describes it.
 #[derive(FromPyObject)]
 struct Parts<'py> {
-    agents: Vec<(PyRef<'py, Agent>, Rules<'py>)>,
-    supplies: Object<'py>,
-    minimums: Object<'py>,
+    agents: Object<'py>,
+    item_count: usize,
+    per_agent: (Object<'py>, Object<'py>),
+    per_item: (Object<'py>, Object<'py>),
+    rules: BTreeMap<usize, Rules<'py>>,
     limits: Vec<PyRef<'py, Limit>>,
     objective: String,
     agent_names: Option<Vec<String>>,
@@ -30,15 +36,37 @@ struct Parts<'py> {
     minimize: bool,
 }
 
-fn build<T: Scalar>(py: Python, parts: Parts) -> PyResult<Named<T>> {
-    let agent = |(agent, rules): (PyRef<Agent>, Rules)| {
-        rules.apply(agent.0.get::<swm_core::Agent<T>>()?.clone())
+/// The most that stands for no limit: Python's `sys.maxsize`.
+const OPEN: usize = isize::MAX as usize;
+
+/// A count for each of `length` things, from one for all or from an array.
+fn counts(given: &Object, length: usize) -> PyResult<Vec<usize>> {
+    if given.is_instance_of::<PyInt>() {
+        Ok(vec![given.extract()?; length])
+    } else {
+        positions(given)
+    }
+}
+
+fn build<T: Scalar>(py: Python, mut parts: Parts) -> PyResult<Named<T>> {
+    let agents = agents::<T>(&parts.agents)?;
+    let (agent_count, item_count) = (agents.len(), parts.item_count);
+    let minimums = counts(&parts.per_agent.0, agent_count)?;
+    let capacities = counts(&parts.per_agent.1, agent_count)?;
+    let ruled = |(at, agent): (usize, swm_core::Agent<T>)| {
+        let agent = agent.with_minimum(minimums[at]);
+        let agent =
+            if capacities[at] == OPEN { agent } else { agent.with_capacity(capacities[at]) };
+        parts.rules.remove(&at).into_iter().try_fold(agent, |agent, rules| rules.apply(agent))
     };
-    let supplies = positions(&parts.supplies)?;
-    let mut builder = swm_core::Problem::builder(supplies.len())
-        .with_agents(parts.agents.into_iter().map(agent).collect::<PyResult<Vec<_>>>()?)
+    let needs = counts(&parts.per_item.0, item_count)?;
+    let supply =
+        |(most, &least): (usize, &usize)| if most == OPEN { agent_count.max(least) } else { most };
+    let supplies = counts(&parts.per_item.1, item_count)?.into_iter().zip(&needs).map(supply);
+    let mut builder = swm_core::Problem::builder(item_count)
+        .with_agents(agents.into_iter().enumerate().map(ruled).collect::<PyResult<Vec<_>>>()?)
         .with_supplies(supplies)
-        .with_minimums(positions(&parts.minimums)?)
+        .with_minimums(needs)
         .with_objective(parts.objective.parse::<Objective>().map_err(invalid)?);
     for limit in parts.limits {
         builder = builder.with_limit(limit.0.get::<swm_core::Limit<T>>()?.clone());
@@ -147,21 +175,32 @@ fn solve<'py, T: Scalar>(
     warm_start: Option<Allocation>,
 ) -> PyResult<(Bound<'py, PyDict>, Report)> {
     let solution = search.run(py, warm_start, |settings| {
-        let solution = search.solver::<T>()?.solve(named.problem(), settings);
-        solution.map_err(|error| explained(named.explain(&error)))
+        search.solver()?.solve(named, settings).map_err(explained)
     })?;
     let fields = PyDict::new(py);
-    fields.set_item("value", solution.welfare().to_python(py)?)?;
-    fields.set_item("upper_bound", solution.upper_bound().map(|x| x.to_python(py)).transpose()?)?;
-    fields.set_item("gap", solution.gap())?;
-    fields.set_item("termination", solution.termination().to_string())?;
-    fields.set_item("seconds", solution.elapsed().as_secs_f64())?;
-    fields.set_item("prices", solution.prices())?;
-    fields.set_item("bundles", solution.allocation().bundles())?;
-    fields.set_item("values", list(py, solution.values())?)?;
-    fields.set_item("objective", solution.objective().to_string())?;
-    fields.set_item("left_out", solution.left_out())?;
-    fields.set_item("minimized", named.minimizes())?;
+    fields.set_item(intern!(py, "value"), solution.welfare().to_python(py)?)?;
+    fields.set_item(
+        intern!(py, "upper_bound"),
+        solution.upper_bound().map(|x| x.to_python(py)).transpose()?,
+    )?;
+    fields.set_item(intern!(py, "gap"), solution.gap())?;
+    fields.set_item(intern!(py, "termination"), solution.termination().to_string())?;
+    fields.set_item(intern!(py, "seconds"), solution.elapsed().as_secs_f64())?;
+    fields.set_item(intern!(py, "prices"), solution.prices())?;
+    fields.set_item(intern!(py, "bundles"), solution.allocation().bundles())?;
+    fields.set_item(intern!(py, "values"), list(py, solution.values())?)?;
+    fields.set_item(intern!(py, "objective"), solution.objective().to_string())?;
+    fields.set_item(intern!(py, "left_out"), solution.left_out())?;
+    fields.set_item(intern!(py, "pairs"), pairs(py, solution.allocation()))?;
+    fields.set_item(intern!(py, "_minimized"), named.minimizes())?;
     let named = named.clone();
     Ok((fields, Report::new(search, move |write| write(Solved::allocation(&named, &solution)))))
+}
+
+/// The agent and the item of each assigned pair.
+fn pairs<'py>(py: Python<'py>, allocation: &Allocation) -> (Positions<'py>, Positions<'py>) {
+    let held = (0..).zip(allocation.bundles());
+    let pairs = held.flat_map(|(agent, bundle)| bundle.iter().map(move |&j| (agent, j as isize)));
+    let (agents, items): (Vec<_>, Vec<_>) = pairs.unzip();
+    (PyArray1::from_slice(py, &agents), PyArray1::from_slice(py, &items))
 }

@@ -1,21 +1,15 @@
-//! A search's solver, settings and threads, and the means to watch and stop it.
+//! A search's solver and settings, and the means to watch and stop it.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
-use rayon::{ThreadBuilder, ThreadPoolBuilder};
-use swm_core::{
-    Allocation, Auto, ConfigLp, ContinuousGreedy, Exact, Greedy, LazyGreedy, LocalSearch, Number,
-    Progress, Settings, SmoothGreedy, Solver,
-};
+use swm_core::{Allocation, Number, Progress, Settings};
+use swm_files::NamedSolver;
 
-use crate::errors::invalid;
+use crate::errors::{explained, invalid};
 use crate::fault::Fault;
-
-/// As much as a main thread has, since Python functions run on these threads.
-const STACK_BYTES: usize = 8 << 20;
+use crate::threads;
 
 /// Options that Python has checked.
 #[derive(FromPyObject)]
@@ -32,6 +26,8 @@ pub(crate) struct Options {
 #[pyclass(frozen, module = "swm._swm")]
 pub(crate) struct Search {
     pub(crate) options: Options,
+    /// Whether it ends so soon that starting a thread would be much of its time.
+    is_quick: bool,
     fault: Fault,
     trace: Arc<Trace>,
 }
@@ -48,8 +44,9 @@ impl Trace {
 #[pymethods]
 impl Search {
     #[new]
-    fn new(options: Options) -> Self {
-        Self { options, fault: Fault::default(), trace: Arc::default() }
+    #[pyo3(signature = (options, is_quick = false))]
+    fn new(options: Options, is_quick: bool) -> Self {
+        Self { options, is_quick, fault: Fault::default(), trace: Arc::default() }
     }
 
     fn cancel(&self) {
@@ -63,37 +60,16 @@ impl Search {
 }
 
 impl Search {
-    pub(crate) fn solver<T: Number>(&self) -> PyResult<Box<dyn Solver<T>>> {
-        macro_rules! climbing {
-            ($solver:expr) => {{
-                let mut solver = $solver;
-                if let Some(steps) = self.options.steps {
-                    solver = solver.with_steps(steps).map_err(invalid)?;
-                }
-                if let Some(samples) = self.options.samples {
-                    solver = solver.with_samples(samples).map_err(invalid)?;
-                }
-                Box::new(solver)
-            }};
-        }
-        Ok(match self.options.solver.as_str() {
-            "auto" => Box::new(Auto::new()),
-            "config-lp" => Box::new(ConfigLp::new()),
-            "continuous-greedy" => climbing!(ContinuousGreedy::new()),
-            "exact" => Box::new(Exact::new()),
-            "greedy" => Box::new(Greedy::new()),
-            "lazy-greedy" => Box::new(LazyGreedy::new()),
-            "local-search" => Box::new(LocalSearch::new()),
-            "smooth-greedy" => climbing!(SmoothGreedy::new()),
-            other => return Err(invalid(format_args!("there is no solver {other:?}"))),
-        })
+    pub(crate) fn solver<T: Number>(&self) -> PyResult<NamedSolver<T>> {
+        let Options { solver, steps, samples, .. } = &self.options;
+        NamedSolver::new(solver, *steps, *samples).map_err(explained)
     }
 
     pub(crate) fn trace(&self) -> Vec<Progress> {
         self.trace.moments().clone()
     }
 
-    /// Does `work` on a pool of its own, whose threads have all ended when it returns.
+    /// Does `work` without the GIL, and leaves no thread behind.
     pub(crate) fn run<R: Send>(
         &self,
         py: Python,
@@ -101,16 +77,14 @@ impl Search {
         work: impl FnOnce(&Settings) -> PyResult<R> + Send,
     ) -> PyResult<R> {
         let settings = self.settings(warm_start)?;
-        // A thread that keeps its Python state makes each call ten times as cheaply.
-        let serve = |thread: ThreadBuilder| {
-            Python::attach(|py| py.detach(|| self.fault.collect(|| thread.run())));
-        };
         self.fault.detach(py, || {
-            ThreadPoolBuilder::new()
-                .num_threads(self.options.threads.unwrap_or(0))
-                .stack_size(STACK_BYTES)
-                .build_scoped(serve, |pool| pool.install(|| work(&settings)))
-                .map_err(|error| PyOSError::new_err(error.to_string()))?
+            if !self.is_quick {
+                threads::on_pool(self.options.threads, &self.fault, || work(&settings))
+            } else if threads::adopt_this_one() {
+                work(&settings)
+            } else {
+                threads::on_pool(Some(1), &self.fault, || work(&settings))
+            }
         })
     }
 

@@ -1,6 +1,7 @@
 //! Tables of numbers, as `swm._tables` hands them over.
 
-use numpy::PyReadonlyArray2;
+use numpy::{PyReadonlyArray2, PyUntypedArray};
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyIterator;
 use swm_core::Number;
@@ -23,9 +24,11 @@ pub(crate) enum Entries<T> {
 
 impl<T: Scalar> Table<T> {
     pub(crate) fn read(table: &Object) -> PyResult<Self> {
-        let shape: (usize, usize) = table.getattr("shape")?.extract()?;
-        let entries = if let Some(blocks) = table.getattr_opt("blocks")? {
-            let blocks = blocks.call0()?.try_iter()?.unbind();
+        let shape: (usize, usize) = table.getattr(intern!(table.py(), "shape"))?.extract()?;
+        let entries = if let Ok(whole) = table.cast::<PyUntypedArray>() {
+            Entries::Dense(Rows { blocks: None, block: rows_of(whole)?.into_iter(), left: shape.0 })
+        } else if let Some(blocks) = table.getattr_opt("blocks")? {
+            let blocks = Some(blocks.call0()?.try_iter()?.unbind());
             Entries::Dense(Rows { blocks, block: Vec::new().into_iter(), left: shape.0 })
         } else {
             let rows = positions(&table.getattr("rows")?)?;
@@ -55,19 +58,24 @@ impl<T: Number> Entries<T> {
 /// Rows that Python converts or computes a block at a time, so that no whole copy is made. They are
 /// to be read inside [`detach`](crate::fault::detach), and end early at an exception.
 pub(crate) struct Rows<T> {
-    blocks: Py<PyIterator>,
+    /// None for a table that came as one block.
+    blocks: Option<Py<PyIterator>>,
     block: std::vec::IntoIter<Vec<T>>,
     left: usize,
 }
 
 impl<T: Number> Rows<T> {
     fn next_block(&self, py: Python) -> PyResult<Vec<Vec<T>>> {
-        let Some(block) = self.blocks.bind(py).clone().next() else { return Ok(Vec::new()) };
-        let block: PyReadonlyArray2<f64> = block?.extract()?;
-        let ((height, width), cells) = (block.as_array().dim(), block.as_slice()?);
-        let row = |at| cells[at * width..][..width].iter().map(|&x| T::from_finite(x)).collect();
-        Ok((0..height).map(row).collect())
+        let block = self.blocks.as_ref().and_then(|blocks| blocks.bind(py).clone().next());
+        block.map_or(Ok(Vec::new()), |block| rows_of(&block?))
     }
+}
+
+fn rows_of<T: Number>(block: &Object) -> PyResult<Vec<Vec<T>>> {
+    let block: PyReadonlyArray2<f64> = block.extract()?;
+    let ((height, width), cells) = (block.as_array().dim(), block.as_slice()?);
+    let row = |at| cells[at * width..][..width].iter().map(|&x| T::from_finite(x)).collect();
+    Ok((0..height).map(row).collect())
 }
 
 impl<T: Number> Iterator for Rows<T> {

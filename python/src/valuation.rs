@@ -1,5 +1,7 @@
 //! A built valuation, and the questions that it answers.
 
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashSet};
 use std::sync::Arc;
 
 use numpy::PyArray1;
@@ -71,6 +73,35 @@ impl Valuation {
             Ok(gains)
         })?;
         Ok(PyArray1::from_vec(py, gains))
+    }
+
+    /// The items that are not `held`, each with what it adds to those before it, the most first.
+    fn greedy_order(&self, py: Python, held: HashSet<usize>) -> PyResult<Vec<(usize, f64)>> {
+        let (valuation, items) = (self.shared::<f64>()?, self.items()?);
+        detach(py, || {
+            let (held_slots, others): (Vec<_>, Vec<_>) =
+                (0..items.len()).partition(|&slot| held.contains(&items[slot]));
+            let mut cursor = valuation.cursor();
+            held_slots.into_iter().for_each(|slot| cursor.insert(slot));
+            // Floats that are not negative have the order of their bits. Ties go to the first item.
+            let key = |gain: f64, slot| (gain.max(0.0).abs().to_bits(), Reverse(slot));
+            // Gains only fall, so an old gain is a ceiling on the present one.
+            let mut queue: BinaryHeap<_> =
+                others.into_iter().map(|slot| key(f64::INFINITY, slot)).collect();
+            let mut order = Vec::new();
+            while let Some((_, Reverse(slot))) = queue.pop() {
+                let fresh = key(cursor.gain(slot), slot);
+                if queue.peek().is_some_and(|next| *next > fresh) {
+                    queue.push(fresh);
+                } else {
+                    cursor.insert(slot);
+                    order.push((items[slot], f64::from_bits(fresh.0)));
+                }
+            }
+            let is_idle = |item: &usize| !held.contains(item) && items.binary_search(item).is_err();
+            order.extend((0..valuation.item_count()).filter(is_idle).map(|item| (item, 0.0)));
+            Ok(order)
+        })
     }
 
     /// The constant, and each item's slope, of the linear ceiling at the bundle of one item.

@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 
 from . import _swm
+from ._collections import is_dict, listed, members, owned
 from ._function import as_valuation
-from ._names import Names, is_keyed, listed
+from ._keywords import checks_keywords
+from ._names import Names
 from ._numbers import Array, array, count, in_numbers, number
 from ._parts import Rules
 
 
+@checks_keywords
 @dataclass(frozen=True, eq=False)
 class Limit:
     """A least, a most or both for the total in an agent's bundle.
@@ -36,11 +39,12 @@ class Limit:
         if self.least is None and self.most is None:
             raise ValueError("a limit needs a least, a most or both")
         if self.items is not None:
-            object.__setattr__(self, "items", listed(self.items, "a limit's items"))
+            object.__setattr__(self, "items", members(self.items, "a limit's items"))
+        object.__setattr__(self, "sizes", owned(self.sizes))
 
     def _native(self, items: Names, exact: bool) -> _swm.Limit:
         if self.sizes is None:
-            counted = np.unique(items.positions(self.items))
+            counted = np.unique(np.array(items.subset(self.items, "a limit's items"), np.uintp))
             sizes = counted, in_numbers(np.ones(len(counted)), "sizes", exact)
         else:
             sizes = _amounts(items, self.sizes, "sizes", exact)
@@ -71,9 +75,10 @@ def limits_of(given: Any) -> list[Limit]:
     return limits
 
 
+@checks_keywords
 @dataclass(frozen=True, eq=False)
 class Agent:
-    """Someone who takes items, which are given by name or by position.
+    """Someone who takes items, which are given by name, by position or by a mask.
 
     Args:
         valuation: One of swm's, or a function from a list of positions to a number. Without one,
@@ -105,9 +110,10 @@ class Agent:
             "valuation": None if self.valuation is None else as_valuation(self.valuation),
             "capacity": None if self.capacity is None else count(self.capacity, "capacity"),
             "minimum": count(self.minimum, "minimum"),
-            "required": listed(self.required, "required"),
-            "forbidden": listed(self.forbidden, "forbidden"),
-            "allowed": None if self.allowed is None else listed(self.allowed, "allowed"),
+            "required": members(self.required, "required"),
+            "forbidden": members(self.forbidden, "forbidden"),
+            "allowed": None if self.allowed is None else members(self.allowed, "allowed"),
+            "costs": owned(self.costs),
             "limits": limits_of(self.limits),
         }
         for field, value in checked.items():
@@ -116,11 +122,9 @@ class Agent:
     def _native(self, items: Names, limits: Limits, exact: bool) -> tuple[_swm.Agent, Rules]:
         valuation = None if self.valuation is None else self.valuation._native(items, exact)
         return _swm.Agent(valuation, len(items), exact), Rules(
-            self.capacity,
-            self.minimum,
-            [items.position(item) for item in self.required],
-            [items.position(item) for item in self.forbidden],
-            None if self.allowed is None else [items.position(item) for item in self.allowed],
+            items.subset(self.required, "required"),
+            items.subset(self.forbidden, "forbidden"),
+            None if self.allowed is None else items.subset(self.allowed, "allowed"),
             None if self.costs is None else _amounts(items, self.costs, "costs", exact),
             limits(self.limits),
             number(self.entitlement, "entitlement", exact),
@@ -129,8 +133,11 @@ class Agent:
 
 def _amounts(items: Names, given: Any, what: str, exact: bool) -> tuple[Array, Any]:
     """Some items, and an amount for each."""
-    if is_keyed(given):
-        places, amounts = items.positions(given.keys()), [amount for _, amount in given.items()]
+    if is_dict(given):
+        places, amounts = items.positions(given), array(list(given.values()), what, 1, exact)
     else:
-        places, amounts = np.arange(len(items), dtype=np.uintp), items.each(given, what)
-    return places, in_numbers(array(amounts, what, 1), what, exact)
+        places, amounts = (
+            np.arange(len(items), dtype=np.uintp),
+            items.numbers(given, what, 0, exact=exact),
+        )
+    return places, in_numbers(amounts, what, exact)

@@ -1,31 +1,37 @@
 """Assignment from a table of scores or costs."""
 
 import math
-from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable
 from typing import Any, Unpack
 
 import numpy as np
 
 from . import _swm
 from ._agents import Limits, limits_of
-from ._errors import one_of
-from ._names import listed
-from ._numbers import Floats, count, floats, is_a, is_sparse, number
-from ._parts import Parts, Rules, counts
+from ._counts import OPEN, has_any, ranges
+from ._errors import Infeasible, one_of
+from ._frames import Frame
+from ._long import REMEDY, doubt_wide, long_table
+from ._numbers import floats, number
+from ._pairs import NOUNS, pairs_of
+from ._parts import Parts, Rules, Scores
 from ._problem import OBJECTIVES
 from ._result import Result
-from ._search import Options, SearchOptions, Watch, run
-from ._tables import Dense, Entries, Labelled, Sparse, table
-from ._valuation import split_curve
+from ._search import Options, SearchOptions, run
+from ._tables import BLOCK_ENTRIES, Dense, Labelled, Sparse, entries, spans, table
+from ._valuation import per, split_curve
 
-NOUNS = ("agent", "item")
+# A plain assignment of this size takes milliseconds, so it needs no thread to wait for Ctrl-C.
+QUICK_ENTRIES = 1 << 18
+QUICK_NAMES = 1 << 11
+# Scores of this size can add up to more than a float holds.
+HUGE = 1e300
 
 
 def assign(
     scores: Any,
     *,
+    columns: Any = None,
     per_agent: Any = None,
     per_item: Any = None,
     minimize: bool = False,
@@ -41,8 +47,10 @@ def assign(
     """Assigns items to agents for the greatest total score, or the least total cost.
 
     Args:
-        scores: A row for each agent: an array, a SciPy sparse matrix, a DataFrame or a dict of
+        scores: A row for each agent: an array, a SciPy sparse matrix, a frame or a dict of
             dicts. A pair that is NaN or left out is never assigned. A negative score is a cost.
+        columns: For a long table, with a row for each pair: the headings of its agents, its items
+            and its scores.
         per_agent: How many items an agent takes: exactly `3`, or `(least, most)`, where None leaves
             an end open. Each number may be a list or a dict instead. By default any number.
         per_item: Likewise, how many agents an item goes to. By default at most one.
@@ -61,32 +69,17 @@ def assign(
     >>> result.bundles, result.cost
     ([[1], [0], [2]], 5.0)
     """
-    options, exact = Options.of(search), bool(rational)
-    found = table(scores, "scores", NOUNS)
-    if isinstance(found.entries, Dense):
-        found.entries.require_memory("scores")
-    agents, items = found.rows, found.columns
-    least, most = _ends(per_agent, "per_agent", (0, None))
-    capacities = [c if c is None else count(c, "per_agent") for c in agents.each(most, "per_agent")]
-    minimums = counts(agents, least, "per_agent", 0).tolist()
-    least, most = _ends(per_item, "per_item", (0, 1))
-    needs = counts(items, least, "per_item", 0)
-    supplies = counts(items, len(agents) if most is None else most, "per_item", 1)
-    if most is None:
-        supplies = np.maximum(supplies, needs)
-    musts, nevers = _pairs(required, "required", found), _pairs(forbidden, "forbidden", found)
-    shares = [
-        number(x, "entitlements", exact) for x in agents.each(entitlements, "entitlements", 1)
-    ]
+    options, exact, minimize = Options.of(search, assign), bool(rational), bool(minimize)
+    found = _wide_table(scores, exact) if columns is None else long_table(scores, columns, exact)
+    cells, agents, items = found
+    loads = ranges(agents, per_agent, "per_agent", (0, OPEN))
+    supplies = ranges(items, per_item, "per_item", (0, 1))
+    musts = {} if required is None else pairs_of(required, "required", agents, items, columns)
+    nevers = {} if forbidden is None else pairs_of(forbidden, "forbidden", agents, items, columns)
+    shares = None if entitlements is None else per(agents, entitlements, "entitlements", exact, 1)
     shared = limits_of(limits)
-    rules = [
-        Rules(
-            capacities[at], minimums[at], musts.get(at, ()), nevers.get(at, ()), entitlement=share
-        )
-        for at, share in enumerate(shares)
-    ]
-    is_needed = any(minimums) or needs.any() or musts or any(limit.least for limit in shared)
-    if minimize and found.entries.size and not is_needed:
+    is_needed = has_any(loads[0]) or has_any(supplies[0]) or any(musts.values())
+    if minimize and not is_needed and cells.size and not any(limit.least for limit in shared):
         raise ValueError("the least cost is to assign nothing; give per_agent or per_item a least")
     if curve is not None:
         if minimize:
@@ -95,107 +88,86 @@ def assign(
         curve = name, number(given or 0, "the curve's number", exact)
     objective = one_of(objective, "objective", OBJECTIVES)
 
-    def work(watch: Watch) -> Result:
-        signed = _signed(found, -1 if minimize else 1, exact).native("scores", exact)
-        members = list(zip(_swm.agents_of_table(signed, curve, exact), rules, strict=True))
-        built, names = Limits(items, exact)(shared), (agents.texts(), items.texts())
-        parts = Parts(members, supplies, needs, built, objective, *names, bool(minimize))
-        result = Result._of(_swm.Problem(parts, exact), agents, items, watch.search())
-        return replace(result, _cells=_cells(found.entries, result.bundles))
-
-    return run(work, options)
-
-
-def _ends(given: Any, what: str, default: tuple[Any, Any]) -> tuple[Any, Any]:
-    """The least and the most. Only a tuple is a range: a list has an entry for each."""
-    if given is None:
-        return default
-    if not isinstance(given, tuple):
-        return given, given
-    if len(given) != 2:
-        raise ValueError(f"{what} as a tuple is (least, most); give a number for each as a list")
-    return given[0], None if isinstance(given[1], float) and given[1] == math.inf else given[1]
-
-
-def _pairs(given: Any, what: str, scores: Labelled) -> dict[int, list[int]]:
-    """Each agent's items, by position."""
-    agents, items = scores.rows, scores.columns
-    found: dict[int, list[int]] = defaultdict(list)
-    if given is None:
-        return found
-    pairs: Any
-    if _is_mask(given):
-        mask, rows, columns = table(given, what, NOUNS)
-        if not (rows.are_given and columns.are_given) and mask.shape != scores.entries.shape:
-            raise ValueError(f"{what} has the shape {mask.shape}, not {scores.entries.shape}")
-        marks = mask.sparse()
-        marked = np.flatnonzero(marks.amounts)
-        rows, columns = rows if rows.are_given else agents, columns if columns.are_given else items
-        pairs = [(rows[marks.rows[at]], columns[marks.columns[at]]) for at in marked]
-    elif isinstance(given, Mapping):
-        pairs = [(agent, item) for agent, own in given.items() for item in listed(own, what)]
-    else:
-        pairs = listed(
-            given.to_numpy(object) if is_a(given, "pandas", "DataFrame") else given, what
+    def work(start_search: Callable[[], _swm.Search]) -> Result:
+        rules = _rules(musts, nevers, shares) if musts or nevers or shares is not None else {}
+        built, names = (
+            Limits(items, exact)(shared) if shared else (),
+            (agents.texts(), items.texts()),
         )
-    for pair in pairs:
-        if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
-            raise ValueError(f"{what} must hold (agent, item) pairs, not {pair!r}")
-        found[agents.position(pair[0])].append(items.position(pair[1]))
+        try:
+            native = _fractions(found, minimize) if exact else cells.native("scores", False)
+            rows = Scores(native, minimize, curve)
+            parts = Parts(
+                rows, len(items), loads, supplies, rules, built, objective, *names, minimize
+            )
+            problem = _swm.Problem(parts, exact)
+            return Result._of(problem, agents, items, start_search(), table=cells)
+        except (ValueError, Infeasible) as error:
+            _blame_extremes(found, minimize, error)
+            raise
+
+    # With counts as its only rules, the problem is one min-cost flow.
+    is_flow = objective == "sum" and curve is None and not shared and not exact
+    is_small = cells.size <= QUICK_ENTRIES and sum(cells.shape) <= QUICK_NAMES
+    if is_flow and is_small and _is_plain(options):
+        return work(lambda: _swm.Search(options, True))
+    return run(lambda watch: work(watch.search), options)
+
+
+def _is_plain(options: Options) -> bool:
+    """Whether the search neither shows its progress nor has time to fill."""
+    return options.solver == "auto" and options.time_limit is None and not options.progress
+
+
+def _wide_table(scores: Any, exact: bool) -> Labelled:
+    try:
+        found = table(scores, "scores", NOUNS, exact)
+    except TypeError as error:
+        if Frame.of(scores) is None:
+            raise
+        raise TypeError(f"{error}; {REMEDY}") from None
+    height, width = found.entries.shape
+    if height * width > BLOCK_ENTRIES and isinstance(found.entries, Dense):
+        found.entries.require_memory("scores")
+    if width == 3:
+        doubt_wide(found)
     return found
 
 
-def _is_mask(given: Any) -> bool:
-    if isinstance(given, list) and given and isinstance(given[0], list):
-        return all(isinstance(cell, bool | np.bool_) for cell in given[0])
-    is_table = isinstance(given, np.ndarray) or is_a(given, "pandas", "DataFrame")
-    return is_sparse(given) or (is_table and np.asarray(given).dtype == bool)
+def _rules(
+    musts: dict[int, list[int]], nevers: dict[int, list[int]], entitlements: Any
+) -> dict[int, Rules]:
+    shares = {} if entitlements is None else dict(enumerate(entitlements))
+    return {
+        agent: Rules(musts.get(agent, ()), nevers.get(agent, ()), entitlement=shares.get(agent))
+        for agent in {*musts, *nevers, *shares}
+    }
 
 
-@dataclass(frozen=True)
-class _Signed:
-    """Dense rows as scores. An infinitely bad pair is never assigned, as in SciPy."""
-
-    scores: Labelled
-    cells: Any
-    sign: int
-
-    def __getitem__(self, span: slice) -> Floats:
-        block = floats(self.cells[span])
-        block = block if self.sign > 0 else -block
-        if not np.isinf(block).any():
-            return block
-        for row, column in np.argwhere(block == math.inf):
-            raise _infinite(self.scores, span.start + row, column)
-        return np.where(np.isinf(block), math.nan, block)
-
-
-def _signed(scores: Labelled, sign: int, exact: bool) -> Entries:
+def _fractions(scores: Labelled, minimize: bool) -> Sparse:
+    """The pairs that may be assigned. Fractions have no NaN or infinity to mark the others."""
     found = scores.entries
     if isinstance(found, Dense):
-        if not exact:
-            return Dense(found.shape, _Signed(scores, found.cells, sign))
         rows, columns = np.indices(found.shape, np.uintp).reshape(2, -1)
         found = Sparse(found.shape, rows, columns, found.cells.ravel())
-    signed = sign * floats(found.amounts)
-    for at in np.flatnonzero(signed == math.inf):
-        raise _infinite(scores, found.rows[at], found.columns[at])
-    kept = np.isfinite(signed)
-    amounts = sign * found.amounts[kept].astype(object) if exact else signed[kept]
-    return Sparse(found.shape, found.rows[kept], found.columns[kept], amounts)
+    near = floats(found.amounts)
+    kept = near < math.inf if minimize else near > -math.inf
+    found = Sparse(found.shape, found.rows[kept], found.columns[kept], found.amounts[kept])
+    return found.native("scores", True)
 
 
-def _infinite(scores: Labelled, row: int, column: int) -> ValueError:
-    pair = f"agent {scores.rows[row]!r} and item {scores.columns[column]!r}"
-    return ValueError(f"the pair of {pair} is infinitely good; name it in required= instead")
-
-
-def _cells(found: Entries, bundles: list[list[int]]) -> list[Any]:
-    """The table's entries for the pairs that were assigned."""
-    rows = np.repeat(np.arange(len(bundles)), [len(bundle) for bundle in bundles])
-    columns = np.array([item for bundle in bundles for item in bundle], np.intp)
-    if isinstance(found, Dense):
-        return listed(found.cells[rows, columns], "scores")
-    width = found.shape[1]
-    keys = found.rows.astype(np.int64) * width + found.columns.astype(np.int64)
-    return listed(found.amounts[np.searchsorted(keys, rows * width + columns)], "scores")
+def _blame_extremes(scores: Labelled, minimize: bool, error: Exception) -> None:
+    """Names a score that is out of range. They are sought only after a failure, to spare a pass."""
+    found, sign = scores.entries, -1 if minimize else 1
+    for span in spans(*found.shape) if isinstance(found, Dense) else [slice(0, None)]:
+        part = entries(found.cells[span]).sparse() if isinstance(found, Dense) else found
+        signed = sign * floats(part.amounts)
+        for at in np.flatnonzero((abs(signed) >= HUGE) & (signed > -math.inf)):
+            pair = scores.pair(span.start + int(part.rows[at]), part.columns[at])
+            if signed[at] == math.inf:
+                raise ValueError(
+                    f"{pair} is infinitely good; name it in required= instead"
+                ) from None
+            if isinstance(error, ValueError) and signed[at] < 0:
+                remedy = f"to forbid a pair, use infinity: {-sign * math.inf}"
+                raise ValueError(f"{error}; {pair} has {sign * signed[at]:g}; {remedy}") from None

@@ -3,8 +3,9 @@
 from typing import Any
 
 from . import _swm
+from ._collections import listed
 from ._function import as_valuation
-from ._names import Names, listed
+from ._names import Names
 from ._numbers import amount, number
 from ._valuation import Valuation
 

@@ -1,7 +1,10 @@
 """The exceptions that Python does not have already."""
 
 import difflib
-from collections.abc import Callable, Iterable
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 
@@ -40,17 +43,28 @@ class Abandoned(Exception):
     """Ends work that was stopped before it had a result."""
 
 
+def warn(message: str) -> None:
+    """A `UserWarning` at the line that called into the package."""
+    package, frame, level = os.path.dirname(__file__) + os.sep, sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
 def nearest(given: object, known: Iterable[object]) -> str:
     """The end of a message about a name that matches nothing."""
-    close = difflib.get_close_matches(str(given), [str(name) for name in known], n=1)
-    return f"; did you mean {close[0]!r}?" if close else ""
+    by_text = {str(name): name for name in known}
+    close = difflib.get_close_matches(str(given), by_text, n=1)
+    return f"; did you mean {by_text[close[0]]!r}?" if close else ""
 
 
-def one_of(given: object, what: str, known: Iterable[str]) -> str:
+def one_of(given: object, what: str, known: Sequence[str]) -> str:
     """Checks a choice. Underscores may stand for hyphens."""
-    known = list(known)
+    if type(given) is str and given in known:
+        return given
     if not isinstance(given, str):
         raise TypeError(f"{what} must be one of {', '.join(known)}, not {type(given).__name__}")
     if given.replace("_", "-") not in known:
-        raise ValueError(f"{what} must be one of {', '.join(known)}, not {given!r}")
+        hint = nearest(given, known)
+        raise ValueError(f"{what} must be one of {', '.join(known)}, not {given!r}{hint}")
     return given.replace("_", "-")

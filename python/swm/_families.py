@@ -2,6 +2,9 @@
 
 from typing import Any
 
+import numpy as np
+
+from ._collections import are_bits
 from ._tables import sets, table, vector
 from ._valuation import Family
 
@@ -80,6 +83,11 @@ class Coverage(Family):
     """
 
     def __init__(self, covers: Any, weights: Any = None) -> None:
+        if _looks_like_a_matrix(covers):
+            raise ValueError(
+                "covers may be sets or a matrix of 0 and 1; write [set(row) for row in covers] "
+                "for sets, or numpy.array(covers) for a matrix"
+            )
         super().__init__("coverage", covers, sets(covers, "covers", NOUNS), (0,), weights=weights)
 
 
@@ -105,3 +113,13 @@ class FacilityLocation(Family):
     def __init__(self, similarities: Any, weights: Any = None) -> None:
         found = table(similarities, "similarities", NOUNS)
         super().__init__("facility-location", similarities, found, (0,), weights=weights)
+
+
+def _looks_like_a_matrix(covers: Any) -> bool:
+    """Whether it has lists of 0 and 1 of one length, in which a number recurs."""
+    rows = list(covers.values()) if isinstance(covers, dict) else covers
+    if not isinstance(rows, list | tuple):
+        return False
+    if not all(isinstance(row, list | tuple | np.ndarray) and are_bits(row) for row in rows):
+        return False
+    return len({len(row) for row in rows}) == 1 and any(len(set(row)) < len(row) for row in rows)

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import _swm
-from ._names import Names, listed
+from ._collections import is_keyed, members
+from ._keywords import checks_keywords
+from ._names import Names
 from ._numbers import Floats, amount, array, count, floats, number
 from ._search import run
 from ._valuation import Valuation
@@ -75,7 +77,7 @@ class Function(Valuation):
             )
         if gains is not None and not callable(gains):
             raise TypeError(f"gains must be a function, not {type(gains).__name__}")
-        self._support = None if support is None else listed(support, "support")
+        self._support = None if support is None else members(support, "support")
         self._by_name, self._cache = by_name, bool(cache)
         self._cost, self._tolerance = count(cost, "cost", 1, 10**12), amount(tolerance, "tolerance")
         if self._tolerance >= 0.5:
@@ -85,14 +87,18 @@ class Function(Valuation):
     def _build(self, items: Names, exact: bool) -> _swm.Valuation:
         if self._items is not None and len(self._items) != len(items):
             raise ValueError(f"{self!r} does not fit a problem of {len(items):,} items")
+        own = self._items
+        is_reordered = own and own.are_given and not own.equals(items) and items.has_all(own)
+        if is_reordered and not self._by_name:
+            raise ValueError(f"{self!r} has the problem's items in another order; use by_name=True")
         value: Any = self._value
         gains = self._gains if callable(self._gains) else None
         if self._by_name:
             value, gains = _naming(value, items), gains and _naming(gains, items)
-        support = None if self._support is None else items.positions(self._support).tolist()
+        support = None if self._support is None else items.subset(self._support, "support")
         description = _Description(
             (lambda bundle: number(value(bundle), "a value", True)) if exact else value,
-            gains and _checked(gains, len(items)),
+            gains and _checked(gains, items),
             len(items),
             support and sorted(set(support)),
             self._cost,
@@ -107,11 +113,14 @@ def _naming(function: Callable[[list[Any]], Any], items: Names) -> Callable[[lis
     return lambda bundle: function([labels[item] for item in bundle])
 
 
-def _checked(gains: Callable[[list[int]], Any], item_count: int) -> Callable[[list[int]], Floats]:
+def _checked(gains: Callable[[list[int]], Any], items: Names) -> Callable[[list[int]], Floats]:
     def checked(bundle: list[int]) -> Floats:
-        found = array(gains(bundle), "the gains", 1)
-        if len(found) != item_count:
-            raise ValueError(f"there are {len(found)} gains for {item_count} items")
+        found = gains(bundle)
+        if is_keyed(found):
+            found = items.numbers(found, "the gains", or_in_order=True)
+        found = array(found, "the gains", 1)
+        if len(found) != len(items):
+            raise ValueError(f"there are {len(found)} gains for {len(items)} items")
         return floats(found)
 
     return checked
@@ -121,6 +130,7 @@ def as_valuation(given: Any) -> Valuation:
     return given if isinstance(given, Valuation) else Function(given)
 
 
+@checks_keywords
 def check_laws(valuation: Any, items: Any = None, *, seed: int = 0, rational: bool = False) -> None:
     """Tests that a valuation is monotone, submodular and 0 on nothing, and that its `gains` agree.
 

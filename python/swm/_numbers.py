@@ -1,7 +1,9 @@
 """Checks of single numbers and of arrays of them."""
 
+import itertools
 import math
 import sys
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
@@ -10,24 +12,17 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ._frames import Frame, collected, column_array, is_a, is_column
+
 Array: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[np.float64]
 Number: TypeAlias = float | Fraction
 
 
-def is_a(data: object, module: str, *classes: str) -> bool:
-    """Whether `data` is of a class from a library, which is not imported to find out."""
-    library = sys.modules.get(module)
-    return library is not None and isinstance(data, tuple(getattr(library, c) for c in classes))
-
-
-def is_sparse(data: object) -> bool:
-    sparse = sys.modules.get("scipy.sparse")
-    return sparse is not None and bool(sparse.issparse(data))
-
-
 def count(given: Any, what: str, least: int = 0, most: int = sys.maxsize) -> int:
     """A whole number. A whole float counts, as pandas turns integers into those."""
+    if type(given) is int and least <= given <= most:
+        return given
     if isinstance(given, bool) or not isinstance(given, Real):
         raise TypeError(f"{what} must be a whole number, not {given!r}")
     number: Any = given
@@ -60,31 +55,78 @@ def amount(given: Any, what: str) -> float:
     return near
 
 
-def array(data: Any, what: str, dimensions: int) -> Array:
-    """The data as an array of real numbers of any dtype, uncopied if it is one already."""
-    if is_a(data, "pandas", "DataFrame", "Series"):
-        plain = data.to_numpy()
-        data = data.to_numpy(object, na_value=math.nan) if plain.dtype == object else plain
-    try:
-        found = data if isinstance(data, np.ma.MaskedArray) else np.asarray(data)
-    except ValueError:
-        raise ValueError(f"the rows of {what} differ in length") from None
+def array(data: Any, what: str, dimensions: int, exact: bool = False) -> Array:
+    """The data as an array of real numbers of any dtype, uncopied if it is one already.
+
+    If `exact`, each number stays as it was given, even where no one dtype holds them all.
+    """
+    found = data if type(data) is np.ndarray else _converted(collected(data), what, exact)
     if found.ndim == 0:
         raise TypeError(f"{what} must be an array of numbers, not {type(data).__name__}")
     if found.ndim != dimensions:
         raise ValueError(f"{what} must have {dimensions} dimension(s), not the shape {found.shape}")
-    if found.dtype == object:
-        kinds = set(map(type, found.flat)) - {type(None)}
-        strange = [kind for kind in kinds if not issubclass(kind, Real | Decimal | np.bool_)]
-    else:
-        strange = [] if found.dtype.kind in "biuf" else [found.dtype.type]
-    if strange:
-        raise TypeError(f"{what} must hold real numbers, not {strange[0].__name__}")
+    if found.dtype.kind in "biuf":
+        return found
+    kinds = set(map(type, found.flat)) if found.dtype == object else {found.dtype.type}
+    for kind in kinds - {type(None)}:
+        if found.dtype != object or not issubclass(kind, Real | Decimal | np.bool_):
+            raise TypeError(f"{what} must hold real numbers, not {kind.__name__}")
     return found
+
+
+def _converted(data: Any, what: str, exact: bool) -> Array:
+    if isinstance(data, np.ma.MaskedArray):
+        return data
+    if is_column(data):
+        return column_array(data, exact)
+    if (frame := Frame.of(data)) is not None:
+        return _of_frame(data, frame, what, exact)
+    if isinstance(data, list | tuple) and data and is_column(data[0]):
+        data = [column_array(row, exact) if is_column(row) else row for row in data]
+    try:
+        found = np.asarray(data)
+    except ValueError:
+        raise ValueError(f"the rows of {what} differ in length") from None
+    if exact and isinstance(data, list | tuple) and found.ndim <= 2:
+        return _unrounded(found, data if found.ndim == 2 else [data])
+    return found
+
+
+def _of_frame(data: Any, frame: Frame, what: str, exact: bool) -> Array:
+    if is_a(data, "pandas", "DataFrame"):
+        kinds = set(data.dtypes)
+        are_plain = all(isinstance(kind, np.dtype) and kind.kind in "biuf" for kind in kinds)
+        if are_plain and len(kinds) <= 1:
+            return np.asarray(data)
+    named = zip(frame.headings, frame.columns(), strict=True)
+    columns = [array(column, f"the column {name!r} of {what}", 1, exact) for name, column in named]
+    if not columns:
+        return np.empty((frame.index, 0))
+    if not exact:
+        return np.array([floats(c) if c.dtype == object else c for c in columns]).T
+    return _unrounded(np.array(columns), columns).T
+
+
+def _unrounded(joined: Array, rows: Sequence[Any]) -> Array:
+    """`joined`, unless NumPy changed a number of the `rows` to give all one dtype."""
+    if joined.dtype.kind not in "fO" or joined.size == 0:
+        return joined
+    kinds: set[type] = set()
+    for row in rows:
+        kinds |= {row.dtype.type} if isinstance(row, np.ndarray) else set(map(type, row))
+    # A wider float has a longer shortest decimal.
+    is_changed = any(kind in (np.float16, np.float32) and kind != joined.dtype for kind in kinds)
+    if joined.dtype != object and any(issubclass(kind, Integral) for kind in kinds):
+        is_changed |= bool((abs(joined) >= 2.0 ** (np.finfo(joined.dtype).nmant + 1)).any())
+    if not is_changed:
+        return joined
+    return np.fromiter(itertools.chain(*rows), object, joined.size).reshape(joined.shape)
 
 
 def floats(numbers: Array) -> Floats:
     """The numbers as the native part reads them. None and masked entries are NaN."""
+    if type(numbers) is np.ndarray and numbers.dtype == np.float64 and numbers.flags.carray:
+        return numbers
     try:
         if isinstance(numbers, np.ma.MaskedArray):
             numbers = np.ma.filled(numbers.astype(np.float64), math.nan)

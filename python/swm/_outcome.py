@@ -7,13 +7,16 @@ from typing import Any, Protocol
 from . import _swm
 from ._numbers import Number
 
-FORMS = ("json", "csv", "html")
+FORMS = ("json", "csv", "xlsx", "html")
+# A workbook is slow to write, and cannot hold every result.
+PICKLED_FORMS = ("json", "csv", "html")
 ENDINGS = {
     "optimal": "proven optimal",
     "within-gap": "within the gap asked for",
     "completed": "completed",
     "time-limit": "stopped at the time limit",
     "cancelled": "interrupted",
+    "stalled": "stopped early, as its LP solver failed to converge",
 }
 
 
@@ -38,7 +41,7 @@ class Outcome:
         value: Of the objective. A `Fraction` if the problem is rational.
         upper_bound: Proven for every feasible answer. None if the solver proves none.
         gap: (bound − value) / max(|bound|, |value|).
-        termination: `optimal`, `within-gap`, `completed`, `time-limit` or `cancelled`.
+        termination: `optimal`, `within-gap`, `completed`, `time-limit`, `cancelled` or `stalled`.
         seconds: The time of the search.
     """
 
@@ -56,7 +59,10 @@ class Outcome:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes what the `swm` command does: by the name, JSON, CSV, a workbook or a web page."""
-        _swm.save(path, self._report.write)
+        form = os.path.splitext(path)[1].removeprefix(".").lower() or "json"
+        if form not in FORMS:
+            raise ValueError(f"a result is saved as .json, .csv, .xlsx or .html, not as .{form}")
+        _swm.save(path, self._report.write(form))
 
     def to_json(self) -> str:
         """The command's JSON document."""
@@ -74,7 +80,7 @@ class Outcome:
     def __getstate__(self) -> dict[str, Any]:
         report = self._report
         if isinstance(report, _swm.Report):
-            report = Written({form: report.write(form) for form in FORMS})
+            report = Written({form: report.write(form) for form in PICKLED_FORMS})
         return {**self.__dict__, "_report": report}
 
 

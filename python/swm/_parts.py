@@ -3,16 +3,14 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from . import _swm
-from ._names import Names
-from ._numbers import Array, count
+from ._counts import Counts
+from ._numbers import Array
 
 
 class Rules(NamedTuple):
-    capacity: int | None = None
-    minimum: int = 0
+    """What holds for one agent, besides its counts."""
+
     required: Sequence[int] = ()
     forbidden: Sequence[int] = ()
     allowed: Sequence[int] | None = None
@@ -21,20 +19,24 @@ class Rules(NamedTuple):
     entitlement: Any = None
 
 
+class Scores(NamedTuple):
+    """A table in which each row makes an agent."""
+
+    table: Any
+    are_costs: bool
+    curve: tuple[str, Any] | None
+
+
 class Parts(NamedTuple):
-    agents: list[tuple[_swm.Agent, Rules]]
-    supplies: Array
-    minimums: Array
+    agents: list[_swm.Agent] | Scores
+    item_count: int
+    # The least and the most.
+    per_agent: tuple[Counts, Counts]
+    per_item: tuple[Counts, Counts]
+    # Of the agents that have any.
+    rules: dict[int, Rules]
     limits: Sequence[_swm.Limit] = ()
     objective: str = "sum"
     agent_names: list[str] | None = None
     item_names: list[str] | None = None
     minimize: bool = False
-
-
-def counts(names: Names, given: Any, what: str, default: int) -> Array:
-    """A whole number for each of the names."""
-    if given is None or np.isscalar(given):
-        return np.full(len(names), default if given is None else count(given, what), np.uintp)
-    each = names.each(given, what, default)
-    return np.array([default if one is None else count(one, what) for one in each], np.uintp)

@@ -6,18 +6,24 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
+import numpy as np
+
 from . import _files, _swm
 from ._agents import Agent, Limits, limits_of
+from ._collections import is_keyed, listed
+from ._counts import OPEN, counts
 from ._errors import one_of
-from ._names import Names, listed
+from ._keywords import checks_keywords
+from ._names import Names
 from ._numbers import Number
-from ._parts import Parts, counts
+from ._parts import Parts
 from ._result import Result
 from ._search import Options, SearchOptions, Watch, run
 
 OBJECTIVES = ("sum", "nash", "max-min")
 
 
+@checks_keywords
 class Problem:
     """Items to share among agents.
 
@@ -26,7 +32,7 @@ class Problem:
         agents: A list of `Agent`s, or a dict from names to them. A bare valuation or function is
             an agent with no rules.
         supplies, minimums: The most and the fewest agents that an item goes to: one number, a list,
-            or a dict of some items. By default 1 and 0.
+            or a dict of some items. By default 1 and 0. None in a list leaves that end open.
         limits: `Limit`s that hold for every agent.
         objective: `sum`; `nash`, the geometric mean of the values; or `max-min`, the least value.
         rational: Work in exact fractions. A float stands for its shortest decimal.
@@ -72,10 +78,16 @@ class Problem:
             except ValueError as error:
                 error.add_note(f"in the agent {name!r}")
                 raise
+        loads = [(a.minimum, OPEN if a.capacity is None else a.capacity) for a in members]
+        least, most = np.array(loads, np.uintp).reshape(-1, 2).T
+        minimums = counts(self._items, minimums, "minimums", 0, 0)
+        supplies = counts(self._items, 1 if supplies is None else supplies, "supplies", 1, OPEN)
         parts = Parts(
-            built,
-            counts(self._items, supplies, "supplies", 1),
-            counts(self._items, minimums, "minimums", 0),
+            [native for native, _ in built],
+            len(self._items),
+            (least, most),
+            (minimums, supplies),
+            {at: rules for at, (_, rules) in enumerate(built)},
             build_limits(shared),
             one_of(objective, "objective", OBJECTIVES),
             self._agents.texts(),
@@ -85,7 +97,7 @@ class Problem:
         self._calls_python = any(a.valuation and a.valuation._calls_python for a in members)
         rules = {"supplies": supplies, "minimums": minimums, "limits": shared}
         self._remake = partial(
-            Problem, self._items.labels, members, **rules, objective=objective, rational=rational
+            Problem, self._items, members, **rules, objective=objective, rational=rational
         )
 
     @property
@@ -110,7 +122,9 @@ class Problem:
         if isinstance(allocation, Result):
             allocation = allocation.allocation
         bundles = self._agents.each(allocation, "the allocation", ())
-        return [self._items.positions(listed(bundle, "a bundle")).tolist() for bundle in bundles]
+        # A list of bundles is what `Result.bundles` gives.
+        is_list = not is_keyed(allocation)
+        return [self._items.subset(own, "a bundle", is_from_result=is_list) for own in bundles]
 
     def __reduce__(self) -> tuple[Callable[[], "Problem"], tuple[()]]:
         return self._remake, ()
@@ -163,10 +177,10 @@ def solve(problem: Problem, *, warm_start: Any = None, **search: Unpack[SearchOp
     """
     if not isinstance(problem, Problem):
         raise TypeError(f"solve takes a swm.Problem, not {type(problem).__name__}")
-    options = Options.of(search)
+    options = Options.of(search, solve)
     if problem._calls_python and options.threads is None:
         # Threads would only queue for the GIL.
-        options = replace(options, threads=1)
+        options = options._replace(threads=1)
     start = None if warm_start is None else problem._bundles(warm_start)
 
     def work(watch: Watch) -> Result:

@@ -1,15 +1,19 @@
 """An allocation, and what was proven about it."""
 
 import statistics
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from . import _swm
 from ._names import Names
-from ._numbers import Number
+from ._numbers import Array, Number
 from ._outcome import Outcome, frame
 from ._picture import Line, picture, some
+from ._tables import Entries
 
 
 class Envy(NamedTuple):
@@ -56,11 +60,33 @@ class Result(Outcome):
         items: Names,
         search: _swm.Search,
         warm_start: list[list[int]] | None = None,
+        table: Entries | None = None,
     ) -> "Result":
         fields, report = problem.solve(search, warm_start)
-        fields["left_out"] = [agents[agent] for agent in fields["left_out"]]
-        fields["_minimized"] = fields.pop("minimized")
-        return Result(**fields, _agents=agents, _items=items, _report=report, _problem=problem)
+        if fields["left_out"]:
+            fields["left_out"] = [agents[agent] for agent in fields["left_out"]]
+        fields["_cells"] = None if table is None else table.at(*fields["pairs"])
+        # The constructor of a frozen class would be a tenth of a small call.
+        result = Result.__new__(Result)
+        fields.update(_agents=agents, _items=items, _report=report, _problem=problem)
+        object.__setattr__(result, "__dict__", fields)
+        return result
+
+    @property
+    def agents(self) -> Sequence[Any]:
+        """The agents' names, or their positions if they have none."""
+        return self._agents.labels
+
+    @property
+    def items(self) -> Sequence[Any]:
+        """The items' names, or their positions if they have none."""
+        return self._items.labels
+
+    @cached_property
+    def pairs(self) -> tuple[Array, Array]:
+        """The positions of the agents and of the items in the assigned pairs, as SciPy has them."""
+        agents = np.repeat(np.arange(len(self.bundles)), [len(bundle) for bundle in self.bundles])
+        return agents, np.array([item for bundle in self.bundles for item in bundle], np.intp)
 
     @property
     def welfare(self) -> Number:

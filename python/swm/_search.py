@@ -5,17 +5,17 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields, replace
 from typing import Any, Generic, NamedTuple, TypedDict, TypeVar
 
 from . import _swm
-from ._errors import Abandoned, Infeasible, Interrupted, nearest, one_of
+from ._errors import Abandoned, Infeasible, Interrupted, one_of, warn
+from ._keywords import keywords_of, unknown_keyword
 from ._numbers import amount, count
 
 R = TypeVar("R")
 
 CLIMBS = ("continuous-greedy", "smooth-greedy")
-SOLVERS = ("auto", "greedy", "lazy-greedy", "local-search", "exact", "config-lp", *CLIMBS)
+SOLVERS = tuple(_swm.SOLVERS)
 # Seconds between looks at a running search.
 POLL = 0.05
 
@@ -51,8 +51,19 @@ class SearchOptions(TypedDict, total=False):
     samples: int | None
 
 
-@dataclass(frozen=True)
-class Options:
+CHECKS: dict[str, Callable[[Any, str], Any]] = {
+    "solver": lambda name, what: one_of(name, what, SOLVERS),
+    "seed": lambda seed, what: count(seed, what, most=2**64 - 1),
+    "time_limit": amount,
+    "gap": amount,
+    "threads": lambda threads, what: count(threads, what, 1, 1024),
+    "progress": lambda progress, _: progress,
+    "steps": lambda steps, what: count(steps, what, 1),
+    "samples": lambda samples, what: count(samples, what, 1),
+}
+
+
+class Options(NamedTuple):
     """Checked `SearchOptions`."""
 
     solver: str = "auto"
@@ -65,26 +76,20 @@ class Options:
     samples: int | None = None
 
     @classmethod
-    def of(cls, given: Mapping[str, Any]) -> "Options":
-        checks: dict[str, Callable[[Any, str], Any]] = {
-            "solver": lambda name, what: one_of(name, what, SOLVERS),
-            "seed": lambda seed, what: count(seed, what, most=2**64 - 1),
-            "time_limit": amount,
-            "gap": amount,
-            "threads": lambda threads, what: count(threads, what, 1, 1024),
-            "progress": lambda progress, _: progress,
-            "steps": lambda steps, what: count(steps, what, 1),
-            "samples": lambda samples, what: count(samples, what, 1),
-        }
-        for key in given.keys() - checks.keys():
-            known = [field.name for field in fields(cls)]
-            raise TypeError(f"there is no keyword {key!r}{nearest(key, known)}")
-        options = cls(**{k: checks[k](value, k) for k, value in given.items() if value is not None})
+    def of(cls, given: Mapping[str, Any], call: Callable[..., Any]) -> "Options":
+        """From the keywords that the `call` does not have itself."""
+        checked = {}
+        for key, value in given.items():
+            if key not in CHECKS:
+                raise unknown_keyword(key, [*CHECKS, *keywords_of(call)])
+            if value is not None:
+                checked[key] = CHECKS[key](value, key)
+        options = cls(**checked)
         if options.gap is not None and options.gap > 1:
             raise ValueError(f"gap must be between 0 and 1, not {options.gap}")
         if (options.steps or options.samples) and options.solver not in CLIMBS:
             raise ValueError(f"steps and samples belong to {' and '.join(CLIMBS)}")
-        if not (isinstance(options.progress, bool | None) or callable(options.progress)):
+        if not (isinstance(options.progress, (bool, type(None))) or callable(options.progress)):
             raise TypeError("progress must be True, False or a function")
         return options
 
@@ -104,7 +109,7 @@ class Watch:
 
     def search(self, *, shown: bool = True, **changes: Any) -> _swm.Search:
         """A native search that Ctrl-C will stop. If `shown`, its progress is the call's."""
-        search = self._search = _swm.Search(replace(self.options, **changes))
+        search = self._search = _swm.Search(self.options._replace(**changes))
         if shown:
             self.latest = search.latest
         if self.cancelled:
@@ -173,7 +178,10 @@ def run(work: Callable[[Watch], R], options: Options | None = None) -> R:
             watch.cancel()
         if show is _print and shown is not None:
             print(file=sys.stderr)
-    return job.outcome()
+    outcome = job.outcome()
+    if watch.options.gap is not None and getattr(outcome, "upper_bound", 0) is None:
+        warn("gap had no effect, as the solver proved no bound")
+    return outcome
 
 
 def _print(progress: Progress) -> None:

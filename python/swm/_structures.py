@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from . import _swm
-from ._names import Names, listed
+from ._collections import is_keyed, listed, owned, values_of
+from ._names import Names
 from ._numbers import array, count, in_numbers
-from ._tables import Labelled, Sparse, sets, table
+from ._tables import Labelled, Sparse, sets, square, table
 from ._valuation import Family, Valuation, per
 
 
@@ -21,12 +22,10 @@ class LogDeterminant(Family):
 
     def __init__(self, kernel: Any) -> None:
         entries, rows, columns = table(kernel, "kernel", ("item", "item"))
-        if rows.are_given and columns.are_given and rows.labels != columns.labels:
+        rows, places = square(rows, columns, "the kernel")
+        if places is not None:
             found = entries.sparse()
-            places = rows.positions(columns)[found.columns]
-            entries = Sparse.of((len(rows), len(rows)), found.rows, places, found.amounts)
-        if entries.shape[0] != entries.shape[1]:
-            raise ValueError(f"the kernel must be square, not of the shape {entries.shape}")
+            entries = Sparse.of(found.shape, found.rows, places[found.columns], found.amounts)
         super().__init__("log-determinant", kernel, Labelled(entries, rows, rows), (0, 1))
 
 
@@ -49,8 +48,8 @@ class GraphicRank(Family):
     """
 
     def __init__(self, edges: Any) -> None:
-        pairs = _pairs(edges.values() if isinstance(edges, Mapping) else edges)
-        ends = dict(zip(edges, pairs, strict=True)) if isinstance(edges, Mapping) else pairs
+        pairs = _pairs(values_of(edges, "edges"))
+        ends = edges if is_keyed(edges) else pairs
         super().__init__("graphic-rank", edges, sets(ends, "edges", ("item", "node")), (0,))
 
 
@@ -69,7 +68,7 @@ class Reach(Valuation):
         self._arcs = _pairs(edges)
         if not directed:
             self._arcs += [[head, tail] for tail, head in self._arcs]
-        self._hops, self._weights = count(hops, "hops"), weights
+        self._hops, self._weights = count(hops, "hops"), owned(weights)
         nodes = Names.union("item", self._arcs)
         if all(type(node) is int and node >= 0 for node in nodes):
             nodes = Names.of("item", max(nodes, default=-1) + 1)
@@ -93,7 +92,7 @@ class Table(Valuation):
         if not isinstance(values, Mapping):
             raise TypeError("values must be a dict from tuples of items to numbers")
         self._bundles = [listed(bundle, "a bundle") for bundle in values]
-        self._values = array(list(values.values()), "values", 1)
+        self._values = array(list(values.values()), "values", 1, True)
         items = Names.of("item", {item for bundle in self._bundles for item in bundle})
         super().__init__(items, keyed=True)
         self._native(items, False)

@@ -1,15 +1,20 @@
 """Arrays, sparse matrices, frames and dicts, in the two forms that the native part reads."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from . import _memory
-from ._names import Keys, Names, is_keyed, listed
-from ._numbers import Array, Floats, array, floats, in_numbers, is_a, is_sparse
+from ._collections import is_dict, is_keyed, listed, values_of
+from ._frames import Frame, collected, is_column, is_missing, is_sparse
+from ._names import Keys, Names
+from ._numbers import Array, Floats, array, floats, in_numbers
 
+# SciPy's formats that store zeros to fill their blocks or diagonals.
+PADDED_FORMATS = ("bsr", "dia")
 # A block of this many entries stays in the processor's cache.
 BLOCK_ENTRIES = 1 << 17
 
@@ -42,6 +47,20 @@ class Sparse:
     def sparse(self) -> "Sparse":
         return self
 
+    def at(self, rows: Array, columns: Array) -> Any:
+        """The entries of some pairs that it has, as a list."""
+        keys = self.rows.astype(np.int64) * self.shape[1] + self.columns.astype(np.int64)
+        return self.amounts[np.searchsorted(keys, rows * self.shape[1] + columns)].tolist()
+
+    def owned(self, what: str) -> "Sparse":
+        return replace(self, amounts=self.amounts.copy())
+
+    def take(self, rows: Array) -> "Sparse":
+        """The table of some rows, which are in increasing order."""
+        kept = np.isin(self.rows, rows.astype(np.uintp))
+        places = np.searchsorted(rows, self.rows[kept].astype(np.intp)).astype(np.uintp)
+        return Sparse((len(rows), self.shape[1]), places, self.columns[kept], self.amounts[kept])
+
     def native(self, what: str, exact: bool) -> "Sparse":
         return replace(self, amounts=in_numbers(self.amounts, what, exact))
 
@@ -67,11 +86,20 @@ class Dense:
         amounts = cells[rows, columns]
         return Sparse(self.shape, rows.astype(np.uintp), columns.astype(np.uintp), amounts)
 
+    def at(self, rows: Array, columns: Array) -> Any:
+        return self.cells[rows, columns].tolist()
+
     def require_memory(self, what: str) -> None:
         size = f"{what}, a dense table of {self.shape[0]:,} × {self.shape[1]:,},"
         _memory.require(self.size, size, "give it as a sparse matrix")
 
-    def native(self, what: str, exact: bool) -> "Dense | Sparse":
+    def owned(self, what: str) -> "Dense":
+        self.require_memory(what)
+        return Dense(self.shape, self.cells.copy())
+
+    def native(self, what: str, exact: bool) -> "Floats | Dense | Sparse":
+        if not exact and self.size <= BLOCK_ENTRIES:
+            return floats(self.cells[0 : self.shape[0]])
         self.require_memory(what)
         return self.sparse().native(what, exact) if exact else self
 
@@ -86,15 +114,28 @@ class Labelled(NamedTuple):
     rows: Names
     columns: Names
 
+    def without_repeats(self, what: str) -> "Labelled":
+        """Refuses a pair that a sparse table has twice."""
+        found = self.entries.sparse()
+        for at in np.flatnonzero((np.diff(found.rows) == 0) & (np.diff(found.columns) == 0)):
+            raise ValueError(f"{what} has {self.pair(found.rows[at], found.columns[at])} twice")
+        return self
 
-def matrix(data: Any, what: str) -> Any:
+    def pair(self, row: int, column: int) -> str:
+        rows, columns = self.rows, self.columns
+        return f"the pair of {rows.noun} {rows[row]!r} and {columns.noun} {columns[column]!r}"
+
+
+def matrix(data: Any, what: str, exact: bool = False) -> Any:
     """An array as it is, or a sparse matrix by rows, with no entry twice."""
     if not is_sparse(data):
-        return array(data, what, 2)
+        return array(data, what, 2, exact)
     if data.ndim != 2:
         raise ValueError(f"{what} must have 2 dimensions, not the shape {data.shape}")
     array(np.empty(0, data.dtype), what, 1)
-    by_rows = data.tocsr()
+    by_rows = data.tocsr(copy=data.format in PADDED_FORMATS)
+    if data.format in PADDED_FORMATS:
+        by_rows.eliminate_zeros()
     if not by_rows.has_canonical_format:
         by_rows = by_rows.copy()
         by_rows.sum_duplicates()
@@ -109,49 +150,96 @@ def entries(cells: Any) -> Entries:
     return Sparse(cells.shape, rows, cells.indices.astype(np.uintp), cells.data)
 
 
-def table(data: Any, what: str, nouns: tuple[str, str]) -> Labelled:
-    """Reads an array, a sparse matrix, a DataFrame, or a dict or list of dicts or of rows."""
-    if isinstance(data, Mapping):
-        inner = table(list(data.values()) or np.empty((0, 0)), what, nouns)
+def axes(
+    data: Any, shape: tuple[int, int], nouns: tuple[str, str], *, may_repeat: bool = False
+) -> tuple[Names, Names]:
+    """The names of the rows and columns of a frame, or the positions of those of an array."""
+    frame = Frame.of(data)
+    if frame is None:
+        return Names.numbered(nouns[0], shape[0]), Names.numbered(nouns[1], shape[1])
+    rows = Names.of(nouns[0], frame.index, may_repeat=may_repeat)
+    return rows, Names.of(nouns[1], frame.headings, may_repeat=may_repeat)
+
+
+def has_keys(data: Any) -> bool:
+    """Whether a table is a dict, or has rows that are dicts or Series."""
+    return is_dict(data) or (isinstance(data, list | tuple) and any(map(is_keyed, data)))
+
+
+def table(data: Any, what: str, nouns: tuple[str, str], exact: bool = True) -> Labelled:
+    """Reads an array, a sparse matrix, a frame, or a dict or list of dicts, Series or rows.
+
+    Unless `exact`, numbers may be rounded to floats.
+    """
+    if type(data) is np.ndarray:
+        height, width = array(data, what, 2).shape
+        rows, columns = Names(nouns[0], range(height)), Names(nouns[1], range(width))
+        return Labelled(Dense((height, width), data), rows, columns)
+    data = collected(data)
+    if is_dict(data):
+        inner = table(list(data.values()) or np.empty((0, 0)), what, nouns, exact)
         return inner._replace(rows=Names.of(nouns[0], list(data)))
-    if isinstance(data, list | tuple) and any(isinstance(row, Mapping) for row in data):
-        return _of_dicts(data, what, nouns)
-    cells = matrix(data, what)
-    axes = (data.index, data.columns) if is_a(data, "pandas", "DataFrame") else cells.shape
-    rows, columns = Names.of(nouns[0], axes[0]), Names.of(nouns[1], axes[1])
-    return Labelled(entries(cells), rows, columns)
+    if has_keys(data):
+        return _of_labelled_rows(data, what, nouns, exact)
+    cells = matrix(data, what, exact)
+    return Labelled(entries(cells), *axes(data, cells.shape, nouns))
 
 
 def sets(data: Any, what: str, nouns: tuple[str, str]) -> Labelled:
     """As `table`, but a row that is a list or a set holds the columns in which it has a 1."""
-    if not isinstance(data, Mapping | list | tuple):
+    if not (is_dict(data) or isinstance(data, list | tuple) or is_column(data)):
         return table(data, what, nouns)
-    members = data.values() if isinstance(data, Mapping) else data
-    ones = [row if is_keyed(row) else dict.fromkeys(listed(row, what), 1) for row in members]
-    found = _of_dicts(ones, what, nouns)
-    keyed = isinstance(data, Mapping)
-    return found._replace(rows=Names.of(nouns[0], list(data))) if keyed else found
+    rows = values_of(data, what)
+    ones = [row if is_keyed(row) else dict.fromkeys(listed(row, what), 1) for row in rows]
+    found = _of_dicts(ones, what, nouns, True)
+    return found._replace(rows=Names.of(nouns[0], _keys(data))) if is_keyed(data) else found
 
 
 def vector(data: Any, what: str, noun: str) -> Labelled:
     """Reads a list, an array, a Series or a dict, as a table of one row."""
+    data = collected(data)
     if is_sparse(data):
+        if data.ndim == 2 and 1 not in data.shape:
+            raise ValueError(f"{what} must be one row or one column, not of the shape {data.shape}")
         return table(data.reshape(1, -1), what, ("row", noun))
-    values = array(list(data.values()) if isinstance(data, Mapping) else data, what, 1)
-    names = Names.of(noun, list(data.keys()) if is_keyed(data) else len(values))
+    values = array(list(data.values()) if is_dict(data) else data, what, 1, True)
+    names = Names.of(noun, _keys(data) if is_keyed(data) else len(values))
     return Labelled(Dense((1, len(values)), values[np.newaxis]), Names.numbered("row", 1), names)
 
 
-def _of_dicts(rows: Iterable[Any], what: str, nouns: tuple[str, str]) -> Labelled:
-    rows = list(rows)
+def square(rows: Names, columns: Names, what: str) -> tuple[Names, Array | None]:
+    """The one axis of a kernel, and the places of its columns if they are in another order."""
+    if len(rows) != len(columns):
+        raise ValueError(f"{what} must be square, not of the shape {len(rows), len(columns)}")
+    if not rows.are_given and not rows.has_all(columns):
+        return rows if columns.are_default else Names(rows.noun, columns.labels), None
+    return rows, rows.places(columns, f"the columns of {what}")
+
+
+def _keys(data: Any) -> list[Any]:
+    return list(data) if is_dict(data) else listed(data.index, "an index")
+
+
+def _of_labelled_rows(rows: Any, what: str, nouns: tuple[str, str], exact: bool) -> Labelled:
+    """Series that all have one index make a dense table."""
+    if not any(map(is_dict, rows)):
+        columns, *others = (Names.of(nouns[1], row.index) for row in rows if is_keyed(row))
+        if all(map(columns.equals, others)):
+            cells = array(rows, what, 2, exact)
+            return Labelled(entries(cells), Names.numbered(nouns[0], len(rows)), columns)
+    return _of_dicts(rows, what, nouns, exact)
+
+
+def _of_dicts(rows: Any, what: str, nouns: tuple[str, str], exact: bool) -> Labelled:
     if not all(is_keyed(row) for row in rows):
         raise TypeError(f"if one row of {what} is a dict, all must be")
-    keys = [key for row in rows for key in row.keys()]
+    keys = [key for row in rows for key in _keys(row)]
     if all(isinstance(key, int | np.integer) and 0 <= key < 2 * len(keys) for key in keys):
         columns = Keys.of(nouns[1], sorted({int(key) for key in keys}))
     else:
         columns = Keys.union(nouns[1], [keys])
-    amounts = array([amount for row in rows for _, amount in row.items()], what, 1)
+    values = [math.nan if is_missing(x) else x for row in rows for x in values_of(row, what)]
     owners = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
-    found = Sparse.of((len(rows), len(columns)), owners, columns.positions(keys), amounts)
-    return Labelled(found, Names.numbered(nouns[0], len(rows)), columns)
+    shape, amounts = (len(rows), len(columns)), array(values, what, 1, exact)
+    found = Sparse.of(shape, owners, columns.positions(keys), amounts)
+    return Labelled(found, Names.numbered(nouns[0], len(rows)), columns).without_repeats(what)

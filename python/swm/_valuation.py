@@ -2,14 +2,17 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import _swm
-from ._names import Keys, Names, is_keyed, listed
-from ._numbers import Number, array, in_numbers, number
+from ._collections import is_dict, is_keyed, values_of
+from ._frames import collected
+from ._keywords import checks_keywords
+from ._names import Keys, Names
+from ._numbers import Array, Number, array, in_numbers, number
 from ._search import run
 from ._tables import Entries, Labelled, Sparse
 
@@ -29,8 +32,8 @@ class Valuation(ABC):
     """What bundles are worth to an agent: monotone, submodular and 0 on nothing.
 
     Data in lists and arrays goes by position. Data in a dict goes by the items' names, or by their
-    positions, and items that it leaves out are worth nothing. A Series or a DataFrame goes by its
-    index if the problem's items have names.
+    positions, and a Series or a DataFrame goes by its index. Items that are left out are worth
+    nothing. A valuation has its own copy of the numbers.
 
     >>> from swm import BudgetAdditive
     >>> advertiser = BudgetAdditive({"top": 5, "side": 3}, budget=6)
@@ -46,6 +49,10 @@ class Valuation(ABC):
         self._calls_python = False
         self._built: dict[bool, tuple[Names, _swm.Valuation]] = {}
 
+    def __init_subclass__(cls) -> None:
+        if "__init__" in vars(cls) and cls.__module__.startswith("swm."):
+            checks_keywords(cls)
+
     @abstractmethod
     def _build(self, items: Names, exact: bool) -> _swm.Valuation: ...
 
@@ -57,7 +64,7 @@ class Valuation(ABC):
         return known[1]
 
     def _serves(self, built_for: Names, items: Names) -> bool:
-        return built_for is items or built_for.labels == items.labels
+        return built_for.is_labelled == items.is_labelled and built_for.equals(items)
 
     def _own_items(self) -> Names:
         if self._items is None:
@@ -67,7 +74,7 @@ class Valuation(ABC):
     def __call__(self, bundle: Iterable[Any], *, rational: bool = False) -> Number:
         """The value of some items, given by name or by position."""
         items = self._own_items()
-        positions = items.positions(listed(bundle, "the bundle")).tolist()
+        positions = items.subset(bundle, "the bundle")
         return self._native(items, rational).value(positions)
 
     def demand(self, prices: Any, *, rational: bool = False) -> Demand:
@@ -99,8 +106,8 @@ class Family(Valuation):
         weights: Any = None,
     ) -> None:
         items = table.rows if 0 in axes else table.columns
-        super().__init__(items, keyed=isinstance(data, Mapping))
-        self._name, self._entries, self._axes = name, table.entries, axes
+        super().__init__(items, keyed=is_dict(data))
+        self._name, self._entries, self._axes = name, table.entries.owned(type(self).__name__), axes
         self._curve, self._number = ("", budget) if curve is None else split_curve(curve)
         self._weights = None if weights is None else weights_of(table.columns, weights)
         if self._entries.size > QUICK_ENTRIES:
@@ -108,22 +115,26 @@ class Family(Valuation):
         else:
             self._native(items, False)
 
-    def _goes_by_name(self, items: Names) -> bool:
-        return self._keyed or (self._own_items().are_given and items.are_given)
+    def _places(self, items: Names) -> Array | None:
+        """Where the problem has each of the items, or None if it has them in this order."""
+        own = self._own_items()
+        if own is items:
+            return None
+        if self._keyed:
+            return None if items.equals(own) else items.positions(own)
+        if len(own) != len(items) and not (own.is_labelled and items.is_labelled):
+            raise ValueError(f"{self!r} does not fit a problem of {len(items):,} items")
+        return items.places(own, repr(self), or_in_order=True)
 
     def _serves(self, built_for: Names, items: Names) -> bool:
-        by_position = not self._goes_by_name(items) and len(built_for) == len(items)
-        in_own_order = built_for is self._items
-        return (by_position and in_own_order) or super()._serves(built_for, items)
+        is_in_own_order = built_for is self._items and self._places(items) is None
+        return is_in_own_order or super()._serves(built_for, items)
 
     def _placed(self, items: Names) -> Entries:
         """The table with each item where the problem has it."""
-        own = self._own_items()
-        if own is items or not self._goes_by_name(items) or own.labels == items.labels:
-            if len(own) != len(items):
-                raise ValueError(f"{self!r} does not fit a problem of {len(items):,} items")
+        if (places := self._places(items)) is None:
             return self._entries
-        found, places = self._entries.sparse(), items.positions(own)
+        found = self._entries.sparse()
         shape, indices = list(found.shape), [found.rows, found.columns]
         for axis in self._axes:
             shape[axis], indices[axis] = len(items), places[indices[axis]]
@@ -154,24 +165,31 @@ def split_curve(curve: Any) -> tuple[str, Any]:
 
 
 def weights_of(elements: Names, weights: Any) -> Any:
-    """A weight for each element. Those of dicts or sets find theirs in a list by their numbers."""
+    """A weight for each element, from a list, or a dict or a Series that may have more.
+
+    The elements of dicts or sets find theirs in a list by their numbers.
+    """
+    weights = collected(weights)
     if is_keyed(weights):
-        known = dict(weights.items())
-        for element in elements:
-            if element not in known:
-                raise ValueError(f"the element {element!r} has no weight")
-        return array([known[element] for element in elements], "weights", 1)
-    weights = array(weights, "weights", 1)
+        own = Names.of(elements.noun, list(weights.keys()), may_repeat=True)
+        by_label = is_dict(weights) or (elements.is_labelled and len(own) > len(elements))
+        if by_label or isinstance(elements, Keys):
+            if (places := own.find(elements)) is None:
+                lacking = next(element for element in elements if not own.has_all([element]))
+                raise ValueError(f"the {elements.noun} {lacking!r} has no weight")
+            return array(values_of(weights, "weights"), "weights", 1, True)[places]
+        return elements.numbers(weights, "weights", exact=True).copy()
+    weights = array(weights, "weights", 1, True)
     if isinstance(elements, Keys):
         for element in elements:
             if not (isinstance(element, int | np.integer) and 0 <= element < len(weights)):
                 raise ValueError(f"the element {element!r} has no weight; give weights as a dict")
         return weights[list(elements)]
     if len(weights) != len(elements):
-        raise ValueError(f"there are {len(weights)} weights for {len(elements)} elements")
-    return weights
+        raise ValueError(f"there are {len(weights)} weights for {len(elements)} {elements.noun}s")
+    return weights.copy()
 
 
 def per(names: Names, given: Any, what: str, exact: bool, default: int = 0) -> Any:
     """A number for each of the names, for the native part."""
-    return in_numbers(array(names.each(given, what, default), what, 1), what, exact)
+    return in_numbers(names.numbers(given, what, default, exact=exact), what, exact)

@@ -18,7 +18,9 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple, Unpack
 
 from . import _files, _swm
-from ._names import Names, listed
+from ._collections import listed, owned
+from ._keywords import checks_keywords
+from ._names import Names
 from ._numbers import Number, amount, count
 from ._outcome import Outcome, frame
 from ._picture import Line, picture, some
@@ -39,10 +41,11 @@ class Sale(NamedTuple):
     price: Number
 
 
+@checks_keywords
 class Matrix:
     """A 0/1 matrix with a weight for each column, by default equal.
 
-    It is an array, a SciPy sparse matrix or a DataFrame. A scheme has a list of bundles for each
+    It is an array, a SciPy sparse matrix or a frame. A scheme has a list of bundles for each
     row, and the columns that a row does not list are one more bundle.
 
     >>> matrix = Matrix([[1, 0, 0, 0], [1, 1, 0, 0]], rational=True)
@@ -57,14 +60,14 @@ class Matrix:
     _remake: Callable[[], "Matrix"]
 
     def __init__(self, matrix: Any, weights: Any = None, *, rational: bool = False) -> None:
-        entries, self._rows, self._columns = table(matrix, "the matrix", NOUNS)
+        entries, self._rows, self._columns = table(matrix, "the matrix", NOUNS, False)
         self._exact = bool(rational)
         given = None if weights is None else per(self._columns, weights, "weights", self._exact, 1)
         ones, names = entries.native("the matrix", False), (self._rows, self._columns)
         self._native = run(
             lambda _: _swm.Matrix(ones, given, names[0].texts(), names[1].texts(), self._exact)
         )
-        self._remake = partial(Matrix, matrix, weights, rational=rational)
+        self._remake = partial(Matrix, owned(matrix), owned(weights), rational=rational)
 
     def value(self, scheme: Any) -> Number:
         """The expected revenue of a scheme, by the definition."""
@@ -81,7 +84,7 @@ class Matrix:
 
     def _positions(self, scheme: Any) -> list[list[list[int]]]:
         def bundle(columns: Any) -> list[int]:
-            return [self._columns.position(column) for column in listed(columns, "a bundle")]
+            return self._columns.subset(columns, "a bundle", is_from_result=True)
 
         rows = self._rows.each(scheme, "the scheme", ())
         return [[bundle(columns) for columns in listed(row, "a row's bundles")] for row in rows]
@@ -162,7 +165,7 @@ def solve(
     >>> solve([[1, 0], [0, 1]], weights=[1, 3], rational=True).sales[1]
     Sale(column=1, buyer=1, price=Fraction(1, 1))
     """
-    options, found = Options.of(search), _matrix(matrix, weights, rational)
+    options, found = Options.of(search, solve), _matrix(matrix, weights, rational)
 
     def work(watch: Watch) -> Result:
         fields, report = found._native.solve(watch.search())
@@ -172,6 +175,7 @@ def solve(
     return run(work, options)
 
 
+@checks_keywords
 def demand(
     matrix: Any,
     row: Any,

@@ -1,10 +1,11 @@
 //! The command line.
 
-use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::builder::PossibleValuesParser;
+use clap::{Args, Parser, Subcommand};
+use swm_files::SOLVERS;
 
 use crate::reading::{MatrixInput, ProblemInput};
 
@@ -109,8 +110,9 @@ pub(crate) struct Partition {
 #[command(next_help_heading = "Search")]
 pub(crate) struct Search {
     /// A named solver runs alone. For a matrix, greedy is the paper's: cover, then complete
-    #[arg(long, value_name = "NAME", default_value_t)]
-    pub(crate) solver: SolverName,
+    #[arg(long, value_name = "NAME", default_value = SOLVERS[0])]
+    #[arg(value_parser = PossibleValuesParser::new(SOLVERS))]
+    pub(crate) solver: String,
     /// One seed gives one result, unless a time limit ends the run
     #[arg(long, value_name = "N", default_value_t)]
     pub(crate) seed: u64,
@@ -143,25 +145,6 @@ pub(crate) struct Output {
     /// Write the result as JSON or, from solve, as FILE.csv or FILE.xlsx
     #[arg(long = "output", short = 'o', value_name = "FILE")]
     pub(crate) file: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
-pub(crate) enum SolverName {
-    #[default]
-    Auto,
-    Greedy,
-    LazyGreedy,
-    ContinuousGreedy,
-    SmoothGreedy,
-    ConfigLp,
-    LocalSearch,
-    Exact,
-}
-
-impl fmt::Display for SolverName {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
-    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

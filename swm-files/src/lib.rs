@@ -18,8 +18,11 @@
 //! | To | Use |
 //! |---|---|
 //! | Read | [`NamedProblem`] or [`NamedMatrix`], with [`Options`] |
+//! | Make agents of a table of your own | [`Scores`] |
+//! | Solve by a solver's name | [`NamedSolver`] |
 //! | Check an earlier result, or start from it | [`SavedResult`] |
 //! | Write | [`Solved`] or [`Answer`], in a [`Form`], to a [`Target`] |
+//! | Write a result that has no problem | [`Record`] |
 
 mod error;
 mod explain;
@@ -31,6 +34,8 @@ mod notes;
 mod number;
 mod options;
 mod read;
+mod scores;
+mod solver;
 mod text;
 mod verify;
 mod write;
@@ -39,5 +44,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use named::{NamedMatrix, NamedProblem};
 pub use number::whole_numbers;
 pub use options::Options;
+pub use scores::Scores;
+pub use solver::{NamedSolver, SOLVERS};
 pub use verify::SavedResult;
-pub use write::{Answer, Form, Solved, Target};
+pub use write::{Answer, Form, Record, Solved, Target};

@@ -73,7 +73,7 @@ class Quote:
         rows = self.tariff.count + len(self.tariff.room.chosen) + 1
         # The sums here are of terms that are not negative, and NumPy adds them pairwise.
         relative = max(self.ceiling.relative, reply.relative) + 1e-13
-        absolute = rows * max(self.ceiling.absolute, reply.absolute) + measure.drift()
+        absolute = rows * max(self.ceiling.absolute, reply.absolute) + measure.drift(height)
         return (height + absolute) / (1 - relative) + 1e-300
 
 

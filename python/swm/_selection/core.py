@@ -9,6 +9,7 @@ import math
 import threading
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,8 @@ from .blocks import Blocks
 from .bound import BLENDS, Quote, lowest
 from .measure import Measure
 from .pricing import Reply, Request, Rows, Tariff, largest
-from .whole import Engine, Picked, Room
+from .room import Room
+from .whole import OPTIMAL, Engine, Picked, gap_between
 
 # A pass brings in so many rows for each row of the pick, and the core holds so many batches.
 LEAST_BATCH = 2048
@@ -38,11 +40,6 @@ MOST_PASSES = 10
 SLIVER = 0.02
 # The share of a time limit after which no more rows join, which leaves the rest to the engine.
 PASSING_TIME = 0.75
-OPTIMAL = 1e-9
-
-
-def gap_between(value: float, bound: float) -> float:
-    return (bound - value) / bound if bound > 1e-290 else 0.0
 
 
 def are_many(row_count: int, measure: Measure, room: Room) -> bool:
@@ -85,6 +82,10 @@ class Core:
             self._solve(self._options.gap, self._time_left(1.0))
         bound = self._proven()
         return self._picked._replace(bound=bound, termination=self._termination(bound))
+
+    def picked_cells(self) -> Any:
+        """The rows of the pick, as they were given."""
+        return self._core.cells[self._held()]
 
     def _sample(self) -> None:
         """The first pass. It runs to its end whatever the time, so that there is a bound."""
@@ -148,7 +149,7 @@ class Core:
         """Solves the core, whose bound holds for all rows if no other can be in a better pick."""
         self._pick(np.arange(len(self._core.ids)), gap, time_limit, cut)
         if self._picked.bound is not None:
-            within = self._picked.bound + self._measure.drift()
+            within = self._picked.bound + self._measure.drift(self._picked.bound)
             self._bound = min(self._bound, float(max(within, self._outside)))
 
     def _solve_finalists(self) -> None:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._numbers import Array, Floats, is_sparse
+from .._frames import is_sparse
+from .._numbers import Array, Floats
 from .._tables import Sparse, spans
 from .rows import as_floats, products, squares
 
@@ -16,117 +17,80 @@ NEIGHBOUR_ENTRIES = 1 << 23
 
 
 class Kernel(ABC):
-    """The similarity of any row to each of some points."""
+    """The similarity of any row to each of some points, where none has over `terms` entries."""
 
-    # How far rounding can move a similarity, as it does from one shape of block to another.
-    error: float
-
-    def __init__(self, points: Any) -> None:
-        self.points = self.prepare(points)
-
-    @abstractmethod
-    def prepare(self, rows: Any) -> Any:
-        """Rows in the form that `between` takes."""
+    def __init__(self, points: Any, terms: int) -> None:
+        self.points, self.terms = points, terms
+        # The relative error of a sum over the entries of two rows, and of the few steps around it.
+        self.rounding = (terms + 8) * EPSILON
 
     @abstractmethod
-    def between(self, rows: Any, others: Any) -> Floats: ...
+    def error(self, total: float, weight: float) -> float:
+        """How far rounding can move a `total` of similarities, whose weights add up to `weight`."""
 
+    @abstractmethod
+    def prepare(self, rows: Any) -> tuple[Any, Any]:
+        """The rows and the points, in the form that `ranks` takes."""
+
+    @abstractmethod
     def ranks(self, rows: Any, others: Any) -> Floats:
-        """Numbers that order the others as `between` does, for each row."""
-        return self.between(rows, others)
+        """For each pair, a number that rises with its similarity."""
+
+    def from_ranks(self, ranks: Floats) -> Floats:
+        """The similarities that ranks stand for. It may overwrite them."""
+        return ranks
 
     def __call__(self, rows: Any) -> Floats:
-        return self.between(self.prepare(rows), self.points)
+        return self.from_ranks(self.ranks(*self.prepare(rows)))
+
+    def closest(self, rows: Any) -> Array:
+        """For each point, the first of the rows that is most similar to it."""
+        rows, points = self.prepare(rows)
+        found = np.empty(points.shape[0], np.intp)
+        for span in spans(len(found), rows.shape[0]):
+            found[span] = self.ranks(points[span], rows).argmax(axis=1)
+        return found
 
     def nearest(self, rows: Any, count: int, proceed: Callable[[], None]) -> Sparse:
         """The kernel in which each point keeps only the `count` rows most similar to it."""
-        rows, point_count = self.prepare(rows), self.points.shape[0]
-        count = min(count, rows.shape[0])
+        rows, points = self.prepare(rows)
+        count, point_count = min(count, rows.shape[0]), points.shape[0]
         kept, amounts = np.empty((point_count, count), np.intp), np.empty((point_count, count))
         for span in spans(point_count, rows.shape[0], NEIGHBOUR_ENTRIES):
             proceed()
-            ranks = self.ranks(self.points[span], rows)
+            ranks = self.ranks(points[span], rows)
             kept[span] = _largest(ranks, count)
-            amounts[span] = self.from_ranks(np.take_along_axis(ranks, kept[span], 1), span)
-        points = np.repeat(np.arange(point_count), count)
+            amounts[span] = self.from_ranks(np.take_along_axis(ranks, kept[span], 1))
+        owners = np.repeat(np.arange(point_count), count)
         shape = rows.shape[0], point_count
-        return Sparse.of(shape, kept.ravel(), points, np.maximum(amounts.ravel(), 0))
-
-    def from_ranks(self, ranks: Floats, points: slice) -> Floats:
-        """The similarities that the `ranks` of some of the points stand for."""
-        return ranks
+        return Sparse.of(shape, kept.ravel(), owners, np.maximum(amounts.ravel(), 0))
 
 
 class Cosine(Kernel):
     """A row of zeros is similar to nothing."""
 
-    def __init__(self, points: Any) -> None:
-        super().__init__(points)
-        self.error = (points.shape[1] + 8) * EPSILON
+    def __init__(self, points: Any, terms: int) -> None:
+        super().__init__(_unit(points), terms)
+        self._is_blank = not squares(self.points).any()
 
-    def prepare(self, rows: Any) -> Any:
-        rows = as_floats(rows)
-        if rows.shape[1] == 0:
-            return rows
-        # Squares could overflow or vanish, so the largest entry is brought to 1 first.
-        largest = abs(rows).max(axis=1)
-        rows = _divided(rows, np.ravel(largest.toarray() if is_sparse(largest) else largest))
-        return _divided(rows, np.sqrt(squares(rows)))
+    def error(self, total: float, weight: float) -> float:
+        return 0.0 if self._is_blank else self.rounding * weight
 
-    def between(self, rows: Any, others: Any) -> Floats:
+    def prepare(self, rows: Any) -> tuple[Any, Any]:
+        return _unit(rows), self.points
+
+    def ranks(self, rows: Any, others: Any) -> Floats:
         return products(rows, others)
 
 
-class Gaussian(Kernel):
-    """exp(−gamma · distance²). By default gamma is 1 over the points' total variance."""
-
-    def __init__(self, points: Any, gamma: float | None) -> None:
-        points, size = as_floats(points), max(1, points.shape[0])
-        mean = np.ravel(points.sum(axis=0)) / size
-        # Distances between rows far from the origin would cancel. Sparse rows are near it.
-        self.centre = None if is_sparse(points) else mean
-        lengths = squares(points if self.centre is None else points - mean)
-        variance = lengths.sum() / size - (mean @ mean if self.centre is None else 0.0)
-        if not np.isfinite(variance):
-            raise ValueError("the squares of the entries overflow; scale them down")
-        self.gamma = gamma if gamma is not None else 1 / variance if variance > 0 else 1.0
-        super().__init__(points)
-        reach = 2 * np.sqrt(self.gamma * lengths.max(initial=0)) + 1
-        self.error = float((points.shape[1] + 8) * EPSILON * reach**2)
-
-    def prepare(self, rows: Any) -> Any:
-
-        rows = as_floats(rows)
-        if self.centre is not None:
-            rows = (rows.toarray() if is_sparse(rows) else rows) - self.centre
-        rows = rows * np.sqrt(self.gamma)
-        return _Measured(rows, squares(rows))
-
-    def ranks(self, rows: Any, others: Any) -> Floats:
-        ranks = products(2 * rows.rows, others.rows)
-        ranks -= others.squares
-        return ranks
-
-    def from_ranks(self, ranks: Floats, points: slice) -> Floats:
-        return _bell(ranks, self.points.squares[points])
-
-    def between(self, rows: Any, others: Any) -> Floats:
-        return _bell(self.ranks(rows, others), rows.squares)
-
-
-class _Measured:
-    """Rows with their squared lengths."""
-
-    def __init__(self, rows: Any, squares: Floats) -> None:
-        self.rows, self.squares, self.shape = rows, squares, rows.shape
-
-    def __getitem__(self, span: slice) -> "_Measured":
-        return _Measured(self.rows[span], self.squares[span])
-
-
-def _bell(ranks: Floats, squares: Floats) -> Floats:
-    ranks -= squares[:, np.newaxis]
-    return np.exp(np.minimum(ranks, 0, out=ranks), out=ranks)
+def _unit(rows: Any) -> Any:
+    rows = as_floats(rows)
+    if 0 in rows.shape:
+        return rows
+    # Squares could overflow or vanish, so the largest entry is brought to 1 first.
+    largest = abs(rows).max(axis=1)
+    rows = _divided(rows, np.ravel(largest.toarray() if is_sparse(largest) else largest))
+    return _divided(rows, np.sqrt(squares(rows)))
 
 
 def _divided(rows: Any, divisors: Floats) -> Any:

@@ -1,5 +1,6 @@
 """What a set of rows is worth."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -7,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _swm
-from .._numbers import Floats, is_sparse
+from .._frames import is_sparse
+from .._numbers import Floats
 from .._tables import Dense, Entries, entries
 from .kernels import Kernel
 from .rows import as_floats, check, stack
@@ -54,8 +56,8 @@ class Measure:
 
     def valuation(self, table: Entries, family: str | None = None) -> _swm.Valuation:
         (curve, number), name = self.curve, family or self.family
-        table = table.native("X", False)
-        return _swm.family(name, table, False, curve=curve, number=number, weights=self.weights)
+        native = table.native("X", False)
+        return _swm.family(name, native, False, curve=curve, number=number, weights=self.weights)
 
     def ceiling(self, amounts: Any, anchor: Floats) -> Ceiling:
         """The library's ceiling at the anchor: a made-up row, with any amounts.
@@ -104,9 +106,16 @@ class Measure:
     def all_weights(self) -> Floats:
         return np.ones(self.width) if self.weights is None else self.weights
 
-    def drift(self) -> float:
-        """How far the rounding of similarities can move a value, from one pass to another."""
-        return 0.0 if self.kernel is None else 2 * self.kernel.error * self.all_weights().sum()
+    def drift(self, value: float, row_count: int = 0) -> float:
+        """How far the rounding of similarities can move a value, from one pass to another.
+
+        In a log-determinant of k rows, an error of e in each entry moves it by at most e·k^1.5.
+        """
+        if self.kernel is None:
+            return 0.0
+        if self.family == "log-determinant":
+            return 2 * self.kernel.error(math.inf, row_count**1.5)
+        return 2 * self.kernel.error(value, float(self.all_weights().sum()))
 
     def is_whole(self) -> bool:
         """Whether every value is a whole number."""

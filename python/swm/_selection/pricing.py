@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._numbers import Array, Floats, floats, is_sparse
+from .._frames import is_sparse
+from .._numbers import Array, Floats, floats
 from .._tables import matrix, spans
 from .measure import Measure
+from .room import Room
 from .rows import check, stack
-from .whole import Room
 
 # A total of sizes may be over its budget by 10⁻⁹ of it, and this covers that with its rounding.
 GRACE = 2e-9

@@ -6,39 +6,38 @@ from typing import Any
 import numpy as np
 
 from .. import _swm
-from .._families import UnitDemand
 from .._names import Names
-from .._numbers import Array
+from .._numbers import Array, Floats
 from .._outcome import frame
 from .._picture import picture, some
-from .._problem import Problem
 from .._result import Result
 from .._search import Options
-from .core import gap_between
-from .whole import Picked, Room
+from .ranking import Contributions
+from .room import Room
+from .whole import Picked, gap_between
 
 
 @dataclass(frozen=True)
 class _Report:
-    """Restates the pick as a problem when a file is asked for, so that no kernel is kept alive."""
+    """What a selection's files say. It keeps no kernel alive, and pickles as it is."""
 
     picked: Picked
     items: Names
     solver: str
     seed: int
     seconds: float
+    minimized: bool = False
 
     def write(self, form: str) -> bytes:
-        rows, value, bound, termination = self.picked
+        rows, *ending = self.picked
         labels = self.items.texts()
-        items = labels if labels and len(set(labels)) == len(labels) else len(self.items)
-        bundle = rows.tolist()
-        problem = Problem(items, [UnitDemand(dict.fromkeys(bundle, value))])
-        # The warm start cannot be beaten, so the solver only lends its name.
-        search = _swm.Search(Options(self.solver, self.seed, threads=1))
-        search.cancel()
-        _, report = problem._native.solve(search, [bundle])
-        return report.write(form, (bound, termination, self.seconds))
+        # A file tells rows apart by their names.
+        names = labels if labels and all(labels) and len(set(labels)) == len(labels) else None
+        search = _swm.Search(Options(self.solver, self.seed))
+        picked: Any = rows.tolist(), *ending
+        return _swm.Report.of_selection(
+            picked, len(self.items), names, self.minimized, search, self.seconds
+        ).write(form)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -47,11 +46,19 @@ class Selection(Result):
 
     Attributes:
         rows: The positions of the picked rows in increasing order, less those already chosen.
+        ranking: The same rows in greedy order: each adds the most to those before it.
+        gains: What each row of the ranking adds to those before it and to the chosen.
+        nearest: For each point, the position of the picked or chosen row that stands for it. None
+            unless the valuation is facility location.
         passes: How often all rows were priced, or None if the engine held them all.
     """
 
     rows: Array
     passes: int | None
+    # A selection that was pickled by the first release has none of these.
+    ranking: Array | None = None
+    gains: Floats | None = None
+    nearest: Array | None = None
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a line for each row of the bundle: its position and its label."""
@@ -67,7 +74,15 @@ class Selection(Result):
 
 
 def selection(
-    picked: Picked, items: Names, room: Room, options: Options, seconds: float, passes: int | None
+    picked: Picked,
+    parts: Contributions,
+    items: Names,
+    room: Room,
+    options: Options,
+    *,
+    seconds: float,
+    passes: int | None,
+    minimized: bool,
 ) -> Selection:
     return Selection(
         value=picked.value,
@@ -82,7 +97,9 @@ def selection(
         prices=None,
         rows=np.setdiff1d(picked.rows, room.chosen),
         passes=passes,
+        **parts._asdict(),
+        _minimized=minimized,
         _agents=Names.numbered("agent", 1),
         _items=items,
-        _report=_Report(picked, items, options.solver, options.seed, seconds),
+        _report=_Report(picked, items, options.solver, options.seed, seconds, minimized),
     )

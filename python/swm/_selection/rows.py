@@ -1,11 +1,13 @@
 """What is done alike to rows in an array and in a SciPy sparse matrix."""
 
+import zlib
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from .._numbers import Floats, floats, is_sparse
+from .._frames import is_sparse
+from .._numbers import Floats, floats
 from .._tables import spans
 
 
@@ -32,6 +34,23 @@ def squares(rows: Any) -> Floats:
     if is_sparse(rows):
         return floats(np.ravel(rows.multiply(rows).sum(axis=1)))
     return floats(np.einsum("ij,ij->i", rows, rows))
+
+
+def most_entries(rows: Any) -> int:
+    """The most entries that one row stores."""
+    return int(np.diff(rows.indptr).max(initial=0) if is_sparse(rows) else rows.shape[1])
+
+
+def checksum(rows: Any) -> int:
+    """A number that all but surely changes if an entry does, or the order of the rows."""
+    total = 0
+    if is_sparse(rows):
+        for part in rows.indptr, rows.indices, rows.data:
+            total = zlib.crc32(np.ascontiguousarray(part).data, total)
+    else:
+        for span in spans(*rows.shape):
+            total = zlib.crc32(floats(rows[span]).ravel().data, total)
+    return total
 
 
 def check(rows: Any, what: str, *, signed: bool, first: int = 0) -> None:

@@ -1,22 +1,22 @@
 """Gives rows to the ordinary engine, as the items of one agent."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import _swm
+from .._counts import OPEN
 from .._numbers import Array, Floats
 from .._parts import Parts, Rules
+from .room import Room
+
+# The gap up to which a result in floats is optimal.
+OPTIMAL = 1e-9
 
 
-@dataclass(frozen=True)
-class Room:
-    """How many rows may be picked, and of what total size, besides those already chosen."""
-
-    count: int | None
-    budget: float | None
-    chosen: Array
+def gap_between(value: float, bound: float) -> float:
+    size = max(abs(bound), abs(value))
+    return (bound - value) / size if size > 1e-290 else 0.0
 
 
 class Picked(NamedTuple):
@@ -27,37 +27,71 @@ class Picked(NamedTuple):
     bound: float | None
     termination: str
 
+    def bounded_by(self, bound: float, wanted_gap: float | None) -> "Picked":
+        """With another bound, and the termination that it warrants."""
+        bound = max(bound, self.value)
+        gap, termination = gap_between(self.value, bound), self.termination
+        if gap <= OPTIMAL:
+            termination = "optimal"
+        elif termination in ("optimal", "within-gap"):
+            termination = "within-gap" if gap <= (wanted_gap or 0.0) else "completed"
+        return self._replace(bound=bound, termination=termination)
+
 
 class Engine:
-    """The problem of picking among some rows, which go by their numbers in the whole."""
+    """The problem of picking among some rows, which go by their numbers in the whole.
+
+    With an `offset`, that much is taken off every value, so that the engine's gap is of what is
+    left. It is the cost of one more item, which the valuation must have and which is always held.
+    """
 
     def __init__(
-        self, valuation: _swm.Valuation, ids: Array, sizes: Floats | None, room: Room
+        self,
+        valuation: _swm.Valuation,
+        ids: Array,
+        sizes: Floats | None,
+        room: Room,
+        offset: float | None = None,
     ) -> None:
         self._valuation, self._ids, self._room = valuation, ids, room
-        chosen, limits = np.searchsorted(ids, room.chosen), []
-        if sizes is not None:
-            due = sizes.copy()
-            due[chosen] = 0
-            items = np.arange(len(ids), dtype=np.uintp)
-            limits.append(_swm.Limit((items, due), None, room.budget, "budget", False))
-        capacity = None if room.count is None else room.count + len(chosen)
-        rules = Rules(capacity, required=chosen.tolist(), limits=limits)
-        agents = [(_swm.Agent(valuation, len(ids), False), rules)]
-        supplies = np.ones(len(ids), np.uintp)
-        self._problem = _swm.Problem(Parts(agents, supplies, np.zeros_like(supplies)), False)
+        self._offset, self._extra = offset or 0.0, [] if offset is None else [len(ids)]
+        chosen, item_count = np.searchsorted(ids, room.chosen), len(ids) + len(self._extra)
+        held = [*chosen.tolist(), *self._extra]
+        costs = None if offset is None else (np.array(self._extra, np.uintp), np.array([offset]))
+        rules = Rules(held, costs=costs, limits=_limits(sizes, room, chosen))
+        # A value with an offset means something only if some row is picked.
+        least = 2 if offset is not None and room.budget is not None else 0
+        loads = least, OPEN if room.count is None else room.count + len(held)
+        agents = [_swm.Agent(valuation, item_count, False)]
+        self._problem = _swm.Problem(Parts(agents, item_count, loads, (0, 1), {0: rules}), False)
 
     def pick(self, search: _swm.Search, start: Array | None = None) -> Picked:
-        warm_start = None if start is None else [np.searchsorted(self._ids, start).tolist()]
-        fields, _ = self._problem.solve(search, warm_start)
-        bundle, value = np.array(fields["bundles"][0], np.intp), fields["value"]
-        room, bound = self._room, fields["upper_bound"]
-        if room.budget is None and room.count is not None:
-            # Solvers leave out rows that add nothing, but the caller counts on having them.
-            wanted = room.count + len(room.chosen)
-            if len(bundle) < wanted:
-                spare = np.setdiff1d(np.arange(wanted), bundle)[: wanted - len(bundle)]
-                bundle = np.union1d(bundle, spare)
-                value = self._valuation.value(bundle.tolist())
-                bound = bound if bound is None else max(bound, value)
+        warm = None if start is None else [np.searchsorted(self._ids, start).tolist() + self._extra]
+        fields, _ = self._problem.solve(search, warm)
+        found = np.array([item for item in fields["bundles"][0] if item < len(self._ids)], np.intp)
+        value, bound = fields["value"], fields["upper_bound"]
+        bundle = self._room.filled(found, len(self._ids))
+        if len(bundle) > len(found):
+            value = self._valuation.value(bundle.tolist()) - self._offset
+            bound = bound if bound is None else max(bound, value)
         return Picked(self._ids[bundle], value, bound, fields["termination"])
+
+
+def _limits(sizes: Floats | None, room: Room, chosen: Array) -> list[_swm.Limit]:
+    """The budget and the groups, towards which the chosen rows do not count."""
+    limits = []
+    if sizes is not None:
+        due = sizes.copy()
+        due[chosen] = 0
+        items = np.arange(len(sizes), dtype=np.uintp)
+        limits.append(_swm.Limit((items, due), None, room.budget, "budget", False))
+    if room.groups is not None:
+        names, of_row, least, most = room.groups
+        free = np.delete(np.arange(len(of_row), dtype=np.uintp), chosen)
+        ends = np.cumsum(np.bincount(of_row[free], minlength=len(names)))
+        by_group = np.split(free[np.argsort(of_row[free], kind="stable")], ends[:-1])
+        for name, rows, fewest, at_most in zip(names, by_group, least, most, strict=False):
+            if fewest > 0 or at_most < len(rows):
+                counted = rows, np.ones(len(rows))
+                limits.append(_swm.Limit(counted, fewest or None, at_most, f"group {name}", False))
+    return limits

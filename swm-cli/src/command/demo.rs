@@ -1,7 +1,7 @@
 //! `swm demo`: both kinds of problem, through the readers and solvers that files go through.
 
 use swm_core::BigRational;
-use swm_files::{NamedMatrix, NamedProblem, Options, Result, Target};
+use swm_files::{NamedMatrix, NamedProblem, Options, Result, SOLVERS, Target};
 
 use super::outputs::Outputs;
 use super::solve::Job;
@@ -22,7 +22,8 @@ Now try your own files: `swm solve PROBLEM` and `swm abmp solve MATRIX`; add --r
 ";
 
 pub(super) fn run() -> Result<()> {
-    let (search, options) = (Search::default(), Options::new());
+    let search = Search { solver: SOLVERS[0].into(), ..Search::default() };
+    let options = Options::new();
     let outputs = Outputs::of_answer(&Output::default(), &[])?;
     let say = |text: &str| Target::standard_output().write(|out| writeln!(out, "{text}"));
 

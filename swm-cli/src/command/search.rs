@@ -1,50 +1,15 @@
-//! A search as the options ask for it: its solver, its threads, Ctrl-C and its trace.
+//! A search as the options ask for it: its threads, Ctrl-C and its trace.
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use swm_core::{
-    Allocation, Auto, Cancellation, ConfigLp, ContinuousGreedy, Exact, Greedy, LazyGreedy,
-    LocalSearch, Number, Progress, Settings, SmoothGreedy, Solver,
-};
+use swm_core::{Allocation, Cancellation, Progress, Settings};
 use swm_files::{Error, Result};
 
-use crate::args::{Search, SolverName};
+use crate::args::Search;
 use crate::progress;
 
 impl Search {
-    pub(super) fn solver<T: Number>(&self) -> Result<Box<dyn Solver<T>>> {
-        macro_rules! climbing {
-            ($solver:expr) => {{
-                let mut solver = $solver;
-                if let Some(steps) = self.steps {
-                    solver = solver.with_steps(steps).map_err(Error::new)?;
-                }
-                if let Some(samples) = self.samples {
-                    solver = solver.with_samples(samples).map_err(Error::new)?;
-                }
-                return Ok(Box::new(solver));
-            }};
-        }
-        let solver: Box<dyn Solver<T>> = match self.solver {
-            SolverName::ContinuousGreedy => climbing!(ContinuousGreedy::new()),
-            SolverName::SmoothGreedy => climbing!(SmoothGreedy::new()),
-            SolverName::Auto => Box::new(Auto::new()),
-            SolverName::Greedy => Box::new(Greedy::new()),
-            SolverName::LazyGreedy => Box::new(LazyGreedy::new()),
-            SolverName::ConfigLp => Box::new(ConfigLp::new()),
-            SolverName::LocalSearch => Box::new(LocalSearch::new()),
-            SolverName::Exact => Box::new(Exact::new()),
-        };
-        let flags = [("--steps", self.steps), ("--samples", self.samples)];
-        match flags.into_iter().find(|(_, count)| count.is_some()) {
-            Some((flag, _)) => {
-                Err(Error::new(format_args!("{flag} does not apply to --solver {}", self.solver)))
-            }
-            None => Ok(solver),
-        }
-    }
-
     /// Checks the settings and starts the threads, before any file is read.
     pub(super) fn prepare(&self) -> Result<Prepared> {
         let mut settings = Settings::new().with_seed(self.seed);

@@ -1,11 +1,11 @@
 //! `swm solve` and `swm abmp solve`.
 
-use swm_core::{Number, Solver};
-use swm_files::{Error, NamedMatrix, NamedProblem, Result, SavedResult, Solved};
+use swm_core::Number;
+use swm_files::{Error, NamedMatrix, NamedProblem, NamedSolver, Result, SavedResult, Solved};
 
 use super::outputs::Outputs;
 use super::search::Prepared;
-use crate::args::{Search, Solve, SolverName};
+use crate::args::{Search, Solve};
 use crate::reading::{MatrixInput, ProblemInput};
 use crate::terminal;
 
@@ -27,13 +27,14 @@ pub(super) fn matrix<T: Number>(args: &Solve<MatrixInput>) -> Result<()> {
 /// A search whose options have been checked.
 pub(super) struct Job<'a, T> {
     search: &'a Search,
-    solver: Box<dyn Solver<T>>,
+    solver: NamedSolver<T>,
     prepared: Prepared,
 }
 
 impl<'a, T: Number> Job<'a, T> {
     pub(super) fn new(search: &'a Search) -> Result<Self> {
-        Ok(Self { search, solver: search.solver()?, prepared: search.prepare()? })
+        let solver = NamedSolver::new(&search.solver, search.steps, search.samples)?;
+        Ok(Self { search, solver, prepared: search.prepare()? })
     }
 
     pub(super) fn problem(
@@ -46,14 +47,14 @@ impl<'a, T: Number> Job<'a, T> {
         if let Some(allocation) = warm_start(search, |saved| saved.allocation(input))? {
             prepared = prepared.start_from(allocation);
         }
-        let (solution, trace) = prepared.run(|settings| solver.solve(input.problem(), settings));
-        let solution = solution.map_err(|fault| input.explain(&fault))?;
+        let (solution, trace) = prepared.run(|settings| solver.solve(input, settings));
+        let solution = solution?;
         if search.gap.is_some() && solution.upper_bound().is_none() {
             terminal::tell("warning", &"--gap had no effect, as the solver proved no bound");
         }
         let solved = Solved::allocation(input, &solution).with_trace(trace);
         let solved = if envy { solved.with_envy()? } else { solved };
-        outputs.write_solved(&solved.by(&search.solver.to_string(), search.seed))
+        outputs.write_solved(&solved.by(&search.solver, search.seed))
     }
 
     pub(super) fn matrix(self, input: &NamedMatrix<T>, outputs: &Outputs) -> Result<()> {
@@ -62,14 +63,10 @@ impl<'a, T: Number> Job<'a, T> {
         if let Some(scheme) = warm_start(search, |saved| saved.scheme(input))? {
             prepared = prepared.start_from(instance.allocation_of(&scheme).map_err(named)?);
         }
-        let (outcome, trace) = prepared.run(|settings| match search.solver {
-            SolverName::Auto => abmp::solve(instance, settings),
-            SolverName::Greedy => abmp::greedy(instance, settings),
-            _ => abmp::solve_with(instance, &solver, settings),
-        });
-        let outcome = outcome.map_err(named)?;
+        let (outcome, trace) = prepared.run(|settings| solver.solve_matrix(input, settings));
+        let outcome = outcome?;
         let solved = Solved::scheme(input, &outcome).with_trace(trace);
-        outputs.write_solved(&solved.by(&search.solver.to_string(), search.seed))
+        outputs.write_solved(&solved.by(&search.solver, search.seed))
     }
 }
 

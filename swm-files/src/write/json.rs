@@ -96,8 +96,8 @@ pub(super) fn allocation<T: Number>(
         #[serde(skip_serializing_if = "Vec::is_empty")]
         limits: Vec<Fullness<'a>>,
     }
-    let (agents, items, solution) = (&shares.input.agents, &shares.input.items, shares.solution);
-    let lines = solution.values().iter().enumerate().map(|(agent, value)| {
+    let (agents, items) = (shares.agents, shares.items);
+    let lines = shares.values.iter().enumerate().map(|(agent, value)| {
         let Amount { float: value, exact: value_exact } = Amount::of(value);
         let items = shares.bundle(agent).iter().map(|&item| items.get(item)).collect();
         let limits = shares.loads(agent).map(Fullness::of).collect();
@@ -105,12 +105,12 @@ pub(super) fn allocation<T: Number>(
     });
     Document::write(out, |document| {
         document.run(run)?;
-        document.field("objective", solution.objective().to_string())?;
-        document.amount("total", &Amount::of(&solution.total()))?;
-        document.amount("least", &Amount::of(&solution.least()))?;
-        document.amount("median", &Amount::of(&solution.median()))?;
-        document.names("left_out", agents, &solution.left_out())?;
-        document.names("unassigned", items, &solution.unassigned())?;
+        document.field("objective", shares.objective.to_string())?;
+        document.amount("total", &Amount::of(&shares.total))?;
+        document.amount("least", &Amount::of(&shares.least))?;
+        document.amount("median", &Amount::of(&shares.median))?;
+        document.names("left_out", agents, &shares.left_out)?;
+        document.names("unassigned", items, &shares.unassigned())?;
         document.lines("allocation", lines)?;
         let Some(envy) = &shares.envy else { return Ok(()) };
         document.field("ef1", envy.iter().all(|envy| envy.is_ef1))?;

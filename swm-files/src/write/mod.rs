@@ -7,6 +7,7 @@ mod form;
 mod json;
 mod page;
 mod partitions;
+mod record;
 mod run;
 mod shares;
 mod sheet;
@@ -17,5 +18,6 @@ mod xlsx;
 
 pub use self::answer::Answer;
 pub use self::form::Form;
+pub use self::record::Record;
 pub use self::solved::Solved;
 pub use self::target::Target;

@@ -1,16 +1,27 @@
 //! An allocation with its names, and what follows from it.
 
-use swm_core::{Envy, Limit, Number, Objective, Solution};
+use swm_core::{Allocation, Envy, Limit, Number, Objective, Problem, Solution};
 
 use super::amount::Amount;
+use super::record::Record;
 use super::run::largest;
 use crate::named::NamedProblem;
 use crate::names::Names;
 use crate::text::{counted, grouped};
 
 pub(super) struct Shares<'a, T: Number> {
-    pub(super) input: &'a NamedProblem<T>,
-    pub(super) solution: &'a Solution<T>,
+    /// A [`Record`] has none, and so no rules to show.
+    pub(super) input: Option<&'a NamedProblem<T>>,
+    pub(super) agents: &'a Names,
+    pub(super) items: &'a Names,
+    minimizes: bool,
+    pub(super) objective: Objective,
+    pub(super) allocation: &'a Allocation,
+    pub(super) values: &'a [T],
+    pub(super) total: T,
+    pub(super) least: T,
+    pub(super) median: T,
+    pub(super) left_out: Vec<usize>,
     /// If it was asked for.
     pub(super) envy: Option<Vec<Envy>>,
 }
@@ -41,22 +52,65 @@ impl<T: Number> Load<'_, T> {
 }
 
 impl<'a, T: Number> Shares<'a, T> {
+    pub(super) fn of_solution(input: &'a NamedProblem<T>, solution: &'a Solution<T>) -> Self {
+        Self {
+            input: Some(input),
+            agents: &input.agents,
+            items: &input.items,
+            minimizes: input.minimizes,
+            objective: solution.objective(),
+            allocation: solution.allocation(),
+            values: solution.values(),
+            total: solution.total(),
+            least: solution.least(),
+            median: solution.median(),
+            left_out: solution.left_out(),
+            envy: None,
+        }
+    }
+
+    pub(super) fn of_record(record: &'a Record<T>) -> Self {
+        let ([least, median], bundles) = (record.least_and_median(), record.allocation.bundles());
+        Self {
+            input: None,
+            agents: &record.agents,
+            items: &record.items,
+            minimizes: record.minimizes,
+            objective: Objective::Sum,
+            allocation: &record.allocation,
+            values: &record.values,
+            total: record.welfare.clone(),
+            least,
+            median,
+            left_out: (0..bundles.len()).filter(|&agent| bundles[agent].is_empty()).collect(),
+            envy: None,
+        }
+    }
+
+    pub(super) fn problem(&self) -> Option<&'a Problem<T>> {
+        self.input.map(NamedProblem::problem)
+    }
+
     pub(super) fn bundle(&self, agent: usize) -> &'a [usize] {
-        &self.solution.allocation().bundles()[agent]
+        &self.allocation.bundles()[agent]
+    }
+
+    pub(super) fn unassigned(&self) -> Vec<usize> {
+        self.allocation.unassigned(self.items.len())
     }
 
     /// What people are shown of an agent: its value, or its cost where that is minimized.
     pub(super) fn shown(&self, agent: usize) -> Amount {
-        Amount::of(&self.solution.values()[agent]).negated_if(self.input.minimizes)
+        Amount::of(&self.values[agent]).negated_if(self.minimizes)
     }
 
     pub(super) fn noun(&self) -> &'static str {
-        if self.input.minimizes { "cost" } else { "value" }
+        if self.minimizes { "cost" } else { "value" }
     }
 
     /// What follows "solved by auto".
     pub(super) fn aim(&self) -> String {
-        match self.solution.objective() {
+        match self.objective {
             Objective::Sum => String::new(),
             fair => format!(" for {fair} welfare"),
         }
@@ -64,39 +118,38 @@ impl<'a, T: Number> Shares<'a, T> {
 
     /// How the agents fare: the worst off, the median and, unless that is the welfare, the total.
     pub(super) fn spread(&self) -> Vec<(String, Amount)> {
-        let (solution, noun, minimizes) = (self.solution, self.noun(), self.input.minimizes);
+        let (noun, minimizes) = (self.noun(), self.minimizes);
         let mut figures = Vec::new();
-        if solution.values().len() > 1 {
-            figures.push((if minimizes { "highest" } else { "least" }, solution.least()));
-            figures.push(("median", solution.median()));
+        if self.values.len() > 1 {
+            figures.push((if minimizes { "highest" } else { "least" }, &self.least));
+            figures.push(("median", &self.median));
         }
-        figures
-            .extend((solution.objective() != Objective::Sum).then(|| ("total", solution.total())));
-        let named = |(which, figure)| {
-            (format!("{which} {noun}"), Amount::of(&figure).negated_if(minimizes))
+        figures.extend((self.objective != Objective::Sum).then_some(("total", &self.total)));
+        let named = |(which, figure): (&str, &T)| {
+            (format!("{which} {noun}"), Amount::of(figure).negated_if(minimizes))
         };
         figures.into_iter().map(named).collect()
     }
 
     /// The agent's limits, less the shared ones that have no least and that it leaves empty.
     pub(super) fn loads(&self, agent: usize) -> impl Iterator<Item = Load<'a, T>> + use<'a, T> {
-        let (problem, bundle) = (&self.input.problem, self.bundle(agent));
+        let (problem, bundle) = (self.problem(), self.bundle(agent));
+        let shared = problem.map_or(0, |problem| problem.limits().len());
         let load = move |(position, limit): (usize, &'a Limit<T>)| Load {
             agent,
             position,
             limit,
             total: limit.total(bundle),
         };
-        problem.limits_of(agent).enumerate().map(load).filter(|load| {
-            load.position >= problem.limits().len()
-                || load.limit.least().is_some()
-                || !load.total.is_zero()
+        let limits = problem.into_iter().flat_map(move |problem| problem.limits_of(agent));
+        limits.enumerate().map(load).filter(move |load| {
+            load.position >= shared || load.limit.least().is_some() || !load.total.is_zero()
         })
     }
 
     /// The `most` tightest loads in their order, and how many there are.
     pub(super) fn tightest(&self, most: usize) -> (Vec<Load<'a, T>>, usize) {
-        let loads = || (0..self.input.agents.len()).flat_map(|agent| self.loads(agent));
+        let loads = || (0..self.agents.len()).flat_map(|agent| self.loads(agent));
         let tightness: Vec<f64> = loads().map(|load| load.tightness()).collect();
         let shown = largest(tightness.len(), most, |at| tightness[at]);
         let loads = loads().enumerate().filter(|(at, _)| shown.binary_search(at).is_ok());
@@ -105,13 +158,13 @@ impl<'a, T: Number> Shares<'a, T> {
 
     /// Who got nothing and what went to nobody, in a sentence each, with the `most` first names.
     pub(super) fn leftovers(&self, most: usize) -> Vec<String> {
-        let nothing = match self.solution.objective() {
+        let nothing = match self.objective {
             Objective::Sum => "got nothing",
             _ => "got nothing of value",
         };
         let lists = [
-            (&self.input.agents, self.solution.left_out(), nothing),
-            (&self.input.items, self.solution.unassigned(), "went to nobody"),
+            (self.agents, self.left_out.clone(), nothing),
+            (self.items, self.unassigned(), "went to nobody"),
         ];
         let lists = lists.into_iter().filter(|(_, positions, _)| !positions.is_empty());
         let sentence = |(names, positions, fate): (&Names, Vec<usize>, &str)| {
@@ -139,8 +192,7 @@ impl<'a, T: Number> Shares<'a, T> {
     pub(super) fn envy_lines(&self, most: usize) -> Vec<[String; 3]> {
         let of_kind = |is_ef1| self.envy.iter().flatten().filter(move |envy| envy.is_ef1 == is_ef1);
         let line = |envy: &Envy| {
-            let [agent, other] =
-                [envy.agent, envy.other].map(|at| self.input.agents.shown(&[at], 1));
+            let [agent, other] = [envy.agent, envy.other].map(|at| self.agents.shown(&[at], 1));
             [agent, other, if envy.is_ef1 { "yes" } else { "no" }.into()]
         };
         of_kind(false).chain(of_kind(true)).take(most).map(line).collect()

@@ -31,11 +31,11 @@ pub(super) trait Sheet {
 /// each item that nobody holds.
 impl<T: Number> Sheet for Shares<'_, T> {
     fn is_ascii(&self) -> bool {
-        self.input.agents.given().chain(self.input.items.given()).all(str::is_ascii)
+        self.agents.given().chain(self.items.given()).all(str::is_ascii)
     }
 
     fn lines(&self, write: &mut Writer) -> io::Result<()> {
-        let (agents, items) = (&self.input.agents, &self.input.items);
+        let (agents, items) = (self.agents, self.items);
         let line = |agent: Option<usize>, item: Option<usize>, value: Option<&T>| {
             let names = [agent.map(|agent| agents.get(agent)), item.map(|item| items.get(item))];
             names
@@ -45,16 +45,13 @@ impl<T: Number> Sheet for Shares<'_, T> {
                 .collect::<Vec<_>>()
         };
         write(&header::<T>(&["agent", "item", "agent_value"], &["agent_value"]))?;
-        for (agent, value) in self.solution.values().iter().enumerate() {
+        for (agent, value) in self.values.iter().enumerate() {
             let mut held = self.bundle(agent).iter().copied();
             // The value is on the first line only, so that the column sums to the total.
             write(&line(Some(agent), held.next(), Some(value)))?;
             held.try_for_each(|item| write(&line(Some(agent), Some(item), None)))?;
         }
-        self.solution
-            .unassigned()
-            .into_iter()
-            .try_for_each(|item| write(&line(None, Some(item), None)))
+        self.unassigned().into_iter().try_for_each(|item| write(&line(None, Some(item), None)))
     }
 }
 

@@ -9,6 +9,7 @@ use swm_core::{Number, Progress, Solution, Termination};
 
 use super::form::Form;
 use super::partitions::Partitions;
+use super::record::Record;
 use super::run::{Moment, RunFacts};
 use super::shares::Shares;
 use super::sheet::Sheet;
@@ -40,11 +41,23 @@ impl<'a, T: Number> Solved<'a, T> {
             solution.termination(),
             solution.elapsed(),
         );
-        let shares = Shares { input, solution, envy: None };
+        let shares = Shares::of_solution(input, solution);
         Self {
             run: RunFacts { prices: solution.prices(), minimizes: input.minimizes, ..run },
             value: totals.0,
             found: Found::Allocation(shares),
+        }
+    }
+
+    /// A result that is given as plain data.
+    pub fn record(record: &'a Record<T>) -> Self {
+        let totals = (&record.welfare, record.bound.as_ref());
+        let run =
+            RunFacts::new(&record.notes, "welfare", totals, record.termination, record.elapsed);
+        Self {
+            run: RunFacts { minimizes: record.minimizes, ..run },
+            value: totals.0,
+            found: Found::Allocation(Shares::of_record(record)),
         }
     }
 
@@ -97,12 +110,14 @@ impl<'a, T: Number> Solved<'a, T> {
     ///
     /// # Errors
     ///
-    /// For a matrix, or if a valuation is faulty.
+    /// For a matrix or a record, or if a valuation is faulty.
     pub fn with_envy(mut self) -> Result<Self> {
-        let Found::Allocation(Shares { input, solution, envy }) = &mut self.found else {
-            return Err(error!("envy does not apply to a matrix"));
+        let Found::Allocation(Shares { input: Some(input), allocation, envy, .. }) =
+            &mut self.found
+        else {
+            return Err(error!("envy does not apply to a matrix or a record"));
         };
-        let found = input.problem.envy(solution.allocation());
+        let found = input.problem.envy(allocation);
         *envy = Some(found.map_err(|fault| input.explain(&fault))?);
         Ok(self)
     }

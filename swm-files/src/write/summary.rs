@@ -52,7 +52,7 @@ pub(super) fn allocation<T: Number>(
     out: &mut Sink,
 ) -> io::Result<()> {
     head(run, &shares.aim(), shares.spread(), out)?;
-    let (agents, items) = (&shares.input.agents, &shares.input.items);
+    let (agents, items) = (shares.agents, shares.items);
     let shown = largest(agents.len(), MOST_LINES, |agent| shares.shown(agent).float);
     let lines = shown.into_iter().map(|agent| {
         [name(agents, agent), shares.shown(agent).to_string(), items.shown(shares.bundle(agent), 6)]
@@ -77,8 +77,7 @@ pub(super) fn allocation<T: Number>(
 fn limits<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Result<()> {
     let (loads, count) = shares.tightest(MOST_LINES);
     let lines = loads.iter().map(|load| {
-        let (agent, limit) =
-            (name(&shares.input.agents, load.agent), clipped(&load.name(), NAME_WIDTH));
+        let (agent, limit) = (name(shares.agents, load.agent), clipped(&load.name(), NAME_WIDTH));
         [agent, limit, Amount::of(&load.total).to_string(), range(load.limit)]
     });
     if count > 0 {

@@ -1,15 +1,15 @@
 //! From all that was read, and the options, to a problem.
 
 use foldhash::HashMap;
-use swm_core::{Agent, Limit, Number, Problem, Valuation};
-use swm_valuations::{Additive, BudgetAdditive, Concave, Truncated};
+use swm_core::{Agent, Limit, Number, Problem};
 
 use super::market::{Bidder, Count, Market};
-use crate::error::{Error, Result, error};
+use crate::error::{Result, error};
 use crate::named::NamedProblem;
 use crate::names::Names;
 use crate::notes::Notes;
 use crate::options::{Curve, Layout, Options, Range};
+use crate::scores::Scores;
 use crate::text::quoted;
 use crate::{limits, number};
 
@@ -189,18 +189,15 @@ impl<T: Number> Terms<T> {
             };
             offers = (0..items.len()).map(offer).collect();
         }
-        if self.minimizes {
-            offers.iter_mut().for_each(|offer| offer.1 = T::zero() - &offer.1);
-        }
-        let costs: Vec<_> = offers
-            .extract_if(.., |offer| offer.1 < T::zero())
-            .map(|(item, loss)| (item, -loss))
-            .collect();
-        let valuation =
-            self.valuation(items.len(), offers, bidder.budget.take()).map_err(Error::new)?;
+        let curve = self.curve.map(|curve| match curve {
+            Curve::Sqrt => swm_valuations::Curve::Sqrt,
+            Curve::Log1p => swm_valuations::Curve::Log1p,
+        });
+        let scores = Scores::new(items.len()).minimizing(self.minimizes).with_curve(curve);
         let (least, most) = resolve(bidder.count, self.per_agent);
-        let mut agent = Agent::shared(valuation.into())
-            .with_costs(costs)
+        let mut agent = scores
+            .with_budget(bidder.budget)
+            .open_agent(offers)?
             .with_minimum(least)
             .with_forbidden(bidder.forbidden)
             .with_required(bidder.required);
@@ -210,26 +207,6 @@ impl<T: Number> Terms<T> {
         let Some(room) = bidder.room else { return Ok(agent) };
         let limit = self.sizes(&agent, bidder.sizes, items)?;
         Ok(agent.with_limit(limit.with_name("room").with_most(room)))
-    }
-
-    fn valuation(
-        &self,
-        count: usize,
-        values: Vec<(usize, T)>,
-        budget: Option<T>,
-    ) -> swm_valuations::Result<Box<dyn Valuation<T>>> {
-        let curve = self.curve.map(|curve| match curve {
-            Curve::Sqrt => swm_valuations::Curve::Sqrt,
-            Curve::Log1p => swm_valuations::Curve::Log1p,
-        });
-        Ok(match (curve, budget) {
-            (None, None) => Box::new(Additive::sparse(count, values)?),
-            (None, Some(budget)) => Box::new(BudgetAdditive::sparse(count, values, budget)?),
-            (Some(curve), None) => Box::new(Concave::sparse(count, values, curve)?),
-            (Some(curve), Some(budget)) => {
-                Box::new(Truncated::new(Concave::sparse(count, values, curve)?, budget)?)
-            }
-        })
     }
 
     /// The agent's `own` sizes, and else the items'. All that it may take must have one.

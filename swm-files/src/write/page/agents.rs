@@ -20,7 +20,7 @@ pub(super) fn leftovers<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Re
 }
 
 pub(super) fn list<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Result<()> {
-    let (names, noun) = (&shares.input.agents, shares.noun());
+    let (names, noun) = (shares.agents, shares.noun());
     let shown = largest(names.len(), MOST_LINES, |agent| shares.shown(agent).float);
     let highest = shown.iter().map(|&agent| shares.shown(agent).float.abs()).fold(0.0, f64::max);
     let heaviest = shown.iter().map(|&agent| shares.bundle(agent).len()).max().unwrap_or(0);
@@ -29,7 +29,7 @@ pub(super) fn list<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Result<
     open_list(&title, names.len(), &format!("of highest {noun}"), &header, out)?;
     for agent in shown {
         let (value, bundle) = (shares.shown(agent), shares.bundle(agent));
-        let capacity = shares.input.problem.agents()[agent].capacity();
+        let capacity = shares.problem().and_then(|problem| problem.agents()[agent].capacity());
         let limit = capacity.map(|most| format!(" of {}", grouped(most))).unwrap_or_default();
         let class = if value.float < 0.0 { "negative" } else { "" };
         writeln!(
@@ -38,7 +38,7 @@ pub(super) fn list<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Result<
             escaped(&clipped(&names.get(agent), 40)),
             bar(&value.to_string(), value.float.abs(), highest, class),
             bar(&(grouped(bundle.len()) + &limit), bundle.len() as f64, heaviest as f64, "plain"),
-            escaped(&shares.input.items.shown(bundle, 6)),
+            escaped(&shares.items.shown(bundle, 6)),
         )?;
     }
     writeln!(out, "{END_OF_LIST}")
@@ -56,7 +56,7 @@ pub(super) fn limits<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Resul
         writeln!(
             out,
             "<tr><td>{}<td>{}{}<td>{}",
-            escaped(&clipped(&shares.input.agents.get(load.agent), 40)),
+            escaped(&clipped(&shares.agents.get(load.agent), 40)),
             escaped(&clipped(&load.name(), 40)),
             bar(&total.to_string(), total.float, most.unwrap_or(total.float), "gauge"),
             range(load.limit),

@@ -25,7 +25,7 @@ pub(super) fn allocation<T: Number>(
     agents::leftovers(shares, out)?;
     progress(run, out)?;
     writeln!(out, "<h2>Agents by {}</h2>", shares.noun())?;
-    let agents = 0..shares.input.agents.len();
+    let agents = 0..shares.agents.len();
     chart::ranking(agents.map(|agent| shares.shown(agent).float).collect(), out)?;
     writeln!(out, "</section></div>")?;
     agents::list(shares, out)?;
