@@ -30,8 +30,6 @@ struct Branch {
     offer: Offer,
     /// The offers that the second child bars. Empty during the first.
     barred: Vec<Offer>,
-    /// The offers that the node's prices rule out for both.
-    ruled_out: Vec<Offer>,
     value: f64,
     bound: f64,
     prices: Option<Vec<f64>>,
@@ -79,25 +77,16 @@ impl<'a> Tree<'a> {
                 let open = waiting.map(|branch| branch.bound).fold(inherited, f64::max);
                 return run.prove_better_below(self.closed.max(open)).map(|()| false);
             }
-            let own = self.bound(run, meter)?;
-            let bound = own.min(inherited);
+            let bound = self.bound(run, meter)?.min(inherited);
             if run.closes(bound) {
                 self.closed = self.closed.max(bound);
             } else if self.market.is_halted() {
                 continue;
             } else if let Some(offer) = self.choose(run)? {
-                let ruled_out = self.rule_out(own, run.cutoff(), offer);
                 let prices = &self.lagrangian.prices;
                 let prices = (prices.len() <= KEPT_PRICES).then(|| prices.clone());
                 let value = self.node.value;
-                self.path.push(Branch {
-                    offer,
-                    barred: Vec::new(),
-                    ruled_out,
-                    value,
-                    bound,
-                    prices,
-                });
+                self.path.push(Branch { offer, barred: Vec::new(), value, bound, prices });
                 self.node.value += self.node.fixed.gain(offer);
                 self.node.fixed.give(offer);
                 self.node.bar(&[offer], true);
@@ -165,33 +154,12 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// Bars the offers, but the `chosen`, whose price exceeds their value by more than the node's
-    /// `bound` does the `cutoff`. That needs an agent that could do without them.
-    fn rule_out(&mut self, bound: f64, cutoff: f64, chosen: Offer) -> Vec<Offer> {
-        let (market, offers, mut ruled_out) = (self.market, self.market.offers, Vec::new());
-        let Some(alone) = market.alone() else { return ruled_out };
-        for agent in offers.agents().filter(|&agent| self.node.fixed.is_content(agent)) {
-            for offer in offers.open(agent).filter(|&o| o != chosen && !self.node.is_barred(o)) {
-                let (price, cost) =
-                    (self.lagrangian.prices[offers.item(offer)], market.cost(offer));
-                let net = alone[offers.index(offer)] - price - cost;
-                let with_it = bound + market.widen(net, price.abs() + cost);
-                if with_it <= cutoff {
-                    self.closed = self.closed.max(with_it);
-                    ruled_out.push(offer);
-                }
-            }
-        }
-        self.node.bar(&ruled_out, true);
-        ruled_out
-    }
-
     /// Moves to the second child of the deepest branch that has one left.
     fn backtrack(&mut self) -> bool {
         while let Some(mut branch) = self.path.pop() {
             if !branch.barred.is_empty() {
                 self.node.bar(&branch.barred, false);
-                self.node.bar(&branch.ruled_out, false);
+
                 continue;
             }
             self.node.fixed.take(branch.offer);
