@@ -1,8 +1,8 @@
 //! The continuous greedy algorithm of Călinescu, Chekuri, Pál and Vondrák.
 
 use crate::instance::check_requirements;
-use crate::primal::climb::{self, Source, climb, count, round_uphill};
-use crate::primal::rounding::Totals;
+use crate::primal::climb::{self, Estimator, climb, count, round_uphill};
+use crate::primal::rounding::KeptTotals;
 use crate::solvers::admit;
 use crate::state::Market;
 use crate::{FractionalAllocation, Number, Problem, Result, Rule, Run, Settings, Solver};
@@ -91,10 +91,10 @@ impl ContinuousGreedy {
         market.ledger.check().map(|()| FractionalAllocation { problem, shares })
     }
 
-    fn ascend(&self, market: &Market) -> Result<climb::Summit> {
+    fn ascend(&self, market: &Market) -> Result<climb::Endpoint> {
         let affordable = (WORK / market.total_scan_work()) as u32;
         let steps = self.steps.unwrap_or(1 << affordable.clamp(32, 128).ilog2());
-        climb(market, Source { uses_closed_forms: true, samples: self.samples }, steps)
+        climb(market, Estimator { uses_closed_forms: true, samples: self.samples }, steps)
     }
 }
 
@@ -102,10 +102,10 @@ impl<T: Number> Solver<T> for ContinuousGreedy {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
         let _phase = run.monitor().phase("climb");
         admit(self, run.problem())?;
-        let (market, summit) = (run.market(), self.ascend(run.market())?);
+        let (market, endpoint) = (run.market(), self.ascend(run.market())?);
         // Steering by samples does better than coins, but only coins are proven to lose nothing.
-        run.offer(summit.draw(market, Totals::OfAllAgents))?;
-        let steered = round_uphill(market, &summit.shares, self.samples.max(STEERING_SAMPLES));
+        run.offer(endpoint.draw(market, KeptTotals::OfAllAgents))?;
+        let steered = round_uphill(market, &endpoint.shares, self.samples.max(STEERING_SAMPLES));
         steered.map_or(Ok(()), |allocation| run.offer(allocation))
     }
 

@@ -1,7 +1,7 @@
 //! Vondrák's smooth greedy algorithm.
 
-use crate::primal::climb::{self, Source, climb, count};
-use crate::primal::rounding::Totals;
+use crate::primal::climb::{self, Estimator, climb, count};
+use crate::primal::rounding::KeptTotals;
 use crate::solvers::admit;
 use crate::{Number, Result, Rule, Run, Solver};
 
@@ -74,8 +74,8 @@ impl<T: Number> Solver<T> for SmoothGreedy {
         let market = run.market();
         let affordable = (STEP_WORK / market.total_scan_work()) as u32;
         let samples = self.samples.unwrap_or(affordable.clamp(8, 64));
-        let summit = climb(market, Source { uses_closed_forms: false, samples }, self.steps)?;
-        run.offer(summit.draw(market, Totals::OfBoundAgents))
+        let endpoint = climb(market, Estimator { uses_closed_forms: false, samples }, self.steps)?;
+        run.offer(endpoint.draw(market, KeptTotals::OfBoundAgents))
     }
 
     fn honours(&self, rule: Rule) -> bool {

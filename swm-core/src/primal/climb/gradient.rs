@@ -10,10 +10,12 @@ use crate::state::Market;
 
 /// Random bundles are kept while their cursors hold about this many numbers in all.
 const KEPT_SIZE: f64 = (1_u64 << 27) as f64;
+/// What a cursor holds besides its slots, in numbers.
+const CURSOR_SIZE: f64 = 32.0;
 
 /// Where slopes come from.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Source {
+pub(crate) struct Estimator {
     pub(crate) uses_closed_forms: bool,
     /// The random bundles for an agent whose closed form is missing or not used.
     pub(crate) samples: u32,
@@ -26,16 +28,16 @@ pub(super) struct Gradient<'a> {
     point: Vec<f64>,
     /// Net of costs.
     slopes: Vec<f64>,
-    agents: Vec<Standing<'a>>,
+    agents: Vec<AgentGradient<'a>>,
     /// How far an agent's shares may move in all before its slopes are computed again.
     lag: f64,
     meter: Meter<'a>,
 }
 
-struct Standing<'a> {
+struct AgentGradient<'a> {
     samples: Samples<'a>,
     /// Whether it has a closed form, as far as is known.
-    is_closed: bool,
+    has_closed_form: bool,
     /// By the closed form and net of costs, when the slopes were computed.
     value: f64,
     /// How far its shares have moved since then.
@@ -44,34 +46,41 @@ struct Standing<'a> {
 
 impl<'a> Gradient<'a> {
     /// The slopes are not known until they are [refreshed](Self::refresh).
-    pub(super) fn new(market: &'a Market<'a>, source: Source, point: Vec<f64>, lag: f64) -> Self {
+    pub(super) fn new(
+        market: &'a Market<'a>,
+        estimator: Estimator,
+        point: Vec<f64>,
+        lag: f64,
+    ) -> Self {
         let (offers, seed) = (market.offers, market.next_seed());
-        let size = |agent| offers.range(agent).len() as f64 + market.query_work(agent) + 32.0;
-        let keeps = f64::from(source.samples) * offers.agents().map(size).sum::<f64>() <= KEPT_SIZE;
-        let standing = |agent| Standing {
-            samples: Samples::new(agent, source.samples, keeps, stream(seed, agent)),
-            is_closed: source.uses_closed_forms,
+        let size =
+            |agent| offers.range(agent).len() as f64 + market.query_work(agent) + CURSOR_SIZE;
+        let keeps =
+            f64::from(estimator.samples) * offers.agents().map(size).sum::<f64>() <= KEPT_SIZE;
+        let own = |agent| AgentGradient {
+            samples: Samples::new(agent, estimator.samples, keeps, stream(seed, agent)),
+            has_closed_form: estimator.uses_closed_forms,
             value: 0.0,
             moved: f64::INFINITY,
         };
-        let (slopes, agents) = (vec![0.0; offers.len()], offers.agents().map(standing).collect());
+        let (slopes, agents) = (vec![0.0; offers.len()], offers.agents().map(own).collect());
         Self { market, point, slopes, agents, lag, meter: market.meter(Budget::UNLIMITED) }
     }
 
-    /// Brings all slopes up to date, in parallel and with new random bundles.
+    /// Brings all slopes up to date, in parallel and with new random bundles. `None` if halted.
     pub(super) fn refresh(&mut self) -> Option<()> {
         let (market, point) = (self.market, &self.point);
         let parts = market.offers.split(&mut self.slopes).into_par_iter();
         let meter = || market.meter(Budget::UNLIMITED);
         parts.zip(&mut self.agents).enumerate().try_for_each_init(meter, |meter, task| {
-            let (agent, (slopes, standing)) = task;
-            standing.refresh(market, agent, &point[market.offers.range(agent)], slopes, meter)
+            let (agent, (slopes, own)) = task;
+            own.refresh(market, agent, &point[market.offers.range(agent)], slopes, meter)
         })
     }
 
     /// The multilinear extension at the last refresh, if all agents have closed forms.
     pub(super) fn value(&self) -> Option<f64> {
-        self.agents.iter().map(|standing| standing.is_closed.then_some(standing.value)).sum()
+        self.agents.iter().map(|own| own.has_closed_form.then_some(own.value)).sum()
     }
 
     pub(super) fn share(&self, offer: Offer) -> f64 {
@@ -83,34 +92,34 @@ impl<'a> Gradient<'a> {
         &self.slopes
     }
 
-    /// The offer's slope, up to the lag.
+    /// The offer's slope, up to the lag. `None` if the run is halted.
     pub(super) fn slope(&mut self, offer: Offer) -> Option<f64> {
         let (market, agent) = (self.market, offer.agent());
-        let (standing, range) = (&mut self.agents[agent], market.offers.range(agent));
-        if standing.moved > 0.0 && !standing.is_closed && standing.samples.are_kept {
+        let (own, range) = (&mut self.agents[agent], market.offers.range(agent));
+        if own.moved > 0.0 && !own.has_closed_form && own.samples.are_kept {
             let cost = market.costs(agent).map_or(0.0, |costs| costs[offer.slot()]);
             let work = market.query_work(agent);
-            return Some(standing.samples.slope(offer.slot(), work, &mut self.meter)? - cost);
+            return Some(own.samples.slope(offer.slot(), work, &mut self.meter)? - cost);
         }
         let slopes = &mut self.slopes[range.clone()];
-        if standing.moved > self.lag {
-            standing.refresh(market, agent, &self.point[range], slopes, &mut self.meter)?;
+        if own.moved > self.lag {
+            own.refresh(market, agent, &self.point[range], slopes, &mut self.meter)?;
         }
         Some(slopes[offer.slot()])
     }
 
     pub(super) fn shift(&mut self, offer: Offer, change: f64) {
         let share = &mut self.point[self.market.offers.index(offer)];
-        let standing = &mut self.agents[offer.agent()];
-        let is_followed = !standing.is_closed && standing.samples.are_kept;
-        if !is_followed || standing.samples.follow(offer.slot(), *share, change) {
-            standing.moved += change.abs();
+        let own = &mut self.agents[offer.agent()];
+        let is_followed = !own.has_closed_form && own.samples.are_kept;
+        if !is_followed || own.samples.follow(offer.slot(), *share, change) {
+            own.moved += change.abs();
         }
         *share += change;
     }
 }
 
-impl<'a> Standing<'a> {
+impl<'a> AgentGradient<'a> {
     fn refresh(
         &mut self,
         market: &Market<'a>,
@@ -119,14 +128,15 @@ impl<'a> Standing<'a> {
         slopes: &mut [f64],
         meter: &mut Meter,
     ) -> Option<()> {
-        if self.is_closed && self.moved == 0.0 {
+        if self.has_closed_form && self.moved == 0.0 {
             return Some(());
         }
         meter.spend(market.scan_work(agent))?;
-        match self.is_closed.then(|| market.view(agent).multilinear(point, slopes)).flatten() {
+        match self.has_closed_form.then(|| market.view(agent).multilinear(point, slopes)).flatten()
+        {
             Some(value) => self.value = market.ledger.vet(agent, "gradient", value, slopes)?,
             None => {
-                self.is_closed = false;
+                self.has_closed_form = false;
                 self.samples.estimate(market, point, slopes, meter)?;
             }
         }

@@ -1,29 +1,40 @@
-//! The climb up the multilinear extension that continuous and smooth greedy share.
+//! Continuous greedy: the climb up the multilinear extension (Călinescu, Chekuri, Pál and Vondrák,
+//! 2011), which `continuous-greedy` and `smooth-greedy` share.
 //!
-//! Where no count binds, a step of length δ that raises one offer at a time gains at least δ times
-//! what the optimum is above the new point. So the steps reach 1 − (1 + δ)^(−1/δ) of the optimum.
-//! Closed-form slopes lag, to save time. The slopes also bound the optimum, and a climb that does
-//! not prove its ratio against that bound starts over with less lag.
+//! **Terms.** A *point* has a share for each offer. The *multilinear extension* is the expected
+//! welfare if each offer is drawn with its share, and an offer's *slope* is its partial derivative.
+//! A *direction* is a feasible allocation. A *step* adds δ times a direction to the point, one
+//! *raise* of an offer at a time. Slopes *lag* if some raises have passed since they were computed.
+//!
+//! **Invariant.** The point is a sum of directions whose lengths add up to at most 1. Where no count
+//! binds, a step gains at least δ times what the optimum is above the new point. So the steps reach
+//! 1 − (1 + δ)^(−1/δ) of the optimum. Closed-form slopes lag, to save time. The slopes also bound the
+//! optimum, and a climb that does not prove its ratio against that bound starts over with less lag.
+//!
+//! **Cost.** A gradient or two for each step, and a flow where counts bind.
 
 mod ascent;
 mod fractional;
 mod gradient;
 mod samples;
-mod steering;
 mod step;
+mod uphill;
 
 use ascent::Ascent;
-pub(crate) use ascent::Summit;
+pub(crate) use ascent::Endpoint;
 pub use fractional::FractionalAllocation;
-pub(crate) use gradient::Source;
-pub(crate) use steering::round_uphill;
+pub(crate) use gradient::Estimator;
+pub(crate) use uphill::round_uphill;
 
 use crate::state::Market;
 use crate::{Error, Result, Rule};
 
-/// The work that goes into gradients in the middle of a step, and the fewest of them for an agent.
+/// The work that goes into gradients in the middle of a step: about half a millisecond.
 const STEP_WORK: f64 = 5e5;
+/// On a large problem, this share of the agents may still have their gradient renewed in mid-step.
 const LEAST_GRADIENTS: f64 = 0.25;
+/// A climb or a rounding that lost to lag starts over with the lag divided by this.
+const LAG_DIVISOR: u32 = 8;
 
 /// Checks a count of steps or samples.
 pub(crate) fn count(name: &'static str, count: usize) -> Result<u32> {
@@ -41,21 +52,22 @@ pub(crate) fn honours(rule: Rule) -> bool {
     matches!(rule, AgentMinimum | ItemMinimum | Required | Allowed | Costs)
 }
 
-pub(crate) fn climb(market: &Market, source: Source, steps: u32) -> Result<Summit> {
+/// Climbs from 0 to a feasible point.
+pub(crate) fn climb(market: &Market, estimator: Estimator, steps: u32) -> Result<Endpoint> {
     let offers = market.offers;
     let raises: usize = (0..offers.item_count()).map(|item| offers.supply(item)).sum();
-    let each = (STEP_WORK / market.total_scan_work()).max(LEAST_GRADIENTS);
-    let mut lag = (raises as f64 / (each * offers.agent_count() as f64)) as u32;
-    let mut summit = Ascent::new(market, source, steps, lag).run(steps)?;
-    while summit.may_fall_short && lag > 0 {
-        lag /= 8;
-        let again = Ascent::new(market, source, steps, lag).run(steps)?;
+    let gradients_each = (STEP_WORK / market.total_scan_work()).max(LEAST_GRADIENTS);
+    let mut lag = (raises as f64 / (gradients_each * offers.agent_count() as f64)) as u32;
+    let mut endpoint = Ascent::new(market, estimator, steps, lag).run(steps)?;
+    while endpoint.may_fall_short && lag > 0 {
+        lag /= LAG_DIVISOR;
+        let again = Ascent::new(market, estimator, steps, lag).run(steps)?;
         if market.is_halted() {
             break;
         }
-        summit = again;
+        endpoint = again;
     }
-    Ok(summit)
+    Ok(endpoint)
 }
 
 #[cfg(test)]
@@ -89,8 +101,9 @@ mod tests {
     fn a_climb_that_loses_its_ratio_to_lag_says_so() {
         let problem = Problem::new(20, vec![Agent::new(AnyOf(20)); 20]).unwrap();
         let market = Market::new(&problem, &Settings::new());
-        let source = Source { uses_closed_forms: true, samples: 1 };
-        let falls_short = |lag| Ascent::new(&market, source, 4, lag).run(4).unwrap().may_fall_short;
+        let estimator = Estimator { uses_closed_forms: true, samples: 1 };
+        let falls_short =
+            |lag| Ascent::new(&market, estimator, 4, lag).run(4).unwrap().may_fall_short;
         assert!(falls_short(20) && !falls_short(0));
     }
 }

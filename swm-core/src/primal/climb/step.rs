@@ -21,7 +21,7 @@ pub(super) struct Direction {
     /// The pairs of agent and item that are no offers.
     pub(super) unlisted: Vec<(usize, usize)>,
     /// The sum of the slopes by which the offers were chosen.
-    pub(super) promise: f64,
+    pub(super) slope_sum: f64,
 }
 
 impl Direction {
@@ -50,7 +50,7 @@ pub(super) fn take(
     }
 
     let direction = Direction { unlisted, ..Direction::default() };
-    let mut step = Step { offers, gradient, length, counts, direction, bids: Vec::new() };
+    let mut step = Step { offers, gradient, length, counts, direction, candidates: Vec::new() };
     let (mut meter, mut planned) = (market.meter(Budget::UNLIMITED), &planned[..]);
     let outcome = given.into_iter().enumerate().try_for_each(|(item, given)| {
         meter.spend(4.0 * offers.taker_count(item) as f64)?;
@@ -71,7 +71,7 @@ struct Step<'s, 'a> {
     counts: Vec<usize>,
     direction: Direction,
     /// Slopes, each with whether it is the present one.
-    bids: Vec<(Key, bool, Offer)>,
+    candidates: Vec<(Key, bool, Offer)>,
 }
 
 impl Step<'_, '_> {
@@ -91,44 +91,44 @@ impl Step<'_, '_> {
             return Some(());
         }
 
-        // Most often one unit is left and the leader's slope still holds, which needs no heap.
+        // Most often one unit is left and the steepest_taker's slope still holds, which needs no heap.
         if most - given == 1
-            && let Some((offer, slope)) = self.leader(item, &pinned)
+            && let Some((offer, slope)) = self.steepest_taker(item, &pinned)
             && self.gradient.slope(offer)? >= slope
         {
             self.raise(offer, slope);
             return Some(());
         }
-        let (mut bids, known) = (std::mem::take(&mut self.bids), self.gradient.known());
-        bids.clear();
-        let bidders = offers.takers(item).filter(|&offer| self.may_take(offer, &pinned));
-        bidders.for_each(|offer| bids.push((Key(known[offers.index(offer)]), false, offer)));
-        let mut bids = BinaryHeap::from(bids);
+        let (mut candidates, known) = (std::mem::take(&mut self.candidates), self.gradient.known());
+        candidates.clear();
+        let takers = offers.takers(item).filter(|&offer| self.may_take(offer, &pinned));
+        takers.for_each(|offer| candidates.push((Key(known[offers.index(offer)]), false, offer)));
+        let mut candidates = BinaryHeap::from(candidates);
         while given < most
-            && let Some((Key(slope), is_present, offer)) = bids.pop()
+            && let Some((Key(slope), is_present, offer)) = candidates.pop()
             && (slope > 0.0 || given < least)
         {
             if is_present {
                 self.raise(offer, slope);
                 given += 1;
             } else {
-                bids.push((Key(self.gradient.slope(offer)?), true, offer));
+                candidates.push((Key(self.gradient.slope(offer)?), true, offer));
             }
         }
-        self.bids = bids.into_vec();
+        self.candidates = candidates.into_vec();
         Some(())
     }
 
     /// The offer with the steepest known slope, if that is positive.
-    fn leader(&self, item: usize, pinned: &[Offer]) -> Option<(Offer, f64)> {
-        let (known, mut leader, mut steepest) = (self.gradient.known(), None, 0.0);
+    fn steepest_taker(&self, item: usize, pinned: &[Offer]) -> Option<(Offer, f64)> {
+        let (known, mut steepest_taker, mut steepest) = (self.gradient.known(), None, 0.0);
         self.offers.takers(item).for_each(|offer| {
             let slope = known[self.offers.index(offer)];
             if slope > steepest && self.may_take(offer, pinned) {
-                (leader, steepest) = (Some(offer), slope);
+                (steepest_taker, steepest) = (Some(offer), slope);
             }
         });
-        leader.zip(Some(steepest))
+        steepest_taker.zip(Some(steepest))
     }
 
     fn may_take(&self, offer: Offer, pinned: &[Offer]) -> bool {
@@ -140,6 +140,6 @@ impl Step<'_, '_> {
         self.gradient.shift(offer, self.length);
         self.counts[offer.agent()] += 1;
         self.direction.offers.push(offer);
-        self.direction.promise += slope;
+        self.direction.slope_sum += slope;
     }
 }

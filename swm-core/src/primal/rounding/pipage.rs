@@ -10,15 +10,18 @@
 use rand::Rng;
 
 use super::routes::Routes;
-use super::shares::{Share, Shares, has_free_count};
+use super::shares::{PairShare, Shares, has_free_count};
 use crate::Allocation;
 use crate::base::stream;
 use crate::runtime::Meter;
 use crate::state::Market;
 
+/// The work in moving one share along a route.
+const MOVE_WORK: f64 = 32.0;
+
 /// Whose totals stay between the whole numbers around them, besides the items'.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Totals {
+pub(crate) enum KeptTotals {
     OfAllAgents,
     /// Only those that a rule bounds. Where none is, each item is rounded independently.
     OfBoundAgents,
@@ -29,7 +32,7 @@ impl Shares {
     pub(crate) fn round_by_pipage(
         &self,
         market: &Market,
-        totals: Totals,
+        totals: KeptTotals,
         meter: &mut Meter,
     ) -> Option<Allocation> {
         let mut rng = stream(market.next_seed(), 0);
@@ -41,15 +44,15 @@ impl Shares {
     pub(crate) fn round_along(
         &self,
         market: &Market,
-        totals: Totals,
+        totals: KeptTotals,
         meter: &mut Meter,
-        mut rises: impl FnMut(&[Share], f64) -> Option<bool>,
+        mut rises: impl FnMut(&[PairShare], f64) -> Option<bool>,
     ) -> Option<Allocation> {
         let (offers, mut shares) = (market.offers, self.shares.clone());
         let (agents, items) = (offers.agent_count(), offers.item_count());
         let ends = self.shares.iter().enumerate().map(|(edge, share)| {
             let agent = share.agent as usize;
-            let is_leaf = totals == Totals::OfBoundAgents && has_free_count(offers, agent);
+            let is_leaf = totals == KeptTotals::OfBoundAgents && has_free_count(offers, agent);
             [items + if is_leaf { agents + edge } else { agent }, share.item as usize]
         });
         let (mut routes, mut moving) = (Routes::new(ends), Vec::new());
@@ -57,7 +60,7 @@ impl Shares {
             meter.spend(shares.len() as f64)?;
             let edges: Vec<_> = (0..shares.len()).filter(|&e| shares[e].parts & bit != 0).collect();
             routes.cover(&edges, |route| {
-                meter.spend(32.0 * route.len() as f64)?;
+                meter.spend(MOVE_WORK * route.len() as f64)?;
                 moving.clear();
                 moving.extend(route.iter().map(|&edge| shares[edge]));
                 let mut is_rise = rises(&moving, self.size(bit))?;

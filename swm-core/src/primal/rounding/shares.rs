@@ -6,13 +6,13 @@ use crate::state::Market;
 
 /// An agent's share of an item. The pair need not be an offer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Share {
+pub(crate) struct PairShare {
     pub(crate) agent: u32,
     pub(crate) item: u32,
     pub(crate) parts: u32,
 }
 
-impl Share {
+impl PairShare {
     pub(crate) fn new((agent, item): (usize, usize), parts: u32) -> Self {
         Self { agent: agent as u32, item: item as u32, parts }
     }
@@ -27,18 +27,19 @@ impl Share {
 #[derive(Clone, Debug)]
 pub(crate) struct Shares {
     /// The positive shares, in order.
-    pub(crate) shares: Vec<Share>,
+    pub(crate) shares: Vec<PairShare>,
     /// The parts in a whole item: a power of two.
     pub(crate) whole: u32,
 }
 
 impl Shares {
     /// Adds up the shares of each pair.
-    pub(crate) fn sum(mut shares: Vec<Share>, whole: u32) -> Self {
+    pub(crate) fn sum(mut shares: Vec<PairShare>, whole: u32) -> Self {
         shares.retain(|share| share.parts > 0);
         shares.sort_unstable();
         let pairs = shares.chunk_by(|a, b| (a.agent, a.item) == (b.agent, b.item));
-        let total = |pair: &[Share]| Share { parts: pair.iter().map(|s| s.parts).sum(), ..pair[0] };
+        let total =
+            |pair: &[PairShare]| PairShare { parts: pair.iter().map(|s| s.parts).sum(), ..pair[0] };
         Self { shares: pairs.map(total).collect(), whole }
     }
 
@@ -60,7 +61,7 @@ impl Shares {
                 let parts = wanted.min(u64::from(WHOLE)).min(room).min(*supply);
                 if parts > 0 {
                     (room, *supply) = (room - parts, *supply - parts);
-                    shares.push(Share::new((agent, offers.item(offer)), parts as u32));
+                    shares.push(PairShare::new((agent, offers.item(offer)), parts as u32));
                 }
             }
         }

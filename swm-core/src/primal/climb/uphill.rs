@@ -1,51 +1,55 @@
-//! Pipage rounding that goes uphill.
+//! Pipage rounding that goes uphill: each route moves in the direction that its slopes favour.
 
-use super::gradient::{Gradient, Source};
+use super::LAG_DIVISOR;
+use super::gradient::{Estimator, Gradient};
 use crate::Allocation;
-use crate::primal::rounding::{Shares, Totals};
+use crate::base::tolerance::EQUAL_VALUES;
+use crate::primal::rounding::{KeptTotals, Shares};
 use crate::runtime::Budget;
 use crate::state::Market;
 
 /// The work that goes into gradients, unless that is too little for a few of each agent's.
 const WORK: f64 = 5e7;
 const LEAST_GRADIENTS: f64 = 8.0;
-/// A rounding that loses this part of the values involved has lost to rounding errors only.
-const PRECISION: f64 = 1e-9;
 
 /// `None` if the run is halted, or if there are no `samples` and some agent has no closed form.
 ///
 /// With closed forms the result is worth at least the point: if lagging slopes lose, it starts over
 /// with less lag.
 pub(crate) fn round_uphill(market: &Market, shares: &Shares, samples: u32) -> Option<Allocation> {
-    let (offers, source) = (market.offers, Source { uses_closed_forms: true, samples });
-    let (mut point, mut way) = (vec![0.0; offers.len()], 0.0);
+    let (offers, estimator) = (market.offers, Estimator { uses_closed_forms: true, samples });
+    let (mut point, mut distance) = (vec![0.0; offers.len()], 0.0);
     for share in &shares.shares {
         let Some(offer) = share.offer(offers) else { continue };
         point[offers.index(offer)] = shares.size(share.parts);
-        way += 2.0 * shares.size(share.parts.min(shares.whole - share.parts));
+        distance += 2.0 * shares.size(share.parts.min(shares.whole - share.parts));
     }
-    let each = (WORK / market.total_scan_work()).max(LEAST_GRADIENTS);
-    let mut lag = way / (each * offers.agent_count() as f64);
+    let gradients_each = (WORK / market.total_scan_work()).max(LEAST_GRADIENTS);
+    let mut lag = distance / (gradients_each * offers.agent_count() as f64);
     loop {
-        let mut gradient = Gradient::new(market, source, point.clone(), lag);
+        let mut gradient = Gradient::new(market, estimator, point.clone(), lag);
         gradient.refresh()?;
         let start = gradient.value();
         if start.is_none() && samples == 0 {
             return None;
         }
-        let allocation = steer(market, shares, &mut gradient)?;
+        let allocation = round_by_slopes(market, shares, &mut gradient)?;
         let Some(start) = start.filter(|_| lag >= shares.size(1)) else { return Some(allocation) };
         gradient.refresh()?;
-        if gradient.value()? >= start - PRECISION * start.abs() {
+        if gradient.value()? >= start - EQUAL_VALUES * start.abs() {
             return Some(allocation);
         }
-        lag /= 8.0;
+        lag /= f64::from(LAG_DIVISOR);
     }
 }
 
-fn steer(market: &Market, shares: &Shares, gradient: &mut Gradient) -> Option<Allocation> {
+fn round_by_slopes(
+    market: &Market,
+    shares: &Shares,
+    gradient: &mut Gradient,
+) -> Option<Allocation> {
     let (mut meter, mut moves) = (market.meter(Budget::UNLIMITED), Vec::new());
-    shares.round_along(market, Totals::OfBoundAgents, &mut meter, |route, size| {
+    shares.round_along(market, KeptTotals::OfBoundAgents, &mut meter, |route, size| {
         let signed = route.iter().zip([size, -size].into_iter().cycle());
         moves.clear();
         moves.extend(signed.filter_map(|(share, by)| Some((share.offer(market.offers)?, by))));
