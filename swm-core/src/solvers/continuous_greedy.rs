@@ -2,7 +2,7 @@
 
 use crate::instance::check_requirements;
 use crate::primal::climb::{self, Estimator, climb, count, round_uphill};
-use crate::primal::rounding::KeptTotals;
+use crate::primal::rounding::Totals;
 use crate::solvers::admit;
 use crate::state::Market;
 use crate::{FractionalAllocation, Number, Problem, Result, Rule, Run, Settings, Solver};
@@ -104,7 +104,7 @@ impl<T: Number> Solver<T> for ContinuousGreedy {
         admit(self, run.problem())?;
         let (market, endpoint) = (run.market(), self.ascend(run.market())?);
         // Steering by samples does better than coins, but only coins are proven to lose nothing.
-        run.offer(endpoint.draw(market, KeptTotals::OfAllAgents))?;
+        run.offer(endpoint.draw(market, Totals::OfAllAgents))?;
         let steered = round_uphill(market, &endpoint.shares, self.samples.max(STEERING_SAMPLES));
         steered.map_or(Ok(()), |allocation| run.offer(allocation))
     }

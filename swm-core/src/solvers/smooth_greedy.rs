@@ -1,7 +1,7 @@
 //! Vondrák's smooth greedy algorithm.
 
 use crate::primal::climb::{self, Estimator, climb, count};
-use crate::primal::rounding::KeptTotals;
+use crate::primal::rounding::Totals;
 use crate::solvers::admit;
 use crate::{Number, Result, Rule, Run, Solver};
 
@@ -19,7 +19,8 @@ const STEP_WORK: f64 = 1e8;
 /// the default steps, where no capacity binds and there are no minimums. The sample count in
 /// Vondrák's proof (2008) is far too large to run, so that error is measured, not proven.
 ///
-/// **Cost:** steps × samples gains for each offer, spread over the threads. It proves no bound.
+/// **Cost:** steps × samples gains for each offer, spread over the threads, where items that are
+/// interchangeable to an agent count as one. It proves no bound.
 ///
 /// ```
 /// use swm_core::{Agent, Problem, Settings, SmoothGreedy, Solver, from_fn};
@@ -75,7 +76,7 @@ impl<T: Number> Solver<T> for SmoothGreedy {
         let affordable = (STEP_WORK / market.total_scan_work()) as u32;
         let samples = self.samples.unwrap_or(affordable.clamp(8, 64));
         let endpoint = climb(market, Estimator { uses_closed_forms: false, samples }, self.steps)?;
-        run.offer(endpoint.draw(market, KeptTotals::OfBoundAgents))
+        run.offer(endpoint.draw(market, Totals::OfBoundAgents))
     }
 
     fn honours(&self, rule: Rule) -> bool {

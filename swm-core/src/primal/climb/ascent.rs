@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use super::gradient::{Estimator, Gradient};
+use super::gradient::{Estimator, Gradient, Upkeep};
+use super::raises_per_step;
 use super::step::{self, Direction};
 use crate::instance::Offer;
 use crate::oracles::flow::{Matching, Unmatched, best_linear};
-use crate::primal::rounding::{KeptTotals, PairShare, Shares, has_free_count};
+use crate::primal::rounding::{PairShare, Shares, Totals, has_free_count};
 use crate::runtime::{Budget, Meter};
 use crate::state::Market;
 use crate::{Allocation, Monitor, Result, Settings, Termination};
@@ -33,7 +34,7 @@ pub(crate) struct Endpoint {
 
 impl Endpoint {
     /// Rounds by fair coins. A halted run that has too much to round gets the last direction.
-    pub(crate) fn draw(&self, market: &Market, totals: KeptTotals) -> Allocation {
+    pub(crate) fn draw(&self, market: &Market, totals: Totals) -> Allocation {
         let round = |meter: &mut Meter| self.shares.round_by_pipage(market, totals, meter);
         round(&mut market.meter(Budget::UNLIMITED))
             .or_else(|| despite_halt(market, GRACE, round))
@@ -60,12 +61,16 @@ impl<'a> Ascent<'a> {
     pub(super) fn new(market: &'a Market<'a>, estimator: Estimator, steps: u32, lag: u32) -> Self {
         let offers = market.offers;
         let whole = steps.next_power_of_two().min(1 << (30 - EXTRA_BITS)) << EXTRA_BITS;
-        let lag = f64::from(lag) / f64::from(steps);
+        let counts_bind =
+            offers.any_minimum() || !offers.agents().all(|agent| has_free_count(offers, agent));
+        // Samples lag only where the ratio is checked, and an agent's mean raises fit in the lag.
+        let is_long = lag as usize * offers.agent_count() > raises_per_step(offers);
+        let keeps_samples = counts_bind || market.any_costs() || !is_long;
+        let upkeep = Upkeep { lag: f64::from(lag) / f64::from(steps), keeps_samples };
         Self {
             market,
-            gradient: Gradient::new(market, estimator, vec![0.0; offers.len()], lag),
-            counts_bind: offers.any_minimum()
-                || !offers.agents().all(|i| has_free_count(offers, i)),
+            gradient: Gradient::new(market, estimator, vec![0.0; offers.len()], upkeep),
+            counts_bind,
             flow: None,
             last: None,
             whole,
@@ -92,12 +97,12 @@ impl<'a> Ascent<'a> {
             let Some(slope_sum) = self.step(parts)? else { break };
             done += 1;
             ratio += (1.0 - ratio) * f64::from(parts) / f64::from(self.whole + parts);
-            let needs_slopes = self.left > 0 || self.gradient.value().is_some();
+            let needs_slopes = self.left > 0 || self.gradient.estimated_value().is_some();
             has_slopes = needs_slopes && self.gradient.refresh().is_some();
-            bound = bound.min(self.gradient.value().unwrap_or(0.0) + slope_sum);
+            bound = bound.min(self.gradient.estimated_value().unwrap_or(0.0) + slope_sum);
         }
         let has_ratio = has_slopes && done == steps && !self.counts_bind && !market.any_costs();
-        let is_short = self.gradient.value().is_some_and(|value| value < ratio * bound);
+        let is_short = self.gradient.estimated_value().is_some_and(|value| value < ratio * bound);
         self.finish(has_ratio && is_short)
     }
 

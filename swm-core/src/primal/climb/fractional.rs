@@ -1,7 +1,7 @@
 //! The point of a climb, as users see it.
 
 use super::uphill::round_uphill;
-use crate::primal::rounding::{KeptTotals, Shares};
+use crate::primal::rounding::{Shares, Totals};
 use crate::runtime::Budget;
 use crate::state::Market;
 use crate::{Allocation, Number, Problem, Result, Settings};
@@ -41,7 +41,7 @@ impl<T: Number> FractionalAllocation<'_, T> {
         let market = Market::new(self.problem, &Settings::new().with_seed(seed));
         let allocation = round_uphill(&market, &self.shares, 0).or_else(|| {
             let mut meter = market.meter(Budget::UNLIMITED);
-            self.shares.round_by_pipage(&market, KeptTotals::OfAllAgents, &mut meter)
+            self.shares.round_by_pipage(&market, Totals::OfAllAgents, &mut meter)
         });
         // Only a fault halts this run.
         market.ledger.check().map(|()| allocation.unwrap_or_default())

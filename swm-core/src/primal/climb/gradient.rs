@@ -21,15 +21,22 @@ pub(crate) struct Estimator {
     pub(crate) samples: u32,
 }
 
-/// Kept random bundles give any one slope as it is now. A closed form gives only whole gradients,
-/// which are dear, so its slopes may lag behind the point.
+/// How slopes keep up with the point.
+#[derive(Clone, Copy)]
+pub(super) struct Upkeep {
+    /// How far an agent's shares may move in all before its whole gradient is computed again.
+    pub(super) lag: f64,
+    /// Whether random bundles are kept, memory permitting. They then follow the point, and give any
+    /// one slope with no lag.
+    pub(super) keeps_samples: bool,
+}
+
 pub(super) struct Gradient<'a> {
     market: &'a Market<'a>,
     point: Vec<f64>,
     /// Net of costs.
     slopes: Vec<f64>,
     agents: Vec<AgentGradient<'a>>,
-    /// How far an agent's shares may move in all before its slopes are computed again.
     lag: f64,
     meter: Meter<'a>,
 }
@@ -38,7 +45,7 @@ struct AgentGradient<'a> {
     samples: Samples<'a>,
     /// Whether it has a closed form, as far as is known.
     has_closed_form: bool,
-    /// By the closed form and net of costs, when the slopes were computed.
+    /// Net of costs, when the slopes were computed.
     value: f64,
     /// How far its shares have moved since then.
     moved: f64,
@@ -50,13 +57,14 @@ impl<'a> Gradient<'a> {
         market: &'a Market<'a>,
         estimator: Estimator,
         point: Vec<f64>,
-        lag: f64,
+        upkeep: Upkeep,
     ) -> Self {
+        let Upkeep { lag, keeps_samples } = upkeep;
         let (offers, seed) = (market.offers, market.next_seed());
         let size =
             |agent| offers.range(agent).len() as f64 + market.query_work(agent) + CURSOR_SIZE;
-        let keeps =
-            f64::from(estimator.samples) * offers.agents().map(size).sum::<f64>() <= KEPT_SIZE;
+        let keeps = keeps_samples
+            && f64::from(estimator.samples) * offers.agents().map(size).sum::<f64>() <= KEPT_SIZE;
         let own = |agent| AgentGradient {
             samples: Samples::new(agent, estimator.samples, keeps, stream(seed, agent)),
             has_closed_form: estimator.uses_closed_forms,
@@ -83,6 +91,11 @@ impl<'a> Gradient<'a> {
         self.agents.iter().map(|own| own.has_closed_form.then_some(own.value)).sum()
     }
 
+    /// As [`value`](Self::value), where random bundles that lag stand in for closed forms.
+    pub(super) fn estimated_value(&self) -> Option<f64> {
+        self.agents.iter().map(|own| (!own.is_followed()).then_some(own.value)).sum()
+    }
+
     pub(super) fn share(&self, offer: Offer) -> f64 {
         self.point[self.market.offers.index(offer)]
     }
@@ -96,7 +109,7 @@ impl<'a> Gradient<'a> {
     pub(super) fn slope(&mut self, offer: Offer) -> Option<f64> {
         let (market, agent) = (self.market, offer.agent());
         let (own, range) = (&mut self.agents[agent], market.offers.range(agent));
-        if own.moved > 0.0 && !own.has_closed_form && own.samples.are_kept {
+        if own.moved > 0.0 && own.is_followed() {
             let cost = market.costs(agent).map_or(0.0, |costs| costs[offer.slot()]);
             let work = market.query_work(agent);
             return Some(own.samples.slope(offer.slot(), work, &mut self.meter)? - cost);
@@ -111,8 +124,7 @@ impl<'a> Gradient<'a> {
     pub(super) fn shift(&mut self, offer: Offer, change: f64) {
         let share = &mut self.point[self.market.offers.index(offer)];
         let own = &mut self.agents[offer.agent()];
-        let is_followed = !own.has_closed_form && own.samples.are_kept;
-        if !is_followed || own.samples.follow(offer.slot(), *share, change) {
+        if !own.is_followed() || own.samples.follow(offer.slot(), *share, change) {
             own.moved += change.abs();
         }
         *share += change;
@@ -120,6 +132,11 @@ impl<'a> Gradient<'a> {
 }
 
 impl<'a> AgentGradient<'a> {
+    /// Whether its slopes come from bundles that follow the point.
+    fn is_followed(&self) -> bool {
+        !self.has_closed_form && self.samples.are_kept
+    }
+
     fn refresh(
         &mut self,
         market: &Market<'a>,
@@ -137,7 +154,7 @@ impl<'a> AgentGradient<'a> {
             Some(value) => self.value = market.ledger.vet(agent, "gradient", value, slopes)?,
             None => {
                 self.has_closed_form = false;
-                self.samples.estimate(market, point, slopes, meter)?;
+                self.value = self.samples.estimate(market, point, slopes, meter)?;
             }
         }
         let costs = market.costs(agent).unwrap_or_default();

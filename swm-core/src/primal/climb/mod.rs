@@ -8,8 +8,9 @@
 //!
 //! **Invariant.** The point is a sum of directions whose lengths add up to at most 1. Where no count
 //! binds, a step gains at least δ times what the optimum is above the new point. So the steps reach
-//! 1 − (1 + δ)^(−1/δ) of the optimum. Closed-form slopes lag, to save time. The slopes also bound the
-//! optimum, and a climb that does not prove its ratio against that bound starts over with less lag.
+//! 1 − (1 + δ)^(−1/δ) of the optimum. Closed-form slopes lag, to save time, and so do sampled ones
+//! on a large problem. The slopes also bound the optimum, and a climb that does not reach its ratio of
+//! that bound starts over with less lag.
 //!
 //! **Cost.** A gradient or two for each step, and a flow where counts bind.
 
@@ -26,6 +27,7 @@ pub use fractional::FractionalAllocation;
 pub(crate) use gradient::Estimator;
 pub(crate) use uphill::round_uphill;
 
+use crate::instance::Offers;
 use crate::state::Market;
 use crate::{Error, Result, Rule};
 
@@ -52,10 +54,15 @@ pub(crate) fn honours(rule: Rule) -> bool {
     matches!(rule, AgentMinimum | ItemMinimum | Required | Allowed | Costs)
 }
 
+/// At most.
+fn raises_per_step(offers: &Offers) -> usize {
+    (0..offers.item_count()).map(|item| offers.supply(item)).sum()
+}
+
 /// Climbs from 0 to a feasible point.
 pub(crate) fn climb(market: &Market, estimator: Estimator, steps: u32) -> Result<Endpoint> {
     let offers = market.offers;
-    let raises: usize = (0..offers.item_count()).map(|item| offers.supply(item)).sum();
+    let raises = raises_per_step(offers);
     let gradients_each = (STEP_WORK / market.total_scan_work()).max(LEAST_GRADIENTS);
     let mut lag = (raises as f64 / (gradients_each * offers.agent_count() as f64)) as u32;
     let mut endpoint = Ascent::new(market, estimator, steps, lag).run(steps)?;
@@ -101,9 +108,11 @@ mod tests {
     fn a_climb_that_loses_its_ratio_to_lag_says_so() {
         let problem = Problem::new(20, vec![Agent::new(AnyOf(20)); 20]).unwrap();
         let market = Market::new(&problem, &Settings::new());
-        let estimator = Estimator { uses_closed_forms: true, samples: 1 };
-        let falls_short =
-            |lag| Ascent::new(&market, estimator, 4, lag).run(4).unwrap().may_fall_short;
-        assert!(falls_short(20) && !falls_short(0));
+        for (uses_closed_forms, samples) in [(true, 1), (false, 200)] {
+            let estimator = Estimator { uses_closed_forms, samples };
+            let falls_short =
+                |lag| Ascent::new(&market, estimator, 4, lag).run(4).unwrap().may_fall_short;
+            assert!(falls_short(20) && !falls_short(0));
+        }
     }
 }

@@ -1,11 +1,14 @@
 //! Estimates of one agent's partial derivatives, from random bundles.
+//!
+//! A slope is the mean, over the bundles, of the value with the slot less the value without it.
+//! Interchangeable slots gain the same, so a bundle is asked about one free slot of each kind, and
+//! about each slot that it holds.
 
-use rand::Rng;
+use rand::{Rng, RngCore};
 use rand_pcg::Pcg64Mcg;
 
 use crate::Cursor;
-use crate::base::Bits;
-use crate::instance::Offer;
+use crate::base::{Bits, prefix_sums};
 use crate::runtime::Meter;
 use crate::state::{Holding, Market};
 
@@ -32,53 +35,104 @@ impl Sample<'_> {
     }
 }
 
+/// An agent's open slots, grouped so that those of one group are interchangeable.
+struct Kinds {
+    slots: Vec<u32>,
+    starts: Vec<usize>,
+    /// The group of each slot. A closed one has the number after the last.
+    of: Vec<u32>,
+}
+
+impl Kinds {
+    fn new(market: &Market, agent: usize) -> Self {
+        let kinds = market.slot_kinds(agent).0;
+        let kind = |&slot: &u32| kinds.get(slot as usize).copied().unwrap_or(slot);
+        let mut slots: Vec<_> = market.offers.open(agent).map(|own| own.slot() as u32).collect();
+        slots.sort_by_key(kind);
+        let starts = prefix_sums(slots.chunk_by(|a, b| kind(a) == kind(b)).map(<[u32]>::len));
+        let mut of = vec![starts.len() as u32 - 1; market.offers.range(agent).len()];
+        for (group, ends) in starts.windows(2).enumerate() {
+            slots[ends[0]..ends[1]].iter().for_each(|&slot| of[slot as usize] = group as u32);
+        }
+        Self { slots, starts, of }
+    }
+
+    fn iter(&self) -> impl Iterator<Item = impl Iterator<Item = usize>> {
+        self.starts.windows(2).map(|ends| self.slots[ends[0]..ends[1]].iter().map(|&s| s as usize))
+    }
+}
+
 pub(super) struct Samples<'a> {
     agent: usize,
     count: u32,
     /// Whether the bundles are kept and follow the point, so that one derivative can be asked for.
     pub(super) are_kept: bool,
     kept: Vec<Sample<'a>>,
+    /// The open slots, once they are needed.
+    kinds: Option<Kinds>,
     rng: Pcg64Mcg,
 }
 
 impl<'a> Samples<'a> {
     pub(super) fn new(agent: usize, count: u32, are_kept: bool, rng: Pcg64Mcg) -> Self {
-        Self { agent, count, are_kept, kept: Vec::new(), rng }
+        Self { agent, count, are_kept, kept: Vec::new(), kinds: None, rng }
     }
 
-    /// Draws new bundles, and writes the whole gradient.
+    /// Draws new bundles, and writes the whole gradient. Returns the bundles' mean value, which
+    /// is left at 0 if they are kept.
     pub(super) fn estimate(
         &mut self,
         market: &Market<'a>,
         point: &[f64],
         gradient: &mut [f64],
         meter: &mut Meter,
-    ) -> Option<()> {
+    ) -> Option<f64> {
         let (agent, work) = (self.agent, market.query_work(self.agent));
-        let open: Vec<_> = market.offers.open(agent).map(Offer::slot).collect();
-        let likely: Vec<_> = open.iter().copied().filter(|&slot| point[slot] > 0.0).collect();
+        let kinds = self.kinds.get_or_insert_with(|| Kinds::new(market, agent));
+        // A slot is drawn if 32 random bits are below its threshold.
+        let threshold = |share: f64| (share * 2_f64.powi(32)) as u64;
+        let likely = point.iter().enumerate().filter(|(_, share)| **share > 0.0);
+        let likely: Vec<_> = likely.map(|(slot, &share)| (slot, threshold(share))).collect();
+        // One more than the kinds, for the closed slots.
+        let mut gains = vec![0.0; kinds.starts.len()];
+        let (mut gain_sums, mut value) = (gains.clone(), 0.0);
         let mut used = std::mem::take(&mut self.kept);
         gradient.fill(0.0);
         let distinct = if likely.is_empty() { 1 } else { self.count };
         for index in 0..if self.are_kept { self.count } else { distinct } {
-            meter.spend(work + open.len() as f64)?;
+            meter.spend(work + likely.len() as f64)?;
             let mut sample = used.pop().unwrap_or_else(|| Sample {
                 holding: market.holding(agent),
                 has: Bits::new(point.len()),
             });
             sample.clear();
-            for &slot in likely.iter().filter(|&&slot| self.rng.random::<f64>() < point[slot]) {
+            let drawn = likely.iter().filter(|(_, below)| u64::from(self.rng.next_u32()) < *below);
+            for &(slot, _) in drawn {
                 meter.spend(work)?;
+                value += if self.are_kept { 0.0 } else { sample.holding.gain(slot) };
                 sample.set(slot, true);
             }
-            for &slot in if index < distinct { &open[..] } else { &[] } {
-                meter.spend(work)?;
-                gradient[slot] += sample.difference(slot);
+            if index < distinct {
+                for (kind, mut slots) in kinds.iter().enumerate() {
+                    meter.spend(work)?;
+                    let free = slots.find(|&slot| !sample.has.get(slot));
+                    gains[kind] = free.map_or(0.0, |slot| sample.holding.gain(slot));
+                    gain_sums[kind] += gains[kind];
+                }
+                // A held slot counts with its loss, in place of its kind's gain.
+                for at in 0..sample.holding.slots().len() {
+                    meter.spend(work)?;
+                    let slot = sample.holding.slots()[at] as usize;
+                    gradient[slot] += sample.holding.loss(slot) - gains[kinds.of[slot] as usize];
+                }
             }
             if self.are_kept { self.kept.push(sample) } else { used.push(sample) }
         }
-        gradient.iter_mut().for_each(|sum| *sum /= f64::from(distinct));
-        Some(())
+        let share = 1.0 / f64::from(distinct);
+        for (slope, &kind) in gradient.iter_mut().zip(&kinds.of) {
+            *slope = (*slope + gain_sums[kind as usize]) * share;
+        }
+        Some(value * share)
     }
 
     /// One derivative, on the kept bundles.

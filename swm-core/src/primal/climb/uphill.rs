@@ -1,10 +1,10 @@
 //! Pipage rounding that goes uphill: each route moves in the direction that its slopes favour.
 
 use super::LAG_DIVISOR;
-use super::gradient::{Estimator, Gradient};
+use super::gradient::{Estimator, Gradient, Upkeep};
 use crate::Allocation;
 use crate::base::tolerance::EQUAL_VALUES;
-use crate::primal::rounding::{KeptTotals, Shares};
+use crate::primal::rounding::{Shares, Totals};
 use crate::runtime::Budget;
 use crate::state::Market;
 
@@ -27,7 +27,8 @@ pub(crate) fn round_uphill(market: &Market, shares: &Shares, samples: u32) -> Op
     let gradients_each = (WORK / market.total_scan_work()).max(LEAST_GRADIENTS);
     let mut lag = distance / (gradients_each * offers.agent_count() as f64);
     loop {
-        let mut gradient = Gradient::new(market, estimator, point.clone(), lag);
+        let mut gradient =
+            Gradient::new(market, estimator, point.clone(), Upkeep { lag, keeps_samples: true });
         gradient.refresh()?;
         let start = gradient.value();
         if start.is_none() && samples == 0 {
@@ -49,7 +50,7 @@ fn round_by_slopes(
     gradient: &mut Gradient,
 ) -> Option<Allocation> {
     let (mut meter, mut moves) = (market.meter(Budget::UNLIMITED), Vec::new());
-    shares.round_along(market, KeptTotals::OfBoundAgents, &mut meter, |route, size| {
+    shares.round_along(market, Totals::OfBoundAgents, &mut meter, |route, size| {
         let signed = route.iter().zip([size, -size].into_iter().cycle());
         moves.clear();
         moves.extend(signed.filter_map(|(share, by)| Some((share.offer(market.offers)?, by))));

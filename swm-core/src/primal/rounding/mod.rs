@@ -8,5 +8,5 @@ mod pipage;
 mod routes;
 mod shares;
 
-pub(crate) use pipage::KeptTotals;
+pub(crate) use pipage::Totals;
 pub(crate) use shares::{PairShare, Shares, has_free_count};

@@ -21,7 +21,7 @@ const MOVE_WORK: f64 = 32.0;
 
 /// Whose totals stay between the whole numbers around them, besides the items'.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum KeptTotals {
+pub(crate) enum Totals {
     OfAllAgents,
     /// Only those that a rule bounds. Where none is, each item is rounded independently.
     OfBoundAgents,
@@ -32,7 +32,7 @@ impl Shares {
     pub(crate) fn round_by_pipage(
         &self,
         market: &Market,
-        totals: KeptTotals,
+        totals: Totals,
         meter: &mut Meter,
     ) -> Option<Allocation> {
         let mut rng = stream(market.next_seed(), 0);
@@ -44,7 +44,7 @@ impl Shares {
     pub(crate) fn round_along(
         &self,
         market: &Market,
-        totals: KeptTotals,
+        totals: Totals,
         meter: &mut Meter,
         mut rises: impl FnMut(&[PairShare], f64) -> Option<bool>,
     ) -> Option<Allocation> {
@@ -52,7 +52,7 @@ impl Shares {
         let (agents, items) = (offers.agent_count(), offers.item_count());
         let ends = self.shares.iter().enumerate().map(|(edge, share)| {
             let agent = share.agent as usize;
-            let is_leaf = totals == KeptTotals::OfBoundAgents && has_free_count(offers, agent);
+            let is_leaf = totals == Totals::OfBoundAgents && has_free_count(offers, agent);
             [items + if is_leaf { agents + edge } else { agent }, share.item as usize]
         });
         let (mut routes, mut moving) = (Routes::new(ends), Vec::new());
