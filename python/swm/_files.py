@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from . import _swm
@@ -21,9 +21,11 @@ def flags(keywords: Mapping[str, Any]) -> list[tuple[str, Any]]:
         if name in RANGES and isinstance(given, tuple) and len(given) == 2:
             values = ["..".join("" if end is None else str(end) for end in given)]
         elif isinstance(given, Mapping):
-            values = [f"{key}={value}" for key, value in given.items()]
+            values = [f"{key}={value}" for key, some in given.items() for value in _listed(some)]
+        elif name == "ranks" and given is not None:
+            values = [",".join(map(str, _listed(given)))]
         else:
-            values = list(given) if isinstance(given, list | tuple) else [given]
+            values = _listed(given)
         if len(values) > 1 and name not in RECURRING:
             raise ValueError(f"{keyword} takes one value, not {given!r}{_spellings(name)}")
         found += [(name, _text(value)) for value in values if value is not None]
@@ -34,6 +36,11 @@ def _spellings(name: str) -> str:
     if name not in RANGES:
         return ""
     return "; give a range as a tuple (least, most), or a number for each in a side file"
+
+
+def _listed(given: Any) -> list[Any]:
+    is_list = isinstance(given, Iterable) and not isinstance(given, str | bytes)
+    return list(given) if is_list else [given]
 
 
 def _text(value: Any) -> Any:

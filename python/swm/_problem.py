@@ -146,8 +146,9 @@ def load(path: str | os.PathLike[str], *, rational: bool = False, **options: Any
     """Reads a problem as the `swm` command does, from JSON, a table or a workbook.
 
     The options are the command's, with underscores: `per_agent=3`, `per_item=(2, 4)`,
-    `minimize=True`, `column={"value": "bid"}`, `ignore=["id"]`, `agents="loads.csv"`. What the
-    command would warn of is a `UserWarning`.
+    `minimize=True`, `column={"value": "bid"}`, `ignore=["id"]`, `agents="loads.csv"`,
+    `column={"agent": ["First", "Last"], "choice": ["Wish 1", "Wish 2"]}`, `ranks=[1, 4, 9]`. What
+    the command would warn of is a `UserWarning`.
     """
     flags, problem = _files.flags(options), Problem.__new__(Problem)
     problem._native = run(lambda _: _swm.Problem.read(path, flags, bool(rational)))

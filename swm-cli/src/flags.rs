@@ -11,6 +11,7 @@ const FORMAT: &[Flag] = &[
     ("decimal", "point|comma", "The decimal mark of numbers in tables"),
     ("encoding", "NAME", "The encoding of text without a byte-order mark, such as windows-1251"),
     ("sheet", "NAME", "The workbook's sheet"),
+    ("range", "C2:F5", "Read only these cells, in a CSV file too"),
     ("ignore", "HEADING...", "Leave out a column, by its heading or its position from 1"),
 ];
 
@@ -29,6 +30,8 @@ const CELLS: &[Flag] = &[
     ("minimize", "", "The cells are costs or ranks"),
     ("map", "WORD=NUMBER...", "What a word in a cell stands for; WORD=forbid forbids its pair"),
     ("fill", "NUMBER", "The value of a pair that has none [default: it is never assigned]"),
+    ("split", "TEXT", "A cell of choices holds a list, with this text between the names"),
+    ("ranks", "1,4,9", "What the first, second, … choice costs; the last holds for the rest"),
     ("curve", "sqrt|log1p", "Each agent's value is this curve of its sum"),
 ];
 
@@ -37,10 +40,13 @@ const PROBLEM_SHAPE: &[Flag] = &[
     ("column", "ROLE=HEADING...", COLUMN_HELP),
     ("transpose", "", "Agents run across the header, and items down the side"),
     ("labels", "yes|no", "Whether a wide table has a column of names"),
+    ("header-rows", "N", "The first N rows are headings, and are joined"),
+    ("duplicates", "first|last", "Which row counts, of an agent who answered twice"),
 ];
 
-const COLUMN_HELP: &str = "What a column holds: agent, item, value, conflict, size, capacity, \
-    minimum, budget, room, supply, entitlement or group";
+const COLUMN_HELP: &str = "What a column holds: agent, item, value, choice, conflict, size, \
+    capacity, minimum, budget, room, supply, entitlement or group. Repeat choice, best first; \
+    repeat agent or item to join a name";
 
 const MATRIX_SHAPE: &[Flag] = &[
     (

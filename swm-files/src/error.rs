@@ -38,12 +38,27 @@ struct Parts {
     file: Option<String>,
     place: Option<String>,
     cause: String,
+    hints: Vec<Hint>,
+}
+
+/// A way to mend a fault.
+#[derive(Clone, Debug)]
+pub(crate) struct Hint {
+    pub(crate) text: String,
+    /// The options that follow the text, as a shell takes them.
+    pub(crate) options: Option<String>,
 }
 
 impl Parts {
     fn message(&self) -> String {
         let parts = [self.file.as_deref(), self.place.as_deref(), Some(&self.cause)];
-        parts.into_iter().flatten().collect::<Vec<_>>().join(": ")
+        let mut message = parts.into_iter().flatten().collect::<Vec<_>>().join(": ");
+        for Hint { text, options } in &self.hints {
+            message += if message.ends_with('?') { " " } else { ". " };
+            message += text;
+            message.extend(options.iter().map(|options| format!(" {options}")));
+        }
+        message
     }
 }
 
@@ -51,7 +66,7 @@ impl Error {
     /// Bad input or usage.
     pub fn new(cause: impl Display) -> Self {
         let (kind, cause) = (ErrorKind::Input, cause.to_string());
-        Self(Box::new(Parts { kind, file: None, place: None, cause }))
+        Self(Box::new(Parts { kind, file: None, place: None, cause, hints: Vec::new() }))
     }
 
     /// What kind of failure this is.
@@ -92,8 +107,24 @@ impl Error {
 
     /// Adds a way to mend the fault.
     pub(crate) fn hint(mut self, hint: impl Display) -> Self {
-        let stop = if self.0.cause.ends_with('?') { "" } else { "." };
-        self.0.cause = format!("{}{stop} {hint}", self.0.cause);
+        self.0.hints.push(Hint { text: hint.to_string(), options: None });
+        self
+    }
+
+    /// Adds `options` that may mend the fault, after a `lead` such as "Pass". The reader of
+    /// problems tries them before anyone sees them.
+    pub(crate) fn advise(mut self, lead: impl Display, options: impl Display) -> Self {
+        self.0.hints.push(Hint { text: lead.to_string(), options: Some(options.to_string()) });
+        self
+    }
+
+    pub(crate) fn take_hints(&mut self) -> Vec<Hint> {
+        std::mem::take(&mut self.0.hints)
+    }
+
+    /// Adds a further fault to the cause.
+    pub(crate) fn and(mut self, cause: impl Display) -> Self {
+        self.0.cause = format!("{}; {cause}", self.0.cause);
         self
     }
 }

@@ -38,6 +38,14 @@ impl Input {
         Some((Self::file(&path[..sheet - 1]), path[sheet..].into()))
     }
 
+    /// Keeps the content of standard input or a pipe, which can be read only once.
+    pub(crate) fn retain_stream(&mut self) -> Result<()> {
+        if self.path == *"-" || self.path.metadata().is_ok_and(|found| !found.is_file()) {
+            self.bytes = Some(self.load().map_err(|error| error.in_file(self.name()))?);
+        }
+        Ok(())
+    }
+
     pub(crate) fn load(&self) -> Result<Vec<u8>> {
         let bytes = self.bytes.clone().map_or_else(|| load(&self.path), Ok)?;
         limits::FILE.check(bytes.len())?;

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 
 use crate::error::{Error, Result, error};
 use crate::limits;
-use crate::text::{clipped, counted, folded, grouped, listed, quoted};
+use crate::text::{counted, folded, grouped, listed, quoted, quoted_among, shortened};
 
 /// Distinct names in order.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,14 +62,14 @@ impl Names {
     /// `item "lamp"` or `item 3`, for a message.
     pub(crate) fn mention(&self, position: usize) -> String {
         match self.given.get_index(position) {
-            Some(name) => format!("{} {}", self.noun, quoted(name)),
+            Some(name) => format!("{} {}", self.noun, quoted_among(name, self.given())),
             None => format!("{} {position}", self.noun),
         }
     }
 
     /// The `most` first names at these positions, for a message.
     pub(crate) fn cited(&self, positions: &[usize], most: usize) -> String {
-        listed(positions.iter().map(|&position| quoted(&self.get(position))), most)
+        listed(positions.iter().map(|&at| quoted_among(&self.get(at), self.given())), most)
     }
 
     /// The `most` first names at these positions, for a table.
@@ -82,11 +82,16 @@ impl Names {
         self.list(0..self.len(), most)
     }
 
+    /// The name at a position, in at most `width` terminal columns.
+    pub(crate) fn short(&self, position: usize, width: usize) -> String {
+        shortened(&self.get(position), width, self.given())
+    }
+
     fn list(&self, positions: impl ExactSizeIterator<Item = usize>, most: usize) -> String {
         const WIDTH: usize = 32;
         match positions.len() {
             0 => "-".into(),
-            _ => listed(positions.map(|at| clipped(&self.get(at), WIDTH)), most),
+            _ => listed(positions.map(|at| self.short(at, WIDTH)), most),
         }
     }
 

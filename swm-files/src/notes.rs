@@ -16,6 +16,8 @@ pub(crate) struct Notes {
     pub(crate) roles: Vec<String>,
     /// What was left out, or looks like a slip.
     pub(crate) warnings: Vec<String>,
+    /// Options that are yet to be tried, each with the position of its warning.
+    pub(crate) suggestions: Vec<(usize, String)>,
 }
 
 impl Notes {
@@ -39,6 +41,12 @@ impl Notes {
 
     pub(crate) fn warn(&mut self, warning: impl Display) {
         self.warnings.push(self.blame(Error::new(warning)).to_string());
+    }
+
+    /// Warns that the table may mean something else, which `options` would say.
+    pub(crate) fn suggest(&mut self, doubt: impl Display, options: impl Display) {
+        self.suggestions.push((self.warnings.len(), options.to_string()));
+        self.warn(doubt);
     }
 
     /// Places `error` in the file that was read, unless it is in another.

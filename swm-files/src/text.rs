@@ -35,9 +35,32 @@ pub(crate) fn clipped(text: &str, width: usize) -> String {
     clip
 }
 
+/// As [`clipped`], but the end is kept if the start would not tell `name` from the `others`.
+pub(crate) fn shortened<'a>(
+    name: &str,
+    width: usize,
+    others: impl IntoIterator<Item = &'a str>,
+) -> String {
+    let clip = clipped(name, width);
+    let is_alike = |start: &str| others.into_iter().any(|it| it != name && it.starts_with(start));
+    if !clip.strip_suffix('…').is_some_and(is_alike) {
+        return clip;
+    }
+    let backwards = |text: &str| text.chars().rev().collect::<String>();
+    backwards(&clipped(&backwards(&printable(name)), width))
+}
+
+/// The terminal columns for a piece of the input in a message.
+const QUOTE_WIDTH: usize = 60;
+
 /// A piece of the input, for a message.
 pub(crate) fn quoted(text: &str) -> String {
-    format!("\"{}\"", clipped(text, 60))
+    format!("\"{}\"", clipped(text, QUOTE_WIDTH))
+}
+
+/// One of several names, for a message.
+pub(crate) fn quoted_among<'a>(name: &str, others: impl IntoIterator<Item = &'a str>) -> String {
+    format!("\"{}\"", shortened(name, QUOTE_WIDTH, others))
 }
 
 /// A piece of the input, as one argument in a shell.
@@ -58,6 +81,19 @@ pub(crate) fn folded(text: &str) -> String {
         ascii if ascii.is_ascii() => ascii.to_ascii_lowercase(),
         other => other.nfkc().flat_map(char::to_lowercase).collect(),
     }
+}
+
+/// A name in the one form for all that differ only in case or spacing.
+pub(crate) fn squeezed(name: &str) -> String {
+    let mut squeezed = String::new();
+    for word in folded(name).split_whitespace() {
+        // `1 12` is not `11 2`.
+        if squeezed.ends_with(char::is_numeric) && word.starts_with(char::is_numeric) {
+            squeezed.push(' ');
+        }
+        squeezed += word;
+    }
+    squeezed
 }
 
 /// `1234567` as `1,234,567`.

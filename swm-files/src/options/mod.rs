@@ -1,6 +1,7 @@
 //! The options that say what a file does not.
 
 mod rules;
+mod shape;
 mod values;
 
 use std::path::Path;
@@ -10,6 +11,7 @@ use swm_core::Objective;
 
 use self::rules::checked_number;
 pub(crate) use self::rules::{Curve, Meaning, Range, Role};
+pub(crate) use self::shape::{CellRange, Duplicates};
 pub(crate) use self::values::{Delimiter, Layout, Mark, Word};
 use crate::error::{Result, error};
 use crate::input::Input;
@@ -34,6 +36,12 @@ pub struct Options {
     pub(crate) decimal: Option<Mark>,
     pub(crate) encoding: Option<&'static Encoding>,
     pub(crate) sheet: Option<String>,
+    pub(crate) range: Option<CellRange>,
+    pub(crate) header_rows: Option<usize>,
+    pub(crate) duplicates: Option<Duplicates>,
+    pub(crate) split: Option<String>,
+    /// What each rank costs, as written. It is not empty.
+    pub(crate) ranks: Option<Vec<String>>,
     pub(crate) layout: Option<Layout>,
     pub(crate) objective: Option<Objective>,
     pub(crate) ignored: Vec<String>,
@@ -63,6 +71,11 @@ const SETTERS: &[(&str, Setter)] = &[
     ("decimal", |to, text| put(&mut to.decimal, Word::parse(text))),
     ("encoding", |to, text| put(&mut to.encoding, encoding(text))),
     ("sheet", |to, text| put(&mut to.sheet, Ok(text.into()))),
+    ("range", |to, text| put(&mut to.range, CellRange::parse(text))),
+    ("header-rows", |to, text| put(&mut to.header_rows, shape::row_count(text))),
+    ("duplicates", |to, text| put(&mut to.duplicates, Word::parse(text))),
+    ("split", |to, text| put(&mut to.split, shape::separator(text))),
+    ("ranks", |to, text| put(&mut to.ranks, shape::rank_costs(text))),
     ("objective", |to, text| put(&mut to.objective, Word::parse(text))),
     ("layout", |to, text| put(&mut to.layout, Word::parse(text))),
     ("ignore", |to, text| add(&mut to.ignored, Ok(text.into()))),
@@ -126,6 +139,33 @@ impl Options {
         Ok(self)
     }
 
+    /// The same options, with side files that can be read again.
+    pub(crate) fn retaining_streams(&self) -> Result<Self> {
+        let mut options = self.clone();
+        for (_, file) in SIDE_FILES {
+            file(&mut options).iter_mut().try_for_each(Input::retain_stream)?;
+        }
+        Ok(options)
+    }
+
+    /// The same options, with the layout and the header that others among them imply.
+    pub(crate) fn with_implied(&self) -> Result<Self> {
+        let mut options = self.clone();
+        let has_choices = self.split.is_some() || self.headings(Role::Choice).next().is_some();
+        if has_choices && *options.layout.get_or_insert(Layout::Choices) != Layout::Choices {
+            return Err(error!("--column choice and --split apply to --layout choices only"));
+        }
+        if self.header_rows.is_some() && !*options.header.get_or_insert(true) {
+            return Err(error!("--header-rows does not apply with --header no"));
+        }
+        Ok(options)
+    }
+
+    /// The headings to which `--column` gives `role`, in its order.
+    pub(crate) fn headings(&self, role: Role) -> impl Iterator<Item = &str> {
+        self.columns.iter().filter(move |named| named.0 == role).map(|named| &*named.1)
+    }
+
     /// The options that also hold for side files.
     pub(crate) fn shared(&self) -> Self {
         Self { decimal: self.decimal, encoding: self.encoding, ..Self::default() }
@@ -142,9 +182,11 @@ impl Options {
         self.objective.is_some_and(|objective| objective != Objective::Sum)
     }
 
-    /// Whether the table's numbers are costs. Under a fair objective, choices earn points.
+    /// Whether the table's numbers are costs. Under a fair objective, choices earn points, unless
+    /// their costs are given.
     pub(crate) fn counts_costs(&self) -> bool {
-        self.minimizes == Some(true) || self.layout == Some(Layout::Choices) && !self.is_fair()
+        let are_ranked = self.ranks.is_some() || !self.is_fair();
+        self.minimizes == Some(true) || self.layout == Some(Layout::Choices) && are_ranked
     }
 
     /// Refuses every option but those `allowed`, for a file that is `kind`.

@@ -2,6 +2,8 @@
 //!
 //! Words only tip a balance or raise a doubt: what the cells show counts first.
 
+use foldhash::HashSet;
+
 use crate::options::{Role, Word};
 
 /// Words with spaces between them. Each also stands for its plural in `s`.
@@ -35,6 +37,7 @@ pub(super) const LIMITS: Words = Words(
 /// These may as well name an item or a person.
 pub(super) const LOOSE_LIMITS: Words =
     Words("cap count load max min most place seat slots spot stock plätze");
+pub(super) const NEEDS: Words = Words("demand need needed required requirement");
 /// Alone over a column, these are likelier to name a thing than to count some.
 pub(super) const THINGS: [&str; 5] = ["cap", "place", "seat", "spot", "stock"];
 pub(super) const IDS: Words = Words("id code index no nr num number phone timestamp uid year zip");
@@ -189,6 +192,18 @@ pub(super) fn place(heading: &str) -> Option<usize> {
     bracketed.or_else(|| of(&parts(heading))).or_else(|| of(&parts(heading.split_once('(')?.1)))
 }
 
+/// The numbers that count `headings` in any language, as those of `Toive 2` and `Toive 1` do.
+pub(super) fn numbering(headings: &[&str]) -> Option<Vec<usize>> {
+    let numbers = |heading: &&str| -> Vec<usize> {
+        heading.split(|c: char| !c.is_ascii_digit()).filter_map(|it| it.parse().ok()).collect()
+    };
+    let numbers = Vec::from_iter(headings.iter().map(numbers));
+    let nth =
+        |at: usize| numbers.iter().map(|own| own.get(at).copied()).collect::<Option<Vec<_>>>();
+    let counts = |found: &Vec<usize>| found.iter().collect::<HashSet<_>>().len() == found.len();
+    (0..numbers.first()?.len()).map_while(nth).find(counts)
+}
+
 /// Whether a cell among choices declines to choose.
 pub(super) fn is_no_choice(text: &str) -> bool {
     const PHRASES: [&str; 9] = [
@@ -254,6 +269,11 @@ impl Kinship {
             _ => Self::Unknown,
         }
     }
+}
+
+/// What the headings of a series have in common, whatever remarks they have in brackets.
+pub(super) fn series(heading: &str) -> Option<String> {
+    stem(bare(heading)).or_else(|| stem(heading))
 }
 
 /// A name less the number or the letter that counts it, if it has one.

@@ -5,13 +5,10 @@
 
 use std::borrow::Cow;
 
+use super::delimiter::{declared, sniff};
 use super::table::{CellTable, Kind, Origin};
 use crate::error::{Result, error};
 use crate::options::Delimiter;
-
-/// From the least likely to be part of a name or a number to the most likely.
-const CANDIDATES: [Delimiter; 4] =
-    [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Comma, Delimiter::Pipe];
 
 pub(crate) fn read(text: &str, given: Option<Delimiter>, extension: &str) -> Result<CellTable> {
     let (declared, mut rest, mut line) = match declared(text) {
@@ -20,6 +17,7 @@ pub(crate) fn read(text: &str, given: Option<Delimiter>, extension: &str) -> Res
     };
     let delimiter = given.or(declared).unwrap_or_else(|| sniff(rest, extension));
     let mut table = CellTable::new(Origin::Text(delimiter));
+    table.rowless_lines.extend(1..line);
     let (mut row_line, mut column) = (line, 0);
     loop {
         let place = |error: crate::error::Error| error.at(format_args!("line {row_line}"));
@@ -33,6 +31,7 @@ pub(crate) fn read(text: &str, given: Option<Delimiter>, extension: &str) -> Res
             if delimiter == Delimiter::Space { skip_blanks(after, delimiter) } else { after };
         if after.is_empty() || after.starts_with('\n') {
             table.end_row(row_line, column).map_err(place)?;
+            table.rowless_lines.extend(row_line + 1..=line);
             line += 1;
             (row_line, column) = (line, 0);
             match after.get(1..) {
@@ -42,35 +41,6 @@ pub(crate) fn read(text: &str, given: Option<Delimiter>, extension: &str) -> Res
         } else {
             rest = after.strip_prefix(delimiter as u8 as char).unwrap_or(after);
         }
-    }
-}
-
-/// The delimiter that a first line such as `sep=;` declares for Excel, and the text after it.
-fn declared(text: &str) -> Option<(Delimiter, &str)> {
-    let (first, rest) = text.split_once('\n')?;
-    let sign = first.trim_matches('"').strip_prefix("sep=")?;
-    let delimiter =
-        CANDIDATES.into_iter().find(|&candidate| sign.as_bytes() == [candidate as u8])?;
-    Some((delimiter, rest))
-}
-
-/// The first candidate that is on most of the lines that have any.
-fn sniff(text: &str, extension: &str) -> Delimiter {
-    const SAMPLE_LINES: usize = 1000;
-    let mut counts = [0; CANDIDATES.len()];
-    for line in text.lines().filter(|line| !line.starts_with("# ")).take(SAMPLE_LINES) {
-        for (count, candidate) in counts.iter_mut().zip(CANDIDATES) {
-            let mut unquoted = line.trim_end().split('"').step_by(2);
-            *count += usize::from(unquoted.any(|part| part.contains(candidate as u8 as char)));
-        }
-    }
-    let most = counts.into_iter().max().unwrap_or(0);
-    let found = CANDIDATES.into_iter().zip(counts).find(|&(_, count)| 2 * count > most);
-    match (found, extension) {
-        (Some((delimiter, _)), _) => delimiter,
-        (None, "csv") => Delimiter::Comma,
-        (None, "tsv") => Delimiter::Tab,
-        (None, _) => Delimiter::Space,
     }
 }
 

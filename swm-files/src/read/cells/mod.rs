@@ -1,6 +1,7 @@
 //! From text or a workbook to a table of cells.
 
 pub(super) mod delimited;
+mod delimiter;
 mod entries;
 pub(super) mod notation;
 mod table;
@@ -37,7 +38,7 @@ pub(super) fn load(
     options: &Options,
     notes: &mut Notes,
 ) -> Result<(CellTable, Vec<Sheet>)> {
-    let (table, others) = match &source.content {
+    let (mut table, others) = match &source.content {
         Content::Text(text) => {
             options.refuse(&["sheet"], "a text file")?;
             (delimited::read(text, options.delimiter, &source.extension)?, Vec::new())
@@ -50,5 +51,9 @@ pub(super) fn load(
             (sheet.table, others)
         }
     };
-    if table.is_empty() { Err(error!("the table is empty")) } else { Ok((table, others)) }
+    if table.is_empty() {
+        return Err(error!("the table is empty"));
+    }
+    options.range.iter().for_each(|range| table.crop(range));
+    if table.is_empty() { Err(error!("--range holds no filled cell")) } else { Ok((table, others)) }
 }

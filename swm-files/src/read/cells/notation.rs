@@ -132,7 +132,15 @@ pub(crate) fn is_missing(text: &str) -> bool {
 
 /// Whether `text` is what programs write where a number went wrong.
 pub(crate) fn is_unfinished(text: &str) -> bool {
-    ["inf", "-inf", "infinity", "#div/0!"].iter().any(|word| word.eq_ignore_ascii_case(text))
+    infinity(text).is_some() || text.eq_ignore_ascii_case("#div/0!")
+}
+
+/// The infinity, of either sign, that `text` spells.
+pub(crate) fn infinity(text: &str) -> Option<f64> {
+    let size = text.strip_prefix(['+', '-', '−']).unwrap_or(text);
+    let is_infinite = ["inf", "infinity", "∞"].iter().any(|word| word.eq_ignore_ascii_case(size));
+    is_infinite
+        .then(|| if text.starts_with(['-', '−']) { f64::NEG_INFINITY } else { f64::INFINITY })
 }
 
 /// Whether a cell of a matrix says yes, says no, or is neither.

@@ -4,7 +4,7 @@ use super::summary::Evidence;
 use crate::notes::Notes;
 use crate::read::cells::notation::{Notation, is_missing, truth};
 use crate::read::cells::{Cell, CellRow, Kind};
-use crate::read::words::{Kinship, has_bound, is_margin};
+use crate::read::words::{Kinship, is_margin};
 use crate::text::{argument, quoted};
 
 /// A line is a margin if ordinary cells fit as well with at most this chance: for one with a
@@ -23,6 +23,8 @@ pub(crate) struct Block<'a> {
     pub(crate) label: Option<usize>,
     pub(crate) rows: Vec<CellRow<'a>>,
     pub(crate) columns: Vec<usize>,
+    /// Whether the user has said that every row is an agent.
+    pub(crate) keeps_rows: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -52,7 +54,9 @@ impl<'a> Block<'a> {
         for _ in 0..DEEPEST {
             let (axes, are_both) = ([Axis::Rows, Axis::Columns], self.has_both(notation));
             let is_margin = |&axis: &Axis| {
-                are_both || self.last(axis, false, notation).is_some_and(|last| last.is_margin())
+                !(axis == Axis::Rows && self.keeps_rows)
+                    && (are_both
+                        || self.last(axis, false, notation).is_some_and(|it| it.is_margin()))
             };
             let margins: Vec<Axis> = axes.into_iter().filter(is_margin).collect();
             margins.iter().for_each(|&axis| self.drop_last(axis, notes));
@@ -81,9 +85,8 @@ impl<'a> Block<'a> {
         if last.chance <= STANDS_OUT || last.is_announced {
             let (label, option) = (quoted(last.label), argument(last.label));
             let role = if axis == Axis::Rows { "agent" } else { "item" };
-            notes.warn(format_args!(
-                "{label} is read as an {role}; if it sums up the others, pass --ignore {option}"
-            ));
+            let doubt = format!("{label} is read as an {role}, but may sum up the others");
+            notes.suggest(doubt, format_args!("--ignore {option}"));
         }
     }
 
@@ -93,7 +96,9 @@ impl<'a> Block<'a> {
             self.columns.pop();
             notes.warn(format_args!("the totals under {label} are left out"));
         } else if let Some(row) = self.rows.pop() {
-            notes.warn(format_args!("the totals of {} are left out", row.place()));
+            let place = row.place();
+            let doubt = format!("the totals of {place} are left out, unless {label} is an agent");
+            notes.suggest(doubt, "--layout wide");
         }
     }
 
@@ -120,11 +125,15 @@ impl<'a> Block<'a> {
         }
         let is_announced = is_margin(label);
         let across = if axis == Axis::Rows { self.columns.len() } else { self.rows.len() };
-        let across = across.saturating_sub(usize::from(less_corner));
         let cell = |at: usize, line: usize| match axis {
             Axis::Rows => self.rows[at].get(self.columns[line]),
             Axis::Columns => self.rows[line].get(self.columns[at]),
         };
+        // Where all share out the same points, the last of them say nothing new.
+        let sum =
+            |at| (0..across).filter_map(|line| notation.estimate(cell(at, line)?)).sum::<f64>();
+        let are_shares = !is_announced && (0..last).all(|at| sum(at) == sum(at + 1));
+        let across = across.saturating_sub(usize::from(less_corner || are_shares));
         // A margin may follow others, which it does not sum up.
         let earlier =
             (1..last).rev().take(DEEPEST).take_while(|&at| is_margin(self.name(axis, at)));
@@ -144,8 +153,7 @@ impl<'a> Block<'a> {
             && totals().all(|cell| cell.kind() == Kind::Fault);
         let chance =
             if is_uncomputed { 0.0 } else { earlier.chain([last]).map(chance).fold(1.0, f64::min) };
-        let stands_out = kinship == Kinship::Apart || has_bound(label);
-        Some(Last { label, is_announced, stands_out, chance })
+        Some(Last { label, is_announced, stands_out: kinship == Kinship::Apart, chance })
     }
 }
 

@@ -1,17 +1,17 @@
 //! From a table of cells to a frame: one row of headings, and a body below it.
 
-pub(super) mod headings;
 pub(super) mod margins;
 pub(super) mod sheets;
 mod summary;
 pub(super) mod title;
 
 use super::cells::{CellRow, CellTable, Origin};
+use super::shape::{headings, joins};
 use super::words::{Kinship, NAMES};
 use crate::error::Result;
 use crate::notes::Notes;
-use crate::options::{Delimiter, Options};
-use crate::text::{counted, quoted};
+use crate::options::{Delimiter, Options, Role};
+use crate::text::{counted, quoted_among};
 
 pub(super) struct Frame<'a> {
     /// The first row, whether it is a header or not.
@@ -49,7 +49,9 @@ impl<'a> Frame<'a> {
         let noun = if self.top.table().is_transposed() { "row" } else { "column" };
         match self.heading(column) {
             "" => format!("{noun} {}", self.top.table().position(column) + 1),
-            heading => format!("{noun} {}", quoted(heading)),
+            heading => {
+                format!("{noun} {}", quoted_among(heading, self.top.cells().map(|it| it.text())))
+            }
         }
     }
 
@@ -59,15 +61,35 @@ impl<'a> Frame<'a> {
     }
 }
 
-/// The table with at most one row above its body, less what is ignored, and turned if asked.
+/// The table with at most one row above its body, as the `options` shape it. They are left to
+/// name its columns as they now are.
 pub(super) fn tidy(
     mut table: CellTable,
-    options: &Options,
+    options: &mut Options,
     notes: &mut Notes,
 ) -> Result<CellTable> {
+    let has_header = options.header != Some(false);
+    match options.header_rows {
+        Some(count) => joins::header(&mut table, count)?,
+        None => find_header(&mut table, has_header, notes),
+    }
+    headings::ignore(&mut table, 0, has_header, &options.ignored, notes)?;
+    if options.transposes == Some(true) {
+        let rows = table.rows();
+        rows.iter().try_for_each(|row| row.require_width(rows[0].end()))?;
+        notes.fact("transposed");
+        table = table.transposed();
+    }
+    [Role::Agent, Role::Item]
+        .into_iter()
+        .try_for_each(|it| joins::names(&mut table, it, options))?;
+    Ok(table)
+}
+
+/// Empties the rows above the header, and moves each heading over its column.
+fn find_header(table: &mut CellTable, has_header: bool, notes: &mut Notes) {
     let rows = table.rows();
     let below = title::below_title(&rows, notes);
-    let has_header = options.header != Some(false);
     let levels = if has_header { title::header_levels(below) } else { Vec::new() };
     if !levels.is_empty() {
         notes.fact(format_args!("a header of {}", counted(levels.len() + 1, "line")));
@@ -90,14 +112,6 @@ pub(super) fn tidy(
         }
         table.shift_row(header);
     }
-    headings::ignore(&mut table, 0, has_header, &options.ignored, notes)?;
-    if options.transposes != Some(true) {
-        return Ok(table);
-    }
-    let rows = table.rows();
-    rows.iter().try_for_each(|row| row.require_width(rows[0].end()))?;
-    notes.fact("transposed");
-    Ok(table.transposed())
 }
 
 /// Whether the header has no cell over the first column, as R writes it.

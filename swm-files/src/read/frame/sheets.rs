@@ -5,6 +5,7 @@ use foldhash::HashSet;
 use super::title::below_title;
 use crate::error::{Result, error};
 use crate::notes::Notes;
+use crate::read::advice::PASS;
 use crate::read::cells::notation::is_number;
 use crate::read::cells::{Cell, CellTable, Origin, Sheet};
 use crate::read::words::{ITEMS, Kinship, LIMITS, NAMES, VALUES, has_bound};
@@ -77,5 +78,6 @@ pub(crate) fn check_choice(first: &CellTable, later: &[Sheet]) -> Result<()> {
         quoted(&meant.name),
         quoted(name)
     )
-    .hint(format_args!("Pass --sheet {other}. To read the first, pass --sheet {first}")))
+    .advise(PASS, format_args!("--sheet {other}"))
+    .advise("To read the first, pass", format_args!("--sheet {first}")))
 }

@@ -53,12 +53,11 @@ impl Evidence {
     }
 
     /// The chance that ordinary cells fit as well. People do repeat a line, or give one mark
-    /// throughout, so unless it is `announced` such a line is not taken for the extremes.
+    /// throughout, so unless it is `announced` such a line is taken for nothing but a sum.
     pub(super) fn chance(&self, announced: bool) -> f64 {
         let is_habit = self.copies.as_ref().is_some_and(|copies| !copies.is_empty())
             || self.totals.is_some_and(|(least, most)| least == most);
-        let counts =
-            |summary| announced || !is_habit || !matches!(summary, Summary::Most | Summary::Least);
+        let counts = |summary| announced || !is_habit || summary == Summary::Sum;
         // People add sums and means to their tables far more often than extremes.
         let weighed = |&(summary, chance): &(Summary, f64)| match summary {
             Summary::Sum if chance < 1.0 => chance / 5.0,

@@ -15,8 +15,8 @@ use swm_core::Number;
 use self::pattern::Pattern;
 use self::vector::Vector;
 use super::cells;
-use super::frame::headings::ignore;
 use super::frame::title::below_title;
+use super::shape::headings::ignore;
 use super::source::Source;
 use crate::error::{Error, Result, error};
 use crate::input::Input;
@@ -32,6 +32,7 @@ const TABLE_OPTIONS: &[&str] = &[
     "decimal",
     "encoding",
     "sheet",
+    "range",
     "layout",
     "ignore",
     "weights",

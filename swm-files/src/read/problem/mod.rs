@@ -1,5 +1,6 @@
 //! A welfare problem with its names, from JSON or a table.
 
+mod choices;
 mod market;
 mod offers;
 mod rules;
@@ -13,14 +14,15 @@ use self::sides::Side;
 use super::cells::CellTable;
 use super::json::node::Node;
 use super::roles::Beside;
+use super::shape::duplicates;
 use super::source::Source;
-use super::{cells, frame, json, roles};
+use super::{advice, cells, frame, json, roles};
 use crate::error::{Result, error};
 use crate::input::Input;
 use crate::named::NamedProblem;
 use crate::notes::Notes;
 use crate::options::{Options, Role};
-use crate::text::{argument, listed};
+use crate::text::argument;
 
 impl<T: Number> NamedProblem<T> {
     /// Reads JSON, or a table in CSV, TSV or xlsx. The path `-` is standard input.
@@ -43,7 +45,10 @@ impl<T: Number> NamedProblem<T> {
 
     fn from_input(input: &Input, options: &Options) -> Result<Self> {
         let (named, mut notes) = Notes::take(input.name(), |notes| {
-            Self::from_source(&Source::open(input, options.encoding)?, options, notes)
+            let source = Source::open(input, options.encoding)?;
+            let read =
+                |options: &Options, notes: &mut Notes| Self::from_source(&source, options, notes);
+            advice::tried(&options.retaining_streams()?, notes, read)
         })?;
         notes.facts.insert(0, format!("{} and {}", named.agents.counted(), named.items.counted()));
         Ok(Self { notes, ..named })
@@ -62,15 +67,12 @@ impl<T: Number> NamedProblem<T> {
         options.refuse(&["weights"], "a welfare problem")?;
         let (table, later) = cells::read(source, options, notes)?;
         frame::sheets::check_choice(&table, &later)?;
-        from_table(table, options, notes).map_err(|error| match &later[..] {
-            [] => error,
-            // The fault is in a side file.
-            _ if error.has_file() => error,
-            _ => {
-                let options =
-                    later.iter().map(|sheet| format!("--sheet {}", argument(&sheet.name)));
-                error.hint(format_args!("For another sheet, pass {}", listed(options, 5)))
-            }
+        // A fault in a side file is none of the sheet's.
+        from_table(table, &options.with_implied()?, notes).map_err(|error| {
+            let sheets = later.iter().filter(|_| !error.has_file());
+            let options =
+                Vec::from_iter(sheets.map(|it| format!("--sheet {}", argument(&it.name))));
+            options.into_iter().fold(error, |error, it| error.advise("For another sheet, pass", it))
         })
     }
 }
@@ -81,20 +83,27 @@ fn from_table<T: Number>(
     notes: &mut Notes,
 ) -> Result<NamedProblem<T>> {
     let open = |input: &Option<Input>| Side::open(input.as_ref(), options);
-    let (mut agents, mut items) = (open(&options.agents)?, open(&options.items)?);
+    let roster = |input: &Option<Input>| Side::open_roster(input.as_ref(), options);
+    let (mut agents, mut items) = (roster(&options.agents)?, roster(&options.items)?);
     let mut rest = options.clone();
     for (whom, side) in [(Role::Agent, &mut agents), (Role::Item, &mut items)] {
         side.iter_mut().for_each(|side| side.claim(whom, options, &table, &mut rest));
     }
-    let options = &rest;
     let gives = |side: &Option<Side>, role| side.as_ref().is_some_and(|side| side.gives(role));
-    let beside = Beside { sizes: gives(&items, Role::Size), rooms: gives(&agents, Role::Room) };
+    let beside = Beside {
+        sizes: gives(&items, Role::Size),
+        rooms: gives(&agents, Role::Room),
+        items: items.as_ref().map(Side::names).unwrap_or_default(),
+    };
 
-    let table = frame::tidy(table, options, notes)?;
+    frame::title::check_stack(&table, &rest)?;
+    let table = frame::tidy(table, &mut rest, notes)?;
+    let options = &rest;
     // A cell that cannot be used is the likelier cause of any confusion.
-    let roles = roles::decide(&table, options, beside, notes)
+    let mut roles = roles::decide(&table, options, &beside, notes)
         .map_err(|error| table.check_faults().err().unwrap_or(error))?;
-    let mut market = offers::read(&roles, options, notes)?;
+    options.duplicates.map_or(Ok(()), |kept| duplicates::keep(kept, &mut roles, notes))?;
+    let mut market = offers::read(&roles, options, &beside.items, notes)?;
     drop(table);
 
     for (whom, side) in [(Role::Agent, agents), (Role::Item, items)] {

@@ -3,27 +3,32 @@
 use foldhash::HashSet;
 use swm_core::Number;
 
+use super::choices::price_ranks;
 use super::market::Market;
 use crate::error::{Result, error};
 use crate::names::Names;
 use crate::notes::Notes;
 use crate::options::{Layout, Options, Role};
-use crate::read::cells::notation::{is_missing, is_number, truth};
+use crate::read::cells::notation::{is_missing, truth};
 use crate::read::cells::{Cell, CellRow, Entries, Entry};
 use crate::read::roles::Roles;
-use crate::read::words;
-use crate::text::{counted, listed, quoted};
+use crate::read::shape::duplicates;
+use crate::text::{listed, quoted};
 
 pub(super) fn read<T: Number>(
     roles: &Roles,
     options: &Options,
+    listed_items: &[String],
     notes: &mut Notes,
 ) -> Result<Market<T>> {
     let mut reader = Reader::new(roles, options)?;
     match roles.layout {
         Layout::Long => reader.read_long(notes)?,
-        Layout::Choices => reader.read_choices(options.counts_costs(), notes)?,
+        Layout::Choices => reader.read_choices(options, listed_items, notes)?,
         _ => reader.read_wide()?,
+    }
+    if roles.layout != Layout::Choices {
+        price_ranks(&mut reader.market, options)?;
     }
     reader.note_roles(notes);
     for meaning in options.meanings.iter().filter(|meaning| !reader.met.contains(&*meaning.word)) {
@@ -35,16 +40,16 @@ pub(super) fn read<T: Number>(
     Ok(reader.market)
 }
 
-struct Reader<'a, T> {
-    roles: &'a Roles<'a>,
-    entries: Entries<'a>,
-    market: Market<T>,
+pub(super) struct Reader<'a, T> {
+    pub(super) roles: &'a Roles<'a>,
+    pub(super) entries: Entries<'a>,
+    pub(super) market: Market<T>,
     /// For each column, its position among the listed ones.
-    listing: Vec<Option<usize>>,
+    pub(super) listing: Vec<Option<usize>>,
     /// For each column, whether it may have cells.
     is_known: Vec<bool>,
     /// The words of `--map` that a cell had.
-    met: HashSet<&'a str>,
+    pub(super) met: HashSet<&'a str>,
 }
 
 impl<'a, T: Number> Reader<'a, T> {
@@ -93,7 +98,7 @@ impl<'a, T: Number> Reader<'a, T> {
     }
 
     /// Refuses a row that ends before the column `last`, or has a cell under no heading.
-    fn check_shape(&self, row: CellRow, last: Option<usize>) -> Result<()> {
+    pub(super) fn check_shape(&self, row: CellRow, last: Option<usize>) -> Result<()> {
         row.require_width(last.map_or(0, |last| last + 1))?;
         match row.cells().find(|cell| self.is_known.get(cell.column()) != Some(&true)) {
             Some(cell) => Err(cell.blame(error!("{} is under no heading", quoted(cell.text())))),
@@ -102,7 +107,7 @@ impl<'a, T: Number> Reader<'a, T> {
     }
 
     /// The agent of the body's row at `position`.
-    fn agent(
+    pub(super) fn agent(
         &mut self,
         position: usize,
         find: fn(&mut Names, &str) -> Result<usize>,
@@ -111,14 +116,8 @@ impl<'a, T: Number> Reader<'a, T> {
         let agent = match self.roles.column(Role::Agent) {
             Some(column) => {
                 let name = row.require(column, "agent's name")?;
-                name.read(|name| find(&mut self.market.agents, name)).map_err(|error| {
-                    match is_number(name.text()) {
-                        true if self.roles.layout == Layout::Wide => {
-                            error.hint("If no column names the agents, pass --labels no")
-                        }
-                        _ => error,
-                    }
-                })?
+                let agent = name.read(|name| find(&mut self.market.agents, name));
+                agent.map_err(|error| duplicates::advise(error, name, self.roles.layout))?
             }
             None => position,
         };
@@ -126,7 +125,7 @@ impl<'a, T: Number> Reader<'a, T> {
         Ok(agent)
     }
 
-    fn read_terms(&mut self, agent: usize, row: CellRow) -> Result<()> {
+    pub(super) fn read_terms(&mut self, agent: usize, row: CellRow) -> Result<()> {
         for &(role, column) in self.roles.columns.iter().filter(|entry| entry.0.is_of_agents()) {
             if let Some(cell) = row.get(column) {
                 self.market.describe_agent(agent, role, cell, &self.entries.notation)?;
@@ -138,7 +137,7 @@ impl<'a, T: Number> Reader<'a, T> {
     /// Says whether the cell has a number.
     #[inline]
     fn offer(&mut self, agent: usize, item: usize, cell: Cell) -> Result<bool> {
-        if let Some(meaning) = self.entries.meaning(cell) {
+        if let Some(meaning) = self.entries.meaning(cell.text()) {
             self.met.insert(&meaning.word);
         }
         let bidder = &mut self.market.bidders[agent];
@@ -170,54 +169,6 @@ impl<'a, T: Number> Reader<'a, T> {
                     self.market.describe_item(item, role, cell, &self.entries.notation)?;
                 }
             }
-        }
-        Ok(())
-    }
-
-    /// The k-th of n choices costs k or, unless they `are_costs`, is worth n + 1 - k.
-    fn read_choices(&mut self, are_costs: bool, notes: &mut Notes) -> Result<()> {
-        let (mut repeats, mut abstentions, count) =
-            (Vec::new(), Vec::new(), self.roles.listed.len());
-        if !are_costs {
-            notes.role(format_args!(
-                "points for a choice: from {count} for the first to 1 for the last"
-            ));
-        }
-        for (position, &row) in self.roles.frame.body.iter().enumerate() {
-            self.check_shape(row, None)?;
-            let (agent, mut chosen) = (self.agent(position, Names::add)?, HashSet::default());
-            self.read_terms(agent, row)?;
-            let ranked = |cell: Cell<'a>| Some((self.listing[cell.column()]?, cell));
-            let mut cells: Vec<_> = row.cells().filter_map(ranked).collect();
-            cells.sort_by_key(|entry| entry.0);
-            for (rank, cell) in cells.into_iter().filter(|entry| !is_missing(entry.1.text())) {
-                if let Some(meaning) = self.entries.meaning(cell) {
-                    self.met.insert(&meaning.word);
-                    continue;
-                } else if words::is_no_choice(cell.text()) {
-                    abstentions.push(cell);
-                    continue;
-                }
-                let number = if are_costs { rank + 1 } else { count - rank };
-                let item = cell.read(|name| self.market.items.intern(name))?;
-                if chosen.insert(item) {
-                    self.market.bidders[agent].offers.push((item, T::from_finite(number as f64)));
-                } else {
-                    repeats.push(cell);
-                }
-            }
-        }
-        self.market.grow();
-        notes.look_alikes(&self.market.items);
-        if let Some(first) = abstentions.first() {
-            notes.warn(format_args!(
-                "{} such as {} left out, as no choice; the first is at {}. --fill opens the items that an agent did not choose",
-                counted(abstentions.len(), "cell"), quoted(first.text()), first.place()
-            ));
-        }
-        if let Some(first) = repeats.first() {
-            let count = counted(repeats.len(), "repeated choice");
-            notes.warn(format_args!("{count} left out; the first is at {}", first.place()));
         }
         Ok(())
     }
@@ -266,14 +217,14 @@ impl<'a, T: Number> Reader<'a, T> {
         notes.look_alikes(&self.market.items);
         offers.sort_unstable();
         match offers.array_windows().find(|[one, next]| (one.0, one.1) == (next.0, next.1)) {
-            Some(&[(agent, item, first), (.., second)]) => {
-                Err(body[second as usize].error(format_args!(
+            Some(&[(agent, item, first), (.., second)]) => Err(body[second as usize]
+                .error(format_args!(
                     "duplicate offer of {} for {}; the first is on {}",
                     self.market.agents.mention(agent as usize),
                     self.market.items.mention(item as usize),
                     body[first as usize].place()
-                )))
-            }
+                ))
+                .advise("If the later one replaces it, pass", "--duplicates last")),
             None => Ok(()),
         }
     }

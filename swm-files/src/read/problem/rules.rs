@@ -28,6 +28,8 @@ pub(super) fn build<T: Number>(
     }
     let groups = groups(&market, options.per_group, notes)?;
     let terms = Terms::new(&market, options, per_agent, minimizes, notes)?;
+    let is_yes_or_no =
+        !minimizes && !are_choices && options.meanings.is_empty() && is_yes_or_no(&market);
     let Market { agents: names, items, bidders, goods, .. } = market;
     let agent = |(position, bidder)| {
         terms.agent(bidder, &items).map_err(|error| error.at(names.mention(position)))
@@ -45,7 +47,14 @@ pub(super) fn build<T: Number>(
         return Err(error!(
             "no minimum makes anyone take anything, so the least cost is that of nothing"
         )
-        .hint("Pass --per-item 1 to give out every item, or --per-agent 1 to serve every agent"));
+        .advise("To serve every agent, pass", "--per-agent 1")
+        .advise("To give out every item, pass", "--per-item 1"));
+    }
+    if is_yes_or_no && is_compelled {
+        notes.suggest(
+            "a minimum can force a pair of value 0, which here may mean no",
+            "--map 0=forbid",
+        );
     }
     let builder = Problem::builder(items.len())
         .with_objective(options.objective.unwrap_or_default())
@@ -54,6 +63,13 @@ pub(super) fn build<T: Number>(
         .with_agents(agents);
     let builder = groups.into_iter().fold(builder, |builder, limit| builder.with_limit(limit));
     Ok(NamedProblem { minimizes, ..NamedProblem::built(builder.build(), names, items)? })
+}
+
+/// Whether the cells are 0 and 1, with both among them.
+fn is_yes_or_no<T: Number>(market: &Market<T>) -> bool {
+    let values = || market.bidders.iter().flat_map(|it| &it.offers).map(|it| it.1.to_float());
+    values().all(|it| it == 0.0 || it == 1.0)
+        && [0.0, 1.0].iter().all(|&bit| values().any(|it| it == bit))
 }
 
 /// The least and the most. An option's end gives way to the other end that a file states.

@@ -4,11 +4,11 @@ use foldhash::HashSet;
 
 use super::doubts::{Doubts, Level};
 use super::survey::{Roles, Survey};
+use super::vocabulary::{self, Look, Vocabulary};
 use crate::error::{Result, error};
 use crate::options::{Layout, Role};
-use crate::read::cells::notation::is_missing;
-use crate::read::frame::Frame;
-use crate::read::words::{self, IDS};
+use crate::read::words;
+use crate::text::listed;
 
 pub(super) fn decide<'a>(mut survey: Survey<'a>, doubts: &mut Doubts) -> Result<Roles<'a>> {
     doubts.notes.fact("choices");
@@ -18,124 +18,181 @@ pub(super) fn decide<'a>(mut survey: Survey<'a>, doubts: &mut Doubts) -> Result<
             "among choices, --map takes only WORD=forbid, for a word that is no item"
         ));
     }
-    if let Some((role, _)) = survey.taken_rows.first() {
-        return Err(error!("--column {role} names a row, which applies to a wide table only"));
-    }
-    let is_named = survey.column(Role::Agent).is_some();
-    let agent =
-        (survey.options.labels != Some(false)).then(|| survey.take_next(Role::Agent)).flatten();
+    let is_unconfirmed =
+        survey.column(Role::Agent).is_none() && survey.options.labels != Some(false);
+    let agent = is_unconfirmed.then(|| survey.take_next(Role::Agent)).flatten();
     survey.take_headed(&[Role::Minimum], doubts.notes)?;
     if survey.beside.sizes {
         survey.take_headed(&[Role::Room], doubts.notes)?;
     }
-    let mut choices = std::mem::take(&mut survey.free);
-    if !doubt_strays(&survey, &choices, agent.filter(|_| !is_named), doubts) {
-        order(&survey.frame, &mut choices, doubts);
+    let named = survey.taken.extract_if(.., |entry| entry.0 == Role::Choice);
+    let mut choices = Vec::from_iter(named.map(|entry| entry.1));
+    let are_named = !choices.is_empty();
+    if !are_named {
+        choices = find(&survey, agent, doubts);
+    } else if agent.is_some_and(|it| Look::of(&survey, it) == Look::Time) && !survey.free.is_empty()
+    {
+        let options = naming(&survey, Role::Agent, names(&survey, &survey.free));
+        doubts.raise(Level::Suspect, "the agents go by times, but may have names", options);
+    }
+    if let Some((column, sign)) =
+        choices.iter().take(1).find_map(|&at| Some((at, vocabulary::separator(&survey, at)?)))
+    {
+        let cause = format!("{} may hold a list in each cell", survey.frame.mention(column));
+        let level = if choices.len() > 1 || are_named { Level::Suspect } else { Level::Certain };
+        if doubts.raise(level, cause, format_args!("--split \"{}\"", sign.escape_default())) {
+            doubts.or_also("If a list has no order", "--ranks 1");
+        }
     }
     Ok(survey.into_roles(Layout::Choices, choices))
 }
 
-/// What the cells of a column look like.
-#[derive(Clone, Copy, PartialEq)]
-enum Look {
-    /// A time to the second.
-    Stamp,
-    Address,
-    Number,
-    Name,
+/// The free columns that hold choices, best first. It is a doubt if there are others. The first
+/// column was taken for the `agent`'s, unless an option says otherwise.
+fn find(survey: &Survey, agent: Option<usize>, doubts: &mut Doubts) -> Vec<usize> {
+    let frame = &survey.frame;
+    let may_be_choice = |it: &Vocabulary| {
+        it.is_placed || it.look == Look::Name && survey.first_repeat(it.column).is_some()
+    };
+    let first = agent.map(|column| Vocabulary::of(survey, column)).filter(may_be_choice);
+    let others = survey.free.iter().map(|&column| Vocabulary::of(survey, column));
+    let all = Vec::from_iter(first.into_iter().chain(others));
+    let mut found = vocabulary::choices(&all, &survey.beside.squeezed_items());
+    doubt_unnumbered(survey, &mut found, doubts);
+    let mut choices = Vec::from_iter(found.iter().map(|it| it.column));
+    let is_filled = |column: &usize| frame.body.iter().any(|row| row.get(*column).is_some());
+    let rest = Vec::from_iter(survey.free.iter().copied().filter(is_filled));
+    // Two rows are too few to share names, and a single column has none to share them with.
+    let is_uniform = all.array_windows().all(|[one, next]| one.look == next.look)
+        && agent.is_none_or(|column| Look::of(survey, column) != Look::Time);
+    if choices.len() < 2
+        && (rest.len() < 2 || frame.body.len() < 3 && is_uniform)
+        && !agent.is_some_and(|it| choices.contains(&it))
+    {
+        if rest.len() > 1 {
+            doubts.notes.warn("the rows are too few to show that each column holds choices");
+        }
+        return survey.free.iter().copied().skip_while(|it| !is_filled(it)).collect();
+    }
+    if choices.is_empty() {
+        let list = rest.iter().find(|&&column| vocabulary::separator(survey, column).is_some());
+        let headed = rest.iter().find(|&&column| words::is_choice(frame.heading(column)));
+        let recurs =
+            |&&at: &&usize| survey.first_repeat(at).is_some() && survey.profile(at).is_text();
+        choices.extend(list.or(headed).or(rest.iter().rfind(recurs)).or(rest.last()));
+    }
+    let is_ordered = order(survey, &mut choices, doubts);
+    let others =
+        Vec::from_iter(agent.iter().chain(&rest).copied().filter(|it| !choices.contains(it)));
+    if others != agent.as_slice() {
+        doubt_others(survey, agent, &others, &choices, doubts);
+    } else if !is_ordered {
+        let cause = "the choices are out of order, and not all have a place";
+        doubts.raise(Level::Certain, cause, naming(survey, Role::Choice, &choices));
+    }
+    choices
 }
 
-fn look(survey: &Survey, column: usize) -> Look {
-    let all = |is_so: fn(&str) -> bool| survey.cells(column).all(|cell| is_so(cell.text()));
-    if survey.cells(column).next().is_none() {
-        Look::Name
-    } else if all(|text| text.starts_with(char::is_numeric) && text.matches(':').count() > 1) {
-        Look::Stamp
-    } else if all(|text| text.contains('@')) {
-        Look::Address
-    } else if survey.profile(column).words == 0 && survey.profile(column).numbers > 0 {
-        Look::Number
-    } else {
-        Look::Name
-    }
-}
-
-/// Doubts the columns that a form's export has around its choices: times, addresses and remarks.
-/// The agents' column is `unconfirmed` if no option names it. Says whether reading stops.
-fn doubt_strays(
-    survey: &Survey,
-    columns: &[usize],
-    unconfirmed: Option<usize>,
-    doubts: &mut Doubts,
-) -> bool {
-    const MOST_EXAMINED: usize = 30;
-    let (frame, columns) = (&survey.frame, &columns[..columns.len().min(MOST_EXAMINED)]);
-    let place = |column: usize| words::place(frame.heading(column));
-    let is_headed =
-        |&column: &usize| words::is_choice(frame.heading(column)) || place(column).is_some();
-    let first = columns.iter().copied().find(is_headed);
-    let texts =
-        |column| survey.cells(column).map(|cell| cell.text()).filter(|text| !is_missing(text));
-    let sets: Vec<HashSet<&str>> = columns.iter().map(|&at| texts(at).collect()).collect();
-    let shares_items = |at: usize| {
-        let mut others = (0..columns.len())
-            .filter(|&other| other != at && (first.is_none() || is_headed(&columns[other])));
-        sets[at].is_empty() || others.any(|other| !sets[at].is_disjoint(&sets[other]))
-    };
-    let Some(usual) = first.or(columns.last().copied()).map(|at| look(survey, at)) else {
-        return false;
-    };
-    let is_stamp = |&column: &usize| look(survey, column) == Look::Stamp;
-    let mut timed =
-        unconfirmed.filter(|column| IDS.ends(frame.heading(*column)) || is_stamp(column));
-    let mut stops = false;
-    for (at, &column) in columns.iter().enumerate() {
-        if is_headed(&column) || shares_items(at) {
-            continue;
-        }
-        let is_before = match first {
-            Some(first) => column < first && place(first).is_none_or(|place| place <= 1),
-            None => at == 0 && timed.as_ref().is_some_and(is_stamp),
-        };
-        let own = look(survey, column);
-        let is_unlike =
-            own != usual && (first.is_some() || matches!(own, Look::Stamp | Look::Address));
-        if is_before || is_unlike || first.is_some() {
-            let spare = timed.take_if(|_| is_before).unwrap_or(column);
-            let level = if is_before || is_unlike { Level::Certain } else { Level::Suspect };
-            let cause = format!("{} may hold no choices", frame.mention(column));
-            stops |= doubts.raise(level, cause, format_args!("--ignore {}", frame.spell(spare)));
-        }
-    }
-    if stops {
-        doubts.or("If a column does hold choices, number it in its heading, as in \"Choice 1\"");
-    }
-    stops
-}
-
-/// Puts the choices in the order that their headings give.
-fn order(frame: &Frame, choices: &mut [usize], doubts: &mut Doubts) {
-    let place = |column: &usize| words::place(frame.heading(*column));
-    let places: Vec<usize> = choices.iter().filter_map(place).collect();
-    let Some(unplaced) = choices.iter().find(|column| place(column).is_none()) else {
-        choices.sort_by_cached_key(place);
-        if let Some(tie) = choices.array_windows().find(|[one, next]| place(one) == place(next)) {
-            let [one, next] = tie.map(|column| frame.mention(column));
-            doubts
-                .notes
-                .warn(format_args!("{one} and {next} have one place, and are read in that order"));
-        }
-        return;
-    };
+/// Among numbered choices, a column with no number is in doubt even if it has their names. It is
+/// none if it stands before number 1.
+fn doubt_unnumbered(survey: &Survey, found: &mut Vec<&Vocabulary>, doubts: &mut Doubts) {
+    let is_numbered = |own: &&Vocabulary| own.is_placed || found.iter().any(|it| own.is_serial(it));
+    let Some(start) = found.iter().position(is_numbered) else { return };
+    let heading = survey.frame.heading(found[start].column);
+    let place = words::place(heading).or_else(|| words::numbering(&[heading])?.pop());
     // pandas heads a second column called `Choice` with `Choice.1`.
-    let is_first =
-        |column: &usize| place(column) == Some(1) && !frame.heading(*column).ends_with(".1");
-    if !places.is_sorted() || choices[1..].iter().any(is_first) {
-        let cause = format!(
-            "the choices are out of order, and {} has no place among them",
-            frame.mention(*unplaced)
-        );
-        doubts.raise(Level::Certain, cause, format_args!("--ignore {}", frame.spell(*unplaced)));
-        doubts.or("If it holds choices, number it in its heading, as in \"Choice 3\"");
+    let follows_first = place == Some(2) || heading.ends_with(".1");
+    if let Some(odd) = found[usize::from(follows_first)..].iter().rfind(|it| !is_numbered(it)) {
+        let is_stray = odd.look == Look::Number && found.iter().any(|it| odd.echoes(it, 10));
+        if is_stray || place == Some(1) && !follows_first && odd.column < found[start].column {
+            let stray = odd.column;
+            return found.retain(|it| it.column != stray);
+        }
+        let (subject, spelled) = (survey.frame.mention(odd.column), survey.frame.spell(odd.column));
+        let cause = format!("{subject} has no number, and may hold no choices");
+        doubts.raise(Level::Suspect, cause, format_args!("--ignore {spelled}"));
     }
+}
+
+/// Stops with the options that name the `choices`, and the agents among the `others`.
+fn doubt_others(
+    survey: &Survey,
+    agent: Option<usize>,
+    others: &[usize],
+    choices: &[usize],
+    doubts: &mut Doubts,
+) {
+    let frame = &survey.frame;
+    let strays = Vec::from_iter(others.iter().copied().filter(|&column| Some(column) != agent));
+    let cause = match agent.filter(|column| choices.contains(column)) {
+        Some(column) => {
+            format!("{} holds choices, and not the agents' names", frame.mention(column))
+        }
+        None => format!(
+            "nothing shows that there are choices in {}",
+            listed(strays.iter().map(|&at| frame.mention(at)), 3)
+        ),
+    };
+    let agents = match agent {
+        Some(_) if others.is_empty() => "--labels no ".into(),
+        Some(_) => naming(survey, Role::Agent, names(survey, others)) + " ",
+        None => String::new(),
+    };
+    doubts.raise(Level::Certain, cause, agents + &naming(survey, Role::Choice, choices));
+    if choices.len() == 1
+        && !others.is_empty()
+        && agent.is_none_or(|column| names(survey, others) == [column])
+    {
+        doubts.or("If all hold choices", naming(survey, Role::Choice, &survey.free));
+    }
+}
+
+/// The one or two of `columns` that best tell the rows apart. Some agents may have answered twice.
+pub(super) fn names<'c>(survey: &Survey, columns: &'c [usize]) -> &'c [usize] {
+    let rows = survey.sample();
+    let count = |columns: &[usize]| {
+        let names = rows.iter().map(|row| Vec::from_iter(columns.iter().map(|&at| row.text(at))));
+        names.filter(|name| !name.contains(&"")).collect::<HashSet<_>>().len()
+    };
+    let candidates = [(1, Look::Name), (2, Look::Name), (1, Look::Address)].into_iter().flat_map(
+        |(width, look)| {
+            columns
+                .windows(width)
+                .filter(move |it| it.iter().all(|&at| Look::of(survey, at) == look))
+        },
+    );
+    let best =
+        candidates.min_by_key(|it| rows.len() - count(it)).filter(|it| 2 * count(it) > rows.len());
+    best.unwrap_or(&columns[..1])
+}
+
+/// Puts the choices in the order that their headings give: by their words, or else their numbers.
+/// Says whether that order is beyond doubt.
+fn order(survey: &Survey, choices: &mut Vec<usize>, doubts: &mut Doubts) -> bool {
+    let headings = Vec::from_iter(choices.iter().map(|&column| survey.frame.heading(column)));
+    let mut places = Vec::from_iter(headings.iter().map(|heading| words::place(heading)));
+    if HashSet::from_iter(places.iter().flatten()).len() < choices.len() {
+        places =
+            words::numbering(&headings).map_or(places, |it| it.into_iter().map(Some).collect());
+    }
+    let are_all_placed = places.iter().all(Option::is_some);
+    if !are_all_placed && places.iter().flatten().is_sorted() {
+        return true;
+    }
+    let mut placed =
+        Vec::from_iter(places.iter().map(|it| it.unwrap_or(usize::MAX)).zip(choices.drain(..)));
+    placed.sort_unstable();
+    if let Some(tie) = placed.array_windows().find(|[one, next]| one.0 == next.0) {
+        let [one, next] = tie.map(|entry| survey.frame.mention(entry.1));
+        doubts
+            .notes
+            .warn(format_args!("{one} and {next} have one place, and are read in that order"));
+    }
+    choices.extend(placed.into_iter().map(|entry| entry.1));
+    are_all_placed
+}
+
+pub(super) fn naming(survey: &Survey, role: Role, columns: &[usize]) -> String {
+    let options = columns.iter().map(|&at| format!("--column {role}={}", survey.frame.spell(at)));
+    Vec::from_iter(options).join(" ")
 }

@@ -6,10 +6,9 @@ use super::doubts::{Doubts, Level};
 use super::oddities::{Line, telling_words};
 use super::profile::Profile;
 use super::survey::Survey;
-use super::{rows, sense};
+use super::{rows, sense, texts};
 use crate::options::Role;
 use crate::read::words::{self, IDS, ITEMS, Kinship, NAMES, VALUES};
-use crate::text::argument;
 
 /// The most columns that are looked at closely.
 const MOST_EXAMINED: usize = 16;
@@ -30,22 +29,13 @@ impl<'s, 'a> Columns<'s, 'a> {
 
     pub(super) fn doubt(mut self, are_agents_named: bool, doubts: &mut Doubts) {
         let survey = self.survey;
-        let has_numbers = self.items.iter().any(|item| item.1.numbers > 0);
-        if !has_numbers
-            && self.items.iter().any(|item| item.1.words > 1)
-            && survey.options.meanings.is_empty()
+        if self.doubt_long(doubts)
+            || !are_agents_named && self.doubt_names(doubts)
+            || texts::doubt(survey, &self.items, are_agents_named, doubts)
         {
-            return sense::doubt_words(survey, &self.positions(), doubts);
-        }
-        if self.doubt_long(doubts) {
             return;
         }
-        if !are_agents_named && self.doubt_names(doubts) {
-            return;
-        }
-        if has_numbers && !doubts.is_settled() {
-            self.doubt_text(doubts);
-        }
+        self.items.retain(|item| item.1.numbers > 0 || item.1.words == 0);
         let last = self.items.len().saturating_sub(1);
         let is_notable = |&(at, &(column, _)): &(usize, &(usize, Profile))| {
             let heading = survey.frame.heading(column);
@@ -121,10 +111,8 @@ impl<'s, 'a> Columns<'s, 'a> {
         let cause = format!("{subject} may hold the items' numbers, and {values} their values");
         let stops = doubts.raise(level, cause, "--layout long");
         if stops && agent.is_none() {
-            doubts.or(format_args!(
-                "If it holds the agents' ids, pass --ignore {}",
-                frame.spell(item)
-            ));
+            doubts
+                .or("If it holds the agents' ids", format_args!("--ignore {}", frame.spell(item)));
         }
         stops
     }
@@ -160,35 +148,6 @@ impl<'s, 'a> Columns<'s, 'a> {
             || stand_apart && line.id() == Some(Level::Probable)
             || recur && (are_offers || stand_apart && is_far);
         Level::of(is_probable, recur && stand_apart && ids.numbers > 2)
-    }
-
-    /// Stops at columns of words: remarks, a second name, or the items of a long table.
-    fn doubt_text(&mut self, doubts: &mut Doubts) {
-        let frame = &self.survey.frame;
-        let is_text = |item: &mut (usize, Profile)| item.1.numbers == 0 && item.1.words > 0;
-        let (first, mut agent) =
-            (self.items.first().map(|item| item.0), self.survey.column(Role::Agent));
-        for (column, _) in self.items.extract_if(.., is_text).take(MOST_EXAMINED) {
-            // A form's first column is the time of the answer.
-            let is_no_name = |&agent: &usize| {
-                (IDS.ends(frame.heading(agent))
-                    || self.survey.cells(agent).all(|cell| cell.text().contains(':')))
-                    && Some(column) == first
-                    && self.survey.first_repeat(column).is_none()
-            };
-            let spare = agent.take_if(|agent| is_no_name(agent)).unwrap_or(column);
-            let cause = format!("{} holds no numbers", frame.mention(column));
-            doubts.raise(Level::Certain, cause, format_args!("--ignore {}", frame.spell(spare)));
-            if Some(column) == first {
-                doubts.or("If the second column names items, pass --layout long");
-            }
-            if let Some(cell) = self.survey.first_repeat(column) {
-                doubts.or(format_args!(
-                    "If its words stand for values, pass --map {}=NUMBER",
-                    argument(cell.text())
-                ));
-            }
-        }
     }
 
     /// Says whether reading stops because another column has the names.
@@ -230,6 +189,13 @@ impl<'s, 'a> Columns<'s, 'a> {
     fn doubt_item(&self, column: usize, doubts: &mut Doubts) -> bool {
         let (frame, line) = (&self.survey.frame, self.line(column));
         let (subject, spelled) = (frame.mention(column), frame.spell(column));
+        if self.survey.follows_index(column)
+            && line.own.is_whole()
+            && (line.kinship == Kinship::Apart || NAMES.heads(line.name))
+        {
+            let cause = format!("{subject} may name the agents, and not an item");
+            return doubts.raise(Level::Probable, cause, format_args!("--column agent={spelled}"));
+        }
         let is_budget = !line.shares_word && words::is_budget(line.name);
         let (level, role) = match (
             words::role(line.name),

@@ -5,6 +5,10 @@ use std::fmt::Display;
 use crate::error::{Error, Result};
 use crate::notes::Notes;
 use crate::options::{Layout, Word};
+use crate::read::advice::PASS;
+use crate::text::listed;
+
+const MOST_CAUSES: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Level {
@@ -28,7 +32,8 @@ pub(super) struct Doubts<'n> {
     is_settled: bool,
     causes: Vec<String>,
     options: Vec<String>,
-    alternatives: Vec<String>,
+    /// Conditions, each with the options for that case.
+    alternatives: Vec<(&'static str, String)>,
     is_readable: bool,
 }
 
@@ -55,28 +60,31 @@ impl<'n> Doubts<'n> {
             self.options.push(options.to_string());
             self.is_readable &= level != Level::Certain;
         } else {
-            self.notes.warn(format_args!("{cause}; if so, pass {options}"));
+            self.notes.suggest(cause, options);
         }
         stops
     }
 
-    /// Another way on, if reading stops.
-    pub(super) fn or(&mut self, alternative: impl Display) {
-        self.alternatives.push(alternative.to_string());
+    /// Another way on, if reading stops and the `condition` holds.
+    pub(super) fn or(&mut self, condition: &'static str, options: impl Display) {
+        self.alternatives.push((condition, options.to_string()));
     }
 
-    pub(super) fn finish(self, layout: Layout) -> Result<()> {
+    /// As [`or`](Self::or), for options that come on top of those so far.
+    pub(super) fn or_also(&mut self, condition: &'static str, options: impl Display) {
+        self.or(condition, format!("{} {options}", self.options.join(" ")));
+    }
+
+    pub(super) fn finish(mut self, layout: Layout) -> Result<()> {
         if self.causes.is_empty() {
             return Ok(());
         }
-        let error = Error::new(self.causes.join("; "))
-            .hint(format_args!("Pass {}", self.options.join(" ")));
-        let as_it_stands =
-            format!("To read the table as it stands, pass --layout {}", layout.word());
-        Err(self
-            .alternatives
-            .into_iter()
-            .chain(self.is_readable.then_some(as_it_stands))
-            .fold(error, Error::hint))
+        if self.is_readable {
+            self.or("To read the table as it stands", format_args!("--layout {}", layout.word()));
+        }
+        let causes = listed(self.causes.into_iter(), MOST_CAUSES);
+        let error = Error::new(causes).advise(PASS, self.options.join(" "));
+        let advise = |error: Error, (case, options)| error.advise(format!("{case}, pass"), options);
+        Err(self.alternatives.into_iter().fold(error, advise))
     }
 }

@@ -1,11 +1,12 @@
 //! Whether a table is wide or long, and whether its first column only counts its rows.
 
+use foldhash::HashSet;
+
 use super::survey::Survey;
 use crate::error::{Result, error};
 use crate::notes::Notes;
-use crate::options::{Layout, Options, Role};
-use crate::read::cells::CellRow;
-use crate::read::cells::notation::is_number;
+use crate::options::{Layout, Role};
+use crate::read::shape::duplicates;
 use crate::read::words::{self, IDS, ITEMS, Kinship, NAMES, VALUES};
 use crate::text::quoted;
 
@@ -19,19 +20,6 @@ pub(super) const OF_OFFERS: [Role; 7] = [
     Role::Size,
     Role::Group,
 ];
-
-/// Whether the first of three columns' rows is an offer: a number after two names that recur.
-pub(super) fn starts_with_offer(rows: &[CellRow], options: &Options) -> bool {
-    let (first, left) = (rows[0], rows[0].start());
-    let [agent, item, value] = [0, 1, 2].map(|column| first.text(left + column));
-    let recurs = |column, name| rows[1..].iter().any(|row| row.text(left + column) == name);
-    // pandas heads unnamed columns 0, 1 and 2.
-    let may_be_long = match options.layout {
-        None => !is_number(item),
-        Some(layout) => layout == Layout::Long && [agent, item, value] != ["0", "1", "2"],
-    };
-    first.filled() == 3 && may_be_long && is_number(value) && (recurs(0, agent) || recurs(1, item))
-}
 
 pub(super) fn decide(survey: &mut Survey, notes: &mut Notes) -> Result<Layout> {
     let given = survey.options.layout;
@@ -129,34 +117,33 @@ fn guess(survey: &Survey) -> Result<Layout> {
     if !seconds.is_text() {
         return match repeat {
             Some(_) if has_long_headings => Ok(Layout::Long),
-            Some(cell) if others.is_empty() => {
+            Some(cell) if others.is_empty() && survey.options.duplicates.is_none() => {
                 let name = quoted(cell.text());
                 let error = error!(
                     "{name} is a duplicate agent, unless the numbers in the second column are items"
                 );
-                let error = cell.blame(error).hint("If they are, pass --layout long");
-                Err(if is_number(cell.text()) {
-                    error.hint("If no column names the agents, pass --labels no")
-                } else {
-                    error
-                })
+                let error = cell.blame(error).advise("If they are, pass", "--layout long");
+                Err(duplicates::advise(error, cell, Layout::Wide))
             }
             _ => Ok(Layout::Wide),
         };
     }
     let is_series =
         Kinship::of(frame.heading(second), [frame.heading(third)].into_iter()) == Kinship::Alike;
+    // Items and values have no words in common, as two columns of choices or of marks have.
+    let words: HashSet<_> = survey.cells(second).map(|cell| cell.text()).collect();
+    let are_alike = is_series || survey.cells(third).any(|cell| words.contains(cell.text()));
     // One word alone may be a slip among the values of a wide table.
     let is_plainly_long = others.is_empty() && (seconds.words > 1 || hints.contains(&true));
     let is_long = match thirds.is_text() {
         false => repeat.is_some() || is_plainly_long || has_long_headings,
-        true => repeat.is_some() || hints[1] || has_long_headings && has_numbers() && !is_series,
+        true => hints[1] || !are_alike && (repeat.is_some() || has_long_headings && has_numbers()),
     };
     if !is_long && others.is_empty() && !thirds.is_text() {
         let word = quoted(survey.cells(second).next().map_or("", |cell| cell.text()));
         let error = frame.body[0]
             .error(format_args!("{word} is not a number, unless the second column names items"));
-        return Err(error.hint("If it does, pass --layout long"));
+        return Err(error.advise("If it does, pass", "--layout long"));
     }
     Ok(if is_long { Layout::Long } else { Layout::Wide })
 }

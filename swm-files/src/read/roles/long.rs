@@ -16,9 +16,6 @@ const OFFER: [Role; 3] = [Role::Agent, Role::Item, Role::Value];
 
 pub(super) fn decide<'a>(mut survey: Survey<'a>, doubts: &mut Doubts) -> Result<Roles<'a>> {
     doubts.notes.fact("long layout");
-    if let Some((role, _)) = survey.taken_rows.first() {
-        return Err(error!("--column {role} names a row, which applies to a wide table only"));
-    }
     let open: Vec<Role> = OFFER.into_iter().filter(|&role| survey.column(role).is_none()).collect();
     take_terms(&mut survey, open.len(), doubts)?;
     let candidates = survey.free.clone();
@@ -51,32 +48,34 @@ pub(super) fn decide<'a>(mut survey: Survey<'a>, doubts: &mut Doubts) -> Result<
     Ok(survey.into_roles(Layout::Long, Vec::new()))
 }
 
-/// Doubts that the agents come first, if the headings suggest the items do. That is certain if the
-/// agents' terms only fit the other way round.
+/// Doubts that the agents come first, if the headings or the agents' terms suggest the items do.
 fn doubt_sides(survey: &Survey, [agent, item]: [usize; 2], doubts: &mut Doubts) {
-    let frame = &survey.frame;
-    let terms_fit = |owner: usize| {
-        survey.taken.iter().filter(|entry| entry.0.is_of_agents()).all(|&(_, term)| {
+    let (frame, rows) = (&survey.frame, survey.sample());
+    // Whether each name in the column has one number for each term, unless some have two.
+    let has_terms = |owner: usize| {
+        let mut terms = survey.taken.iter().filter(|entry| entry.0.is_of_agents());
+        terms.try_fold(true, |have_all, &(_, term)| {
             let mut first = HashMap::default();
-            let mut stated = survey.sample().iter().filter(|row| row.get(term).is_some());
-            stated.all(|row| {
-                *first.entry(row.text(owner)).or_insert(row.text(term)) == row.text(term)
-            })
+            let mut stated = rows.iter().filter(|row| row.get(term).is_some());
+            stated
+                .all(|row| {
+                    *first.entry(row.text(owner)).or_insert(row.text(term)) == row.text(term)
+                })
+                .then(|| have_all && rows.iter().all(|row| first.contains_key(row.text(owner))))
         })
     };
-    if ITEMS.heads(frame.heading(agent)) && NAMES.heads(frame.heading(item)) {
-        let level =
-            if terms_fit(item) && !terms_fit(agent) { Level::Certain } else { Level::Suspect };
-        let is_reviewing = PAPERS.is_in(frame.heading(agent))
-            && survey.options.per_agent.is_some_and(|range| range.least > 0);
-        if is_reviewing && level == Level::Suspect {
-            return;
-        }
-        let cause =
-            format!("{} is read as the agents, but may hold the items", frame.mention(agent));
-        let [first, second] = [agent, item].map(|column| frame.spell(column));
-        doubts.raise(level, cause, format_args!("--column agent={second} --column item={first}"));
-    }
+    let is_headed = ITEMS.heads(frame.heading(agent)) && NAMES.heads(frame.heading(item));
+    let is_reviewing = PAPERS.is_in(frame.heading(agent))
+        && survey.options.per_agent.is_some_and(|range| range.least > 0);
+    let level = match [agent, item].map(has_terms) {
+        [None, Some(is_whole)] if is_headed || is_whole && rows.len() > 3 => Level::Certain,
+        [Some(false), Some(true)] if is_headed => Level::Probable,
+        _ if is_headed && !is_reviewing => Level::Suspect,
+        _ => return,
+    };
+    let cause = format!("{} is read as the agents, but may hold the items", frame.mention(agent));
+    let [first, second] = [agent, item].map(|column| frame.spell(column));
+    doubts.raise(level, cause, format_args!("--column agent={second} --column item={first}"));
 }
 
 /// Takes the columns that are headed by a role, if `needed` others are left for the offer.
@@ -136,8 +135,7 @@ fn doubt_order(
     if survey.free.is_empty() {
         return Ok(false);
     }
-    let how = "Say which hold the agent, the item and the value, as in \
-        --column agent=1 --column item=2 --column value=3";
+    let how = "Say which hold the agent, the item and the value, with --column ROLE=HEADING";
     if frame.header.is_none() {
         return Err(error!("a long table has more than three columns, and no header").hint(how));
     }
@@ -152,7 +150,9 @@ fn doubt_order(
                 format!("--column agent={agent} --column item={item} --column value={value}");
             Ok(doubts.raise(if is_text { Level::Certain } else { Level::Probable }, cause, options))
         }
-        None if is_text && !VALUES.heads(heading) => Err(error!("{cause}").hint(how)),
+        None if is_text && !VALUES.heads(heading) => Err(error!("{cause}")
+            .hint(how)
+            .advise("If a row lists an agent's choices, pass", "--layout choices")),
         _ => Ok(false),
     }
 }
@@ -188,8 +188,9 @@ fn leave_out_the_rest(survey: &Survey, doubts: &mut Doubts) -> Result<()> {
             let error = error!("unknown heading {}", quoted(frame.heading(column)));
             let (error, column) =
                 (error.hint(format_args!("Did you mean \"{role}\"?")), frame.spell(column));
-            let hint = format!("Pass --column {role}={column}, or --ignore {column}");
-            return Err(error.hint(hint).at(frame.top.place()));
+            let error = error.advise("If so, pass", format_args!("--column {role}={column}"));
+            let error = error.advise("If not, pass", format_args!("--ignore {column}"));
+            return Err(error.at(frame.top.place()));
         }
     }
     if !survey.free.is_empty() {

@@ -3,7 +3,7 @@
 use super::doubts::Level;
 use super::profile::Profile;
 use crate::options::Role;
-use crate::read::words::{self, IDS, ITEMS, Kinship, LIMITS, LOOSE_LIMITS, NAMES, THINGS};
+use crate::read::words::{self, IDS, ITEMS, Kinship, LIMITS, LOOSE_LIMITS, NAMES, NEEDS, THINGS};
 
 /// A column or a row beside its neighbours.
 pub(super) struct Line<'a> {
@@ -23,7 +23,7 @@ pub(super) struct Line<'a> {
 /// The words of a name that speak of a limit or an id.
 pub(super) fn telling_words(name: &str) -> Vec<String> {
     let mut parts = words::parts(name);
-    parts.retain(|part| [LIMITS, LOOSE_LIMITS, IDS].iter().any(|words| words.has(part)));
+    parts.retain(|part| [LIMITS, LOOSE_LIMITS, NEEDS, IDS].iter().any(|words| words.has(part)));
     parts
 }
 
@@ -46,12 +46,22 @@ impl Line<'_> {
             !self.shares_word && LOOSE_LIMITS.is_in(self.name) && !self.is_person();
         let is_thing = self.is_column && THINGS.contains(&&*words::keyword(self.name));
         let is_probable = self.is_named_as_limit(is_evident)
+            || self.is_off_scale()
             || is_evident && (is_loosely_named && !is_thing || self.kinship == Kinship::Apart)
             || is_evident && are_fine && (own.numbers > 2 || own.least > others.most);
         let is_suspect = is_plausible && is_loosely_named
             || is_evident && (are_fine || own.least > others.most && words::has_bound(self.name))
             || is_evident && self.is_column && own.numbers > 2 && others.most >= 3.0 * own.most;
         Level::of(is_probable, is_suspect).filter(|_| self.may_be_odd())
+    }
+
+    /// Whether it counts people, where the others only say no, yes or perhaps maybe.
+    pub(super) fn is_off_scale(&self) -> bool {
+        let (own, others) = (&self.own, &self.others);
+        // So many cells would have shown the top of their scale.
+        let is_shown =
+            others.numbers >= 8 && others.most == 1.0 || others.numbers >= 32 && others.most == 2.0;
+        self.is_outer && others.is_whole() && is_shown && own.most > others.most && own.numbers > 1
     }
 
     /// Whether the name is written as `Max` and `Min Li` are.
@@ -72,7 +82,8 @@ impl Line<'_> {
         let is_bound = words::has_bound(self.name)
             && !counted.is_empty()
             && (!self.is_person() || counted.iter().any(is_counted));
-        !self.shares_word && (is_bound || LIMITS.is_in(self.name))
+        !self.shares_word
+            && (is_bound || LIMITS.is_in(self.name) || self.is_outer && NEEDS.ends(self.name))
     }
 
     /// The role of a limit with this name, where `most` is that of an upper one.
@@ -95,10 +106,11 @@ impl Line<'_> {
             && !self.name.contains(|c: char| c.is_ascii_digit());
         let is_sure = words::parts(self.name).last().is_some_and(|word| word == "id");
         let is_probable = has_word && (is_sure || own.counts_up() || own.least > others.most)
-            || is_odd
-                && (is_close && own.least > 100.0 && above(5.0) || has_one_length && above(100.0));
+            || own.counts_up() && own.least > 100.0 && above(5.0)
+            || is_odd && has_one_length && above(100.0);
         let numbers_the_rows = own.counts_up() && own.numbers > 5 && own.most > others.most;
-        let is_suspect = has_word || is_odd && above(20.0) || numbers_the_rows;
+        let is_suspect =
+            has_word || is_odd && (above(20.0) || is_close && above(5.0)) || numbers_the_rows;
         Level::of(is_probable, is_suspect).filter(|_| self.may_be_odd())
     }
 

@@ -4,10 +4,11 @@ use super::doubts::{Doubts, Level};
 use super::oddities::{Line, telling_words};
 use super::profile::Profile;
 use super::survey::Survey;
-use crate::error::Result;
+use crate::error::{Result, error};
 use crate::options::Role;
+use crate::read::advice::WITHOUT_TRANSPOSE;
 use crate::read::cells::CellRow;
-use crate::read::words::{self, Kinship};
+use crate::read::words::{self, Kinship, NEEDS};
 use crate::text::{argument, quoted};
 
 /// What describes the items stands at the top or the bottom, within so many rows.
@@ -20,11 +21,7 @@ fn outer<'a>(body: &[CellRow<'a>]) -> Vec<CellRow<'a>> {
 
 /// The option that swaps agents and items.
 pub(super) fn turning(survey: &Survey) -> &'static str {
-    if survey.options.transposes == Some(true) {
-        "the other options without --transpose"
-    } else {
-        "--transpose"
-    }
+    if survey.options.transposes == Some(true) { WITHOUT_TRANSPOSE } else { "--transpose" }
 }
 
 /// Takes the rows whose labels spell out a role of items. Says whether reading stops because the
@@ -73,10 +70,8 @@ pub(super) fn decide(survey: &mut Survey, doubts: &mut Doubts) -> Result<bool> {
                     turning(survey),
                 );
                 if role == Role::Capacity {
-                    doubts.or(format_args!(
-                        "If it says how many agents an item takes, pass --column supply={}",
-                        argument(name)
-                    ));
+                    let supply = format!("--column supply={}", argument(name));
+                    doubts.or("If it says how many agents an item takes", supply);
                 }
                 continue;
             }
@@ -121,23 +116,21 @@ pub(super) fn doubt_limits(survey: &Survey, items: &[usize], doubts: &mut Doubts
     let profile = |row: &CellRow| {
         Profile::of(items.iter().filter_map(|&column| row.get(column)), &survey.entries)
     };
+    let ends = [body.first(), body.last()].map(|row| row.map(|row| row.index()));
+    let may_turn = survey.options.transposes.is_none();
     for row in outer(body) {
-        let (name, is_last) =
-            (row.text(label), body.last().is_some_and(|last| last.index() == row.index()));
-        let (own_words, label_option) = (telling_words(name), argument(name));
-        if words::is_budget(name)
-            && survey.column(Role::Budget).is_none()
-            && survey.options.transposes.is_none()
-        {
+        let (name, is_outer) = (row.text(label), ends.contains(&Some(row.index())));
+        let (own_words, spelled) = (telling_words(name), argument(name));
+        if words::is_budget(name) && survey.column(Role::Budget).is_none() && may_turn {
             let cause =
                 format!("the row {} may hold the budgets of agents that run across", quoted(name));
             let level =
                 if tops_its_columns(survey, row, items) { Level::Probable } else { Level::Suspect };
-            doubts.raise(level, cause, format_args!("--transpose --column budget={label_option}"));
+            doubts.raise(level, cause, format_args!("--transpose --column budget={spelled}"));
             continue;
         }
-        if own_words.is_empty() && !is_last
-            || words::role(name).is_some_and(|role| role != Role::Minimum)
+        if own_words.is_empty() && !is_outer
+            || words::role(name).is_some_and(|it| it != Role::Minimum)
         {
             continue;
         }
@@ -151,24 +144,74 @@ pub(super) fn doubt_limits(survey: &Survey, items: &[usize], doubts: &mut Doubts
             }),
             own: profile(&row),
             others: others().fold(Profile::EMPTY, |all, other| all.merged(&profile(other))),
-            is_outer: is_last || body[0].index() == row.index(),
+            is_outer,
             // Places may outnumber the agents, but then only a word tells them from values.
             reach: if own_words.is_empty() { body.len() as f64 } else { f64::MAX },
         };
         let role = line.role(Role::Supply);
-        if let Some(level) =
-            line.limit().filter(|_| survey.taken_rows.iter().all(|entry| entry.0 != role))
-        {
-            let cause =
-                format!("the row {} may hold each item's {role}, and not an agent", quoted(name));
-            // An agent who is unlike the others is no rarity.
-            let level = if own_words.is_empty() { Level::Suspect } else { level };
-            if doubts.raise(level, cause, format_args!("--column {role}={label_option}"))
-                && survey.options.transposes.is_none()
-            {
-                let role = line.role(Role::Capacity);
-                doubts.or(format_args!("If the agents run across the header, pass --transpose --column {role}={label_option}"));
-            }
+        let is_open = survey.taken_rows.iter().all(|entry| entry.0 != role);
+        let Some(level) = line.limit().filter(|_| is_open) else { continue };
+        // An agent who is unlike the others is no rarity.
+        let level =
+            if own_words.is_empty() && !line.is_off_scale() { Level::Suspect } else { level };
+        let cause =
+            format!("the row {} may hold each item's {role}, and not an agent", quoted(name));
+        if !doubts.raise(level, cause, format_args!("--column {role}={spelled}")) {
+            continue;
+        } else if role == Role::Supply {
+            doubts
+                .or_also("If each needs just so many", format_args!("--column minimum={spelled}"));
+        }
+        if may_turn && !NEEDS.is_in(name) {
+            let turned = format!("--transpose --column {}={spelled}", line.role(Role::Capacity));
+            doubts.or("If the agents run across the header", turned);
         }
     }
+}
+
+/// Stops at a transport table: its last row and column hold amounts to be split among the pairs.
+pub(super) fn check_quantities(survey: &Survey, doubts: &mut Doubts) -> Result<()> {
+    let frame = &survey.frame;
+    let ([rows @ .., row], [label, columns @ .., column]) = (&frame.body[..], &frame.columns[..])
+    else {
+        return Ok(());
+    };
+    let number = |row: &CellRow, at: usize| survey.entries.estimate(row.get(at)?);
+    let across = columns.iter().map(|&at| number(row, at)).collect::<Option<Vec<_>>>();
+    let down = rows.iter().map(|row| number(row, *column)).collect::<Option<Vec<_>>>();
+    let (Some(across @ [_, _, ..]), Some(down @ [_, _, ..])) = (across.as_deref(), down.as_deref())
+    else {
+        return Ok(());
+    };
+    let (names, sums) = (
+        [row.text(*label), frame.heading(*column)],
+        [across, down].map(|it| it.iter().sum::<f64>()),
+    );
+    let inner = || rows.iter().flat_map(|row| columns.iter().filter_map(|&at| number(row, at)));
+    let is_tableau = number(row, *column).is_none_or(|corner| sums.contains(&corner))
+        && !names.iter().any(|name| words::is_margin(name))
+        && !names.iter().all(|name| words::role(name).is_some())
+        && words::role(names[1]).is_none_or(|role| matches!(role, Role::Supply | Role::Capacity))
+        // As counts they could not bind, and as totals they would add up.
+        && sums.iter().all(|&sum| sum > (rows.len() * columns.len()) as f64 && sum != inner().sum::<f64>());
+    let exceed = || {
+        inner().fold(0.0, f64::max) < across.iter().chain(down).copied().fold(f64::MAX, f64::min)
+    };
+    if !is_tableau
+        || !(names.iter().any(|it| NEEDS.is_in(it))
+            || sums[0] == sums[1] && sums[0] > 50.0
+            || exceed())
+    {
+        return Ok(());
+    }
+    let [one, other] = names.map(quoted);
+    let doubt = error!(
+        "{one} and {other} seem to be quantities to split among the pairs. That is a transport \
+        problem, which swm does not solve: it assigns a pair once or not at all"
+    );
+    if doubts.is_settled() {
+        doubts.notes.warn(doubt);
+        return Ok(());
+    }
+    Err(doubt.advise("To read the table as it stands, pass", "--layout wide"))
 }

@@ -7,10 +7,9 @@ use foldhash::HashSet;
 use super::doubts::{Doubts, Level};
 use super::survey::Survey;
 use crate::options::Role;
-use crate::read::cells::notation::truth;
 use crate::read::cells::{CellRow, Origin};
 use crate::read::words::{self, COSTS, GAINS, Kinship, LOOSE_COSTS, RANKS};
-use crate::text::{argument, listed, quoted};
+use crate::text::quoted;
 
 /// Doubts that `subject` holds gains, if its `heading` speaks of costs or ranks. `counts` gives how
 /// many agents and items there are. Says whether it did.
@@ -130,41 +129,4 @@ fn name_of_costs(survey: &Survey, doubts: &Doubts) -> Option<String> {
         }
     };
     (COSTS.ends(&name) || RANKS.ends(&name)).then_some(name)
-}
-
-/// Stops at a wide table whose `items` hold words and no number.
-pub(super) fn doubt_words(survey: &Survey, items: &[usize], doubts: &mut Doubts) {
-    const MOST_MEANINGS: usize = 6;
-    let mut found: Vec<&str> = Vec::new();
-    let mut are_lists = items.len() > 1;
-    for row in survey.sample() {
-        let mut own = HashSet::default();
-        for cell in items
-            .iter()
-            .filter_map(|&column| row.get(column))
-            .filter(|&cell| survey.entries.is_word(cell))
-        {
-            are_lists &= own.insert(cell.text())
-                && !words::is_choice(cell.text())
-                && truth(cell.text()).is_none();
-            if found.len() <= MOST_MEANINGS && !found.contains(&cell.text()) {
-                found.push(cell.text());
-            }
-        }
-    }
-    let maps =
-        found.iter().take(MOST_MEANINGS).map(|word| format!("--map {}=NUMBER", argument(word)));
-    let maps = maps.collect::<Vec<_>>().join(" ");
-    let examples = listed(found.iter().take(3).map(|word| quoted(word)), 3);
-    let cause = format!("the cells hold words such as {examples}, and no number");
-    if are_lists {
-        doubts.raise(Level::Certain, cause, "--layout choices if they are each agent's choices");
-        doubts.or(format_args!("If they stand for values, pass {maps}"));
-    } else {
-        doubts.raise(
-            Level::Certain,
-            cause,
-            format_args!("{maps}, with forbid for a word that rules its pair out"),
-        );
-    }
 }

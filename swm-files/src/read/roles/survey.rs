@@ -8,9 +8,9 @@ use crate::notes::Notes;
 use crate::options::{Layout, Options, Role};
 use crate::read::cells::{Cell, CellRow, Entries};
 use crate::read::frame::Frame;
-use crate::read::frame::headings::{find_column, find_rows, no_such_column};
+use crate::read::shape::headings::{find_column, find_rows, no_such_column};
 use crate::read::words;
-use crate::text::quoted;
+use crate::text::{quoted, squeezed};
 
 /// What the columns and rows of a table stand for.
 pub(crate) struct Roles<'a> {
@@ -31,16 +31,23 @@ impl Roles<'_> {
 }
 
 /// What the side files give.
-#[derive(Clone, Copy)]
 pub(crate) struct Beside {
     pub(crate) sizes: bool,
     pub(crate) rooms: bool,
+    /// The names in `--items`.
+    pub(crate) items: Vec<String>,
+}
+
+impl Beside {
+    pub(super) fn squeezed_items(&self) -> HashSet<String> {
+        self.items.iter().map(|name| squeezed(name)).collect()
+    }
 }
 
 pub(super) struct Survey<'a> {
     pub(super) frame: Frame<'a>,
     pub(super) options: &'a Options,
-    pub(super) beside: Beside,
+    pub(super) beside: &'a Beside,
     pub(super) entries: Entries<'a>,
     /// The columns with no role yet, from the left.
     pub(super) free: Vec<usize>,
@@ -53,7 +60,7 @@ impl<'a> Survey<'a> {
     pub(super) fn new(
         frame: Frame<'a>,
         options: &'a Options,
-        beside: Beside,
+        beside: &'a Beside,
         notes: &mut Notes,
     ) -> Result<Self> {
         let (sample, left) = (sample(&frame), frame.columns[0]);
@@ -95,14 +102,17 @@ impl<'a> Survey<'a> {
     fn name(&mut self, role: Role, heading: &str) -> Result<()> {
         let (top, is_header) = (self.frame.top, self.frame.header.is_some());
         let option = format!("--column {role}");
-        if self.column(role).is_some() {
+        if role != Role::Choice && self.column(role).is_some() {
             return Err(error!("it is given twice").at(option));
         }
         let column = find_column(top, is_header, heading)?;
         let is_of_items = matches!(role, Role::Supply | Role::Size | Role::Group);
         let may_be_row = is_of_items && heading.parse::<usize>().is_err()
             || column.is_none() && (is_of_items || role == Role::Minimum);
-        if may_be_row && let [row] = find_rows(&self.frame.body, heading)[..] {
+        // A row of needs is both the least and the most.
+        let taken = self.taken_rows.iter().map(|entry| entry.1);
+        let rows = || Vec::from_iter(taken.chain(self.frame.body.iter().copied()));
+        if may_be_row && let [row] = find_rows(&rows(), heading)[..] {
             self.take_row(role, row);
             return Ok(());
         }
@@ -176,8 +186,22 @@ impl<'a> Survey<'a> {
         self.sample().iter().filter_map(move |row| row.get(column))
     }
 
+    /// The items that a cell of choices names.
+    pub(super) fn choices(&self, cell: Option<Cell<'a>>) -> impl Iterator<Item = &'a str> {
+        cell.into_iter()
+            .flat_map(|cell| self.entries.list(cell))
+            .filter(|it| self.entries.is_item(it))
+    }
+
     pub(super) fn profile(&self, column: usize) -> Profile {
         Profile::of(self.cells(column), &self.entries)
+    }
+
+    /// Whether the column has no repeat, and comes right after agents that are only an index.
+    pub(super) fn follows_index(&self, column: usize) -> bool {
+        let is_index = |at| self.frame.heading(at).is_empty() && self.profile(at).counts_up();
+        self.column(Role::Agent).is_some_and(|at| at + 1 == column && is_index(at))
+            && self.first_repeat(column).is_none()
     }
 
     /// The first cell of a column, in the whole body, that repeats one above it.

@@ -15,12 +15,14 @@ pub(super) fn decide<'a>(mut survey: Survey<'a>, doubts: &mut Doubts) -> Result<
     if survey.options.labels != Some(false) {
         survey.take_next(Role::Agent);
     }
+    rows::check_quantities(&survey, doubts)?;
     survey.take_headed(&[Role::Minimum, Role::Entitlement], doubts.notes)?;
     let is_turned = rows::decide(&mut survey, doubts)?;
     let (header, label) = (survey.frame.header, survey.column(Role::Agent));
     let (rows, columns) =
         (std::mem::take(&mut survey.frame.body), std::mem::take(&mut survey.free));
-    let mut block = Block { header, label, rows, columns };
+    let keeps_rows = survey.options.layout.is_some();
+    let mut block = Block { header, label, rows, columns, keeps_rows };
     block.trim(&survey.entries.notation, doubts.notes);
     survey.frame.body = block.rows;
     if !is_turned {

@@ -23,8 +23,12 @@ fn the_headings_give_the_order() {
         let named = read("", &format!("who,{headings}\nIda,x,,x\nOmar,y,z,x")).unwrap();
         assert_eq!(best(&named), Some(-3.0), "{headings}");
     }
-    for headings in ["2nd choice,1st choice,Backup", "Backup,1st choice,2nd choice"] {
-        assert_refused(read("", &format!("who,{headings}\nIda,x,y,z\nOmar,z,x,y")), "out of order");
+    let backup = |headings| read("", &format!("who,{headings}\nIda,x,y,z\nOmar,z,x,y"));
+    assert_refused(backup("2nd choice,1st choice,Backup"), "out of order");
+    assert_refused(backup("Last year,1st choice,2nd choice"), "choices in column \"Last year\"");
+    for headings in ["Choice,Choice.1,Choice.2", "Toive,Toive 2,Toive 3"] {
+        let named = backup(headings).unwrap();
+        assert_eq!((best(&named), named.warnings().len()), (Some(-2.0), 0), "{headings}");
     }
     assert_eq!(best(&read("", "who,Favourite,2nd choice\nIda,x,y").unwrap()), Some(-1.0));
 }
@@ -32,17 +36,23 @@ fn the_headings_give_the_order() {
 #[test]
 fn times_addresses_and_years_are_no_choices() {
     let rows = "\n2026/09/01 10:00:01,a@u.edu,Ida,x,y\n2026/09/01 10:02:01,b@u.edu,Omar,x,y";
+    let (ordinals, letters) =
+        ("--column choice=1st --column choice=2nd", "--column choice=A --column choice=B");
     for (table, options, remedy) in [
+        (format!("Timestamp,Email,Name,1st,2nd{rows}"), "--column agent=Name", ordinals.into()),
+        (format!("When,Mail,Name,A,B{rows}"), "--column agent=Name", letters.into()),
         (
-            format!("Timestamp,Email,Name,1st,2nd{rows}"),
-            "--column agent=Name",
-            "--ignore Timestamp --ignore Email",
+            "When,Name,A,B\n9:15:01,Ida,x,y\n9:15:07,Omar,x,y".into(),
+            "",
+            format!("--column agent=Name {letters}"),
         ),
-        (format!("When,Mail,Name,A,B{rows}"), "--column agent=Name", "--ignore When --ignore Mail"),
-        ("When,Name,A,B\n9:15:01,Ida,x,y\n9:15:07,Omar,x,y".into(), "", "--ignore When"),
-        ("who,1st,2nd,Year\nIda,x,y,2\nOmar,x,y,3".into(), "", "--ignore Year"),
+        (
+            "who,1st,2nd,Year\nIda,x,y,2\nOmar,x,y,3".into(),
+            "",
+            format!("--column agent=who {ordinals}"),
+        ),
     ] {
-        assert_refused(read(options, &table), &format!("Pass {remedy}."));
+        assert_refused(read(options, &table), &format!("Pass {remedy}"));
         assert_eq!(best(&read(format!("{options} {remedy}").trim(), &table).unwrap()), Some(-3.0));
     }
     let slots = "who,A,B\nIda,9:00:00,10:00:00\nOmar,9:00:00,11:00:00";

@@ -1,6 +1,8 @@
 //! The readers, on text in memory.
 
 mod choices;
+mod clean;
+mod forms;
 mod fuzz;
 mod matrices;
 mod numbers;

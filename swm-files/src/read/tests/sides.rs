@@ -72,10 +72,10 @@ fn options_name_the_columns_of_side_files() {
 }
 
 #[test]
-fn with_a_fill_a_side_file_adds_what_nobody_chose() {
+fn a_fill_opens_what_nobody_chose() {
     let table = "who,1st\nIda,Moss\nOmar,Moss";
     let projects = ("items", "project,capacity\nMoss,1\nMoss 2,1");
-    assert_refused(read("--layout choices", table, projects), "pass --fill");
+    assert!(warnings(read("--layout choices", table, projects)).contains("without --fill"));
     let options = "--layout choices --fill 9";
     assert_eq!(best(&read(options, table, projects).unwrap()), Some(-10.0));
     assert!(warnings(read(options, table, projects)).contains("1 item added"));

@@ -282,7 +282,7 @@ fn costs_ranks_and_choices_are_no_gains() {
         ),
     ]);
     let form = "Timestamp,Name,Choice 1,Choice 2 / 9:15,Ida,Moss,Ferns / 9:17,Omar,Moss,Ferns";
-    assert_refused(read(form, "--layout choices"), "Pass --ignore Timestamp");
+    assert_refused(read(form, "--layout choices"), "Pass --column agent=Name");
     assert_worth(&[(form, "--layout choices --ignore Timestamp", -3.0)]);
     assert_warns(&[("who,a,b,c / Ida,1,2,3 / Omar,3,1,2 / Wen,2,1,3", "may hold ranks")]);
 }

@@ -20,6 +20,10 @@ pub(crate) struct CellTable {
     removed: Vec<usize>,
     /// If the table was transposed, the file's line for each column.
     across: Option<Vec<usize>>,
+    /// The lines of text that start no row in a spreadsheet, in increasing order.
+    pub(super) rowless_lines: Vec<usize>,
+    /// The headings that were joined into one, each with its column in the file.
+    pub(crate) joined_headings: Vec<(usize, String)>,
 }
 
 #[derive(PartialEq)]
@@ -61,6 +65,8 @@ impl CellTable {
             lines: Vec::new(),
             removed: Vec::new(),
             across: None,
+            rowless_lines: Vec::new(),
+            joined_headings: Vec::new(),
         }
     }
 

@@ -1,8 +1,42 @@
-//! Takes rows and columns out of a table, or turns it over. Each cell keeps its place in the file.
+//! Cuts a table, rewrites its cells or turns it over. Each cell keeps its place in the file.
 
-use super::{CellTable, Line, Span};
+use super::{CellTable, Kind, Line, Span};
+use crate::error::Result;
+use crate::options::CellRange;
 
 impl CellTable {
+    /// Empties the cells outside `range`. No column may have been taken out.
+    pub(crate) fn crop(&mut self, range: &CellRange) {
+        let row = |line: usize| line - self.rowless_lines.partition_point(|&other| other < line);
+        let is_inside =
+            Vec::from_iter(self.all_rows().map(|it| range.rows.contains(&row(it.line()))));
+        self.rearrange(|row, column| {
+            (is_inside[row] && range.columns.contains(&(column as usize))).then_some(column)
+        });
+        let width = self.all_rows().map(|row| row.end()).max().unwrap_or(0);
+        self.lines.iter_mut().for_each(|line| line.width = width as u32);
+    }
+
+    /// Writes each text at its row and column. They come row by row, from the left.
+    pub(crate) fn overwrite(&mut self, texts: &[((usize, usize), String)]) -> Result<()> {
+        let (old, mut start) = (std::mem::take(&mut self.cells), 0);
+        let mut texts = texts.iter().peekable();
+        for row in 0..self.lines.len() {
+            let end = self.lines[row].end as usize;
+            let mut spans = old[start..end].iter().copied().peekable();
+            while let Some(&((_, column), ref text)) = texts.next_if(|text| text.0.0 == row) {
+                let is_left = |span: &Span| (span.column as usize) < column;
+                self.cells.extend(std::iter::from_fn(|| spans.next_if(is_left)));
+                spans.next_if(|span| span.column as usize == column);
+                self.push(column, text, Kind::Text)?;
+                self.lines[row].width = self.lines[row].width.max(column as u32 + 1);
+            }
+            self.cells.extend(spans);
+            (start, self.lines[row].end) = (end, self.cells.len() as u32);
+        }
+        Ok(())
+    }
+
     /// Empties the rows at these indices, which are in increasing order.
     pub(crate) fn clear_rows(&mut self, rows: &[usize]) {
         if !rows.is_empty() {
@@ -20,7 +54,7 @@ impl CellTable {
         self.lines[shifted].width += 1;
     }
 
-    /// Takes out these columns, which are in increasing order, and closes the gaps. At most once.
+    /// Takes out these columns, which are in increasing order, and closes the gaps.
     pub(crate) fn remove_columns(&mut self, columns: Vec<usize>) {
         if columns.is_empty() {
             return;
@@ -31,7 +65,13 @@ impl CellTable {
         for line in &mut self.lines {
             line.width -= columns.partition_point(|&column| column < line.width as usize) as u32;
         }
-        self.removed = columns;
+        if let Some(lines) = &mut self.across {
+            let is_kept = |(column, _): &(usize, usize)| columns.binary_search(column).is_err();
+            *lines = lines.iter().copied().enumerate().filter(is_kept).map(|it| it.1).collect();
+        }
+        let positions = Vec::from_iter(columns.into_iter().map(|column| self.position(column)));
+        self.removed.extend(positions);
+        self.removed.sort_unstable();
     }
 
     /// Gives each cell the column that `place` has for its row and column, or drops it.
@@ -69,6 +109,6 @@ impl CellTable {
             }
         }
         let across = Some(rows.iter().map(|row| row.line()).collect());
-        Self { cells, lines, across, removed: Vec::new(), ..self }
+        Self { cells, lines, across, removed: Vec::new(), joined_headings: Vec::new(), ..self }
     }
 }

@@ -7,6 +7,7 @@ use swm_core::Number;
 use crate::error::{Result, error};
 use crate::notes::Notes;
 use crate::options::{Options, Role};
+use crate::read::advice::PASS;
 use crate::read::cells::notation::is_number;
 use crate::read::frame::Frame;
 use crate::read::problem::market::Market;
@@ -26,6 +27,19 @@ pub(super) fn roles(whom: Role) -> &'static [Role] {
     }
 }
 
+/// The role that a heading spells out, in a table of `whom`.
+pub(super) fn spelled(whom: Role, heading: &str) -> Option<Role> {
+    match (words::role(heading), &*words::keyword(heading)) {
+        (Some(Role::Capacity), _) | (_, "max" | "maximum") => Some(roles(whom)[0]),
+        (_, "min") => Some(Role::Minimum),
+        (role, _) => role.filter(|role| roles(whom).contains(role)),
+    }
+}
+
+pub(super) fn is_role(heading: &str) -> bool {
+    [Role::Agent, Role::Item].into_iter().any(|whom| spelled(whom, heading).is_some())
+}
+
 /// The column of names, and those that have a role.
 pub(super) fn decide<T: Number>(
     frame: &Frame,
@@ -40,16 +54,15 @@ pub(super) fn decide<T: Number>(
         let role = if words::is_least(heading) { Role::Minimum } else { roles[0] };
         format!("--column {role}={}", argument(heading))
     };
+    if let [only] = frame.columns[..] {
+        return check_side(frame, only, market, whom, notes).map(|()| (only, Vec::new()));
+    }
     let (mut found, mut others) = (Vec::<(Role, usize)>::new(), Vec::new());
     for &column in &frame.columns {
         let heading = frame.heading(column);
         let refusal = |cause: String| error!("{cause}").at(frame.top.place_of(column));
         let named = options.columns.iter().find(|named| folded(&named.1) == folded(heading));
-        let spelled = match (words::role(heading), &*words::keyword(heading)) {
-            (Some(Role::Capacity), _) | (_, "max" | "maximum") => Some(roles[0]),
-            (_, "min") => Some(Role::Minimum),
-            (role, _) => role.filter(|role| roles.contains(role)),
-        };
+        let spelled = spelled(whom, heading);
         let is_free = |role: &Role| options.columns.iter().all(|named| named.0 != *role);
         let role = named.map(|named| named.0).or(spelled.filter(is_free));
         let is_limit = spelled.is_none() && (LIMITS.is_in(heading) || words::has_bound(heading));
@@ -65,31 +78,37 @@ pub(super) fn decide<T: Number>(
                 )));
             }
             (None, None) if is_limit && column != frame.columns[0] => {
-                return Err(refusal(format!(
-                    "unknown heading {}. Pass {}, or --ignore {}",
-                    quoted(heading),
-                    naming(heading),
-                    argument(heading)
-                )));
+                return Err(refusal(format!("unknown heading {}", quoted(heading)))
+                    .advise(PASS, naming(heading))
+                    .advise(
+                        "If it is no limit, pass",
+                        format_args!("--ignore {}", argument(heading)),
+                    ));
             }
             (None, None) => others.push(column),
         }
     }
     let label = label(frame, &others, market, whom);
     others.retain(|&column| Some(column) != label && !frame.heading(column).is_empty());
-    let limit =
-        others.iter().map(|&column| frame.heading(column)).find(|it| LOOSE_LIMITS.is_in(it));
-    let remedy = match limit {
-        Some(heading) => format!("If {} is a limit, pass {}", quoted(heading), naming(heading)),
-        None => "--column ROLE=HEADING gives a column a role".into(),
+    // Numbers with no role are likelier a limit in other words than a remark.
+    let holds_numbers = |&&column: &&usize| {
+        let mut cells = frame.body.iter().take(SAMPLE).filter_map(|row| row.get(column)).peekable();
+        cells.peek().is_some() && cells.all(|cell| is_number(cell.text()))
     };
-    let (Some(label), false) = (label, found.is_empty()) else {
+    let is_limit = |&&column: &&usize| LOOSE_LIMITS.is_in(frame.heading(column));
+    let limit = others.iter().find(is_limit).or(others.iter().find(holds_numbers));
+    let limit = limit.map(|&column| frame.heading(column));
+    let Some(label) = label.filter(|_| !found.is_empty() || limit.is_none()) else {
         let cause = format!("expected a header with a column of names and any of {wanted}");
-        return Err(frame.top.error(cause).hint(remedy));
+        let limit = limit.filter(|heading| !is_number(heading));
+        return Err(limit.into_iter().fold(frame.top.error(cause), |error, heading| {
+            error.advise(format_args!("If {} is a limit, pass", quoted(heading)), naming(heading))
+        }));
     };
     check_side(frame, label, market, whom, notes)?;
     if !others.is_empty() {
         let names = listed(others.iter().map(|&column| quoted(frame.heading(column))), 5);
+        let remedy = "--column ROLE=HEADING gives a column a role";
         notes.warn(format_args!("left out, as none of {wanted}: {names}. {remedy}"));
     }
     Ok((label, found))

@@ -4,15 +4,16 @@ mod columns;
 mod pairs;
 mod roster;
 
+use indexmap::IndexSet;
 use swm_core::Number;
 
 use super::market::Market;
 use crate::error::{Error, Result, error};
 use crate::input::Input;
 use crate::notes::Notes;
-use crate::options::{Options, Role, Word};
+use crate::options::{Delimiter, Options, Role, Word};
 use crate::read::cells::notation::{Notation, is_number};
-use crate::read::cells::{self, CellTable};
+use crate::read::cells::{self, Cell, CellRow, CellTable, Origin};
 use crate::read::frame::margins::above_total;
 use crate::read::frame::title::below_title;
 use crate::read::frame::{self, Frame};
@@ -32,6 +33,26 @@ pub(super) struct Side {
 }
 
 impl Side {
+    /// Opens a table of agents or of items. Lines of words that make no table are whole names.
+    pub(super) fn open_roster(input: Option<&Input>, options: &Options) -> Result<Option<Self>> {
+        let Some(mut side) = Self::open(input, options)? else { return Ok(None) };
+        let rows = side.table.rows();
+        let is_list = side.table.origin == Origin::Text(Delimiter::Space)
+            && !rows[0].cells().skip(1).any(|it| columns::is_role(it.text()))
+            && options
+                .columns
+                .iter()
+                .all(|named| !side.has_heading(|it| folded(it) == folded(&named.1)));
+        if is_list {
+            let line = |row: &CellRow| Vec::from_iter(row.cells().map(Cell::text)).join(" ");
+            let names = Vec::from_iter(rows.iter().map(|row| ((row.index(), 0), line(row))));
+            let rest = Vec::from_iter(1..rows.iter().map(|row| row.end()).max().unwrap_or(0));
+            side.table.overwrite(&names)?;
+            side.table.remove_columns(rest);
+        }
+        Ok(Some(side))
+    }
+
     pub(super) fn open(input: Option<&Input>, options: &Options) -> Result<Option<Self>> {
         let Some(input) = input else { return Ok(None) };
         let (book, mut options) = (input.sheet(), options.shared());
@@ -49,6 +70,27 @@ impl Side {
         let other_sheets = (!later.is_empty())
             .then(|| format!("For another sheet, give the file as {}", listed(others, 5)));
         Ok(Some(Self { notes, table, options, other_sheets }))
+    }
+
+    /// The cells of the columns that may hold its names: those with no role and the fewest repeats.
+    pub(super) fn names(&self) -> Vec<String> {
+        let rows = self.table.rows();
+        let rows = below_title(&rows, &mut Notes::default());
+        let has_no_role = |heading: &Cell| {
+            self.options.columns.iter().all(|named| folded(&named.1) != folded(heading.text()))
+                && columns::spelled(Role::Item, heading.text()).is_none()
+        };
+        let names = |heading: Cell| {
+            IndexSet::<_>::from_iter(rows.iter().map(|row| row.text(heading.column())))
+        };
+        let columns = Vec::from_iter(rows[0].cells().filter(has_no_role).map(names));
+        let most = columns.iter().map(IndexSet::len).max();
+        columns
+            .into_iter()
+            .filter(|it| Some(it.len()) == most)
+            .flatten()
+            .map(String::from)
+            .collect()
     }
 
     fn has_heading(&self, is_meant: impl Fn(&str) -> bool) -> bool {
@@ -84,6 +126,9 @@ impl Side {
                 own.columns.push((role, heading.clone()));
                 rest.columns.retain(|other| other != named || !is_only_here);
             }
+        }
+        if all.headings(whom).count() > 1 && all.headings(whom).all(is_here) {
+            own.columns.extend(all.headings(whom).map(|heading| (whom, heading.into())));
         }
         own.ignored.extend(all.ignored.iter().filter(|it| is_here(it) && !is_in_main(it)).cloned());
         rest.ignored.retain(|heading| !own.ignored.contains(heading));
@@ -123,8 +168,12 @@ impl Side {
         notes: &mut Notes,
     ) -> Result<()> {
         self.read(notes, |table, options, notes| {
+            let options = &mut options.clone();
             let table = frame::tidy(table, options, notes)?;
-            let frame = Frame::new(table.rows(), true)?;
+            options.columns.retain(|named| named.0 != whom);
+            let rows = table.rows();
+            let has_header = roster::has_header(&rows, whom, market, notes);
+            let frame = Frame::new(rows, has_header)?;
             let (label, columns) = columns::decide(&frame, market, whom, options, notes)?;
             let names = market.names(whom)[0];
             let numbers = columns.iter().filter(|entry| entry.0 != Role::Group);
@@ -156,6 +205,7 @@ impl Side {
             }
             notes.look_alikes(&market.groups);
             let roles = listed(columns.iter().map(|entry| entry.0.to_string()), 5);
+            let roles = if columns.is_empty() { "names" } else { &roles };
             Ok(format!("{roles} of {}", counted(body.len(), whom.word())))
         })
     }

@@ -10,10 +10,33 @@ use crate::options::{Role, Word};
 use crate::read::cells::CellRow;
 use crate::read::cells::notation::is_number;
 use crate::read::problem::market::Market;
+use crate::read::words::{ITEMS, Kinship, NAMES};
 use crate::text::{counted, listed, quoted};
 
-/// Adds the new names in the column `label`, if the main table has only those that its rows mention
-/// and its gaps `are_filled`. A name near one that the file leaves out is taken for a slip.
+/// Whether the first row is a header. A plain list of names may have none.
+pub(super) fn has_header<T: Number>(
+    rows: &[CellRow],
+    whom: Role,
+    market: &Market<T>,
+    notes: &mut Notes,
+) -> bool {
+    if rows.iter().any(|row| row.filled() > 1) {
+        return true;
+    }
+    let mut names = rows.iter().map(|row| row.text(row.start()));
+    let first = names.next().unwrap_or_default();
+    if market.names(whom)[0].find(first).is_some() || Kinship::of(first, names) == Kinship::Alike {
+        return false;
+    }
+    if market.side_headed(first).is_none() && !NAMES.heads(first) && !ITEMS.heads(first) {
+        notes.warn(format_args!("{} is read as a heading, and not as an {whom}", quoted(first)));
+    }
+    true
+}
+
+/// Adds the new names in the column `label`, if the main table has only those that its rows
+/// mention. An agent needs gaps that `are_filled`, or it could take nothing. A name near one that
+/// the file leaves out is taken for a slip.
 pub(super) fn admit<T: Number>(
     body: &[CellRow],
     label: usize,
@@ -42,7 +65,7 @@ pub(super) fn admit<T: Number>(
                 format!("If it is another {whom}, list {} too", quoted(near))
             }
             Some(_) => return Ok(()),
-            None if are_filled => continue,
+            None if are_filled || whom == Role::Item => continue,
             None => "To add it, pass --fill NUMBER, the value of each pair that has none".into(),
         };
         return cell
@@ -52,8 +75,13 @@ pub(super) fn admit<T: Number>(
     new.iter().try_for_each(|cell| cell.read(|name| names.add(name).map(drop)))?;
     market.grow();
     notes.warn(format_args!(
-        "{} added, with no value but that of --fill: {}",
+        "{} added, {}: {}",
         counted(new.len(), whom.word()),
+        if are_filled {
+            "with no value but that of --fill"
+        } else {
+            "which nobody can get without --fill"
+        },
         listed(new.iter().map(|cell| quoted(cell.text())), 5)
     ));
     Ok(())

@@ -6,13 +6,20 @@ use crate::notes::Notes;
 use crate::read::cells::{Cell, CellRow, CellTable};
 use crate::text::{argument, folded, listed, quoted};
 
-/// The column with this heading, in any letter case, or else at this position from 1.
+/// The column with this heading, in any letter case, or with it among several that were joined, or
+/// else at this position from 1.
 pub(crate) fn find_column(top: CellRow, is_header: bool, wanted: &str) -> Result<Option<usize>> {
     let headings = || top.cells().filter(|_| is_header);
     let mut found: Vec<Cell> = headings().filter(|cell| cell.text() == wanted).collect();
     if found.is_empty() {
         let wanted = folded(wanted);
         found.extend(headings().filter(|cell| folded(cell.text()) == wanted));
+    }
+    if found.is_empty() {
+        let (table, wanted) = (top.table(), folded(wanted));
+        let joined = table.joined_headings.iter().filter(|part| folded(&part.1) == wanted);
+        let positions = Vec::from_iter(joined.map(|part| part.0));
+        found.extend(headings().filter(|cell| positions.contains(&table.position(cell.column()))));
     }
     match found[..] {
         [only] => Ok(Some(only.column())),
@@ -38,10 +45,8 @@ pub(crate) fn no_such_column(option: &str, top: CellRow, is_header: bool, wanted
     let headings: Vec<&str> = top.cells().filter(|_| is_header).map(Cell::text).collect();
     let error = unknown("column", wanted, headings.iter().copied()).at(option);
     match is_header {
-        true => error.hint(format_args!(
-            "The headings are {}",
-            listed(headings.into_iter().map(quoted), 12)
-        )),
+        true => error
+            .hint(format_args!("The headings are {}", listed(headings.into_iter().map(quoted), 8))),
         false => {
             error.hint(format_args!("With no header, give a position from 1 to {}", top.width()))
         }
@@ -51,8 +56,10 @@ pub(crate) fn no_such_column(option: &str, top: CellRow, is_header: bool, wanted
 /// How an option names a column: by its heading if that is its own, or else by its position.
 pub(crate) fn spell(top: CellRow, is_header: bool, column: usize) -> String {
     let heading = top.text(column);
+    let is_easy_to_type =
+        heading.len() <= 40 && !heading.contains(char::is_control) && !heading.starts_with('-');
     match find_column(top, is_header, heading) {
-        Ok(Some(found)) if is_header && found == column && heading.len() <= 60 => argument(heading),
+        Ok(Some(found)) if is_header && found == column && is_easy_to_type => argument(heading),
         _ => (top.table().position(column) + 1).to_string(),
     }
 }
