@@ -4,13 +4,13 @@ use std::borrow::Cow;
 
 use crate::dual::prove_without_competition;
 use crate::oracles::flow::{self, Matching, Unmatched, best_linear};
-use crate::primal::search::{Priority, add_best_pairs, assign_one_each, fill};
+use crate::primal::search::{Priority, add_best_pairs, fill};
 use crate::runtime::{Budget, Meter};
 use crate::state::{Draft, Effort, Market};
 use crate::{Allocation, Number, Result, Run};
 
-/// Near ties make an optimal assignment dear, so a middling problem may spend this much on it.
-const ASSIGNMENT_WORK: f64 = 3e8;
+/// The share of the first round's effort that each lazy greedy construction may take.
+const LAZY_SHARE: f64 = 0.1;
 
 /// Gives the run a bound, and the best of the constructions that suit the problem.
 pub(crate) fn thoroughly<T: Number>(run: &mut Run<T>) -> Result<()> {
@@ -37,21 +37,14 @@ pub(crate) fn thoroughly<T: Number>(run: &mut Run<T>) -> Result<()> {
     for &priority in Priority::all(market) {
         if !run.should_stop() {
             let mut draft = Draft::empty(market);
-            add_best_pairs(market, &mut draft, priority, &mut market.meter(effort.part(0.1)));
+            add_best_pairs(
+                market,
+                &mut draft,
+                priority,
+                &mut market.meter(effort.part(LAZY_SHARE)),
+            );
             complete(run, draft)?;
         }
-    }
-    if !run.should_stop() {
-        // The first two rounds of assignment matter most, and later ones only if they are cheap.
-        let work = (3.0 * effort.work()).min(ASSIGNMENT_WORK).max(0.5 * effort.work());
-        let (mut draft, mut meter) = (Draft::empty(market), market.meter(Budget::new(work, 0.5)));
-        for round in 1.. {
-            let gain = assign_one_each(market, &mut draft, &mut meter).unwrap_or(0.0);
-            if gain <= 0.0 || round > 1 && meter.progress() * work > 0.1 * effort.work() {
-                break;
-            }
-        }
-        complete(run, draft)?;
     }
     required(run)
 }

@@ -11,8 +11,8 @@ use crate::{ContinuousGreedy, Number, Result, Rule, Run, Solver};
 /// A near-optimal allocation with a proven gap, for any valuations and with no tuning.
 ///
 /// It takes every rule and objective. An additive problem without limits is one linear step.
-/// Otherwise it constructs allocations greedily and by optimal assignment. Then, in rounds of
-/// growing effort, it tightens a relaxation and rounds its point, runs
+/// Otherwise it constructs allocations greedily. Then, in rounds of
+/// growing effort, it tightens a relaxation and rounds it, runs
 /// [local search](crate::LocalSearch) where the relaxation's prices point, tightens the bound with
 /// demand queries, and tries [branch and bound](crate::Exact) where that is cheap. It stops as soon
 /// as the gap is reached.

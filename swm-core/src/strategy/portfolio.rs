@@ -1,18 +1,12 @@
 //! The parts that [`Auto`](crate::Auto) and [`Exact`](crate::Exact) are composed of.
 
 use crate::dual::Relaxation;
-use crate::primal::rounding::{Shares, Totals};
 use crate::primal::search::{AugmentedLagrangian, Shortlist, descend, improve};
-use crate::primal::start::{self, complete};
+use crate::primal::start;
 use crate::runtime::Budget;
-use crate::state::{Draft, Effort, Market};
+use crate::state::{Effort, Market};
 use crate::{Allocation, Number, Result, Run};
 
-/// A point that is spread thinner than this says too little to dive from.
-const WHOLENESS: f64 = 0.5;
-/// A dive is tried when its work pays for this many steps, and takes no more than so many.
-const FEWEST_DIVE_STEPS: f64 = 60.0;
-const MOST_DIVE_STEPS: f64 = 1_000.0;
 /// The augmented Lagrangian is tried when a round's work pays for this many sweeps.
 const FEWEST_SWEEPS: f64 = 30.0;
 
@@ -31,18 +25,13 @@ impl<'a> Portfolio<'a> {
     pub(crate) fn construct<T: Number>(run: &mut Run<'a, T>) -> Result<Option<Self>> {
         start::thoroughly(run)?;
         let market = run.market();
-        // Many agents with few items each are what reassignment is best at, unless limits are tight.
-        let held: usize =
-            run.incumbent().iter().flat_map(|best| best.bundles()).map(Vec::len).sum();
-        let depth = held as f64 / market.offers.agent_count().max(1).pow(2) as f64;
-        let fresh_share = if market.rows.is_empty() { (8.0 * depth).clamp(0.05, 0.5) } else { 0.5 };
         let relaxation = (!run.should_stop()).then(|| Relaxation::new(market)).flatten();
         let (lagrangian, overfull) = (None, None);
         Ok(relaxation.map(|relaxation| Self {
             market,
             relaxation,
             lagrangian,
-            fresh_share,
+            fresh_share: 0.5,
             overfull,
         }))
     }
@@ -51,31 +40,20 @@ impl<'a> Portfolio<'a> {
         &self.relaxation
     }
 
-    /// Tightens the relaxation's bound, and rounds its point.
+    /// Tightens the relaxation's bound, and takes the best allocation for its slopes.
     pub(crate) fn relax<T: Number>(&mut self, run: &mut Run<T>, effort: Effort) -> Result<()> {
         let _phase = run.monitor().phase("rounding");
         if run.should_stop() || self.relaxation.is_solved(run) {
             return Ok(());
         }
         self.relaxation.tighten(run, effort.part(0.4))?;
-        let (market, has_minimums) = (self.market, self.market.offers.any_minimum());
+        let market = self.market;
         // However rough the slopes, the linear step gives their best bound, so it must get to its end.
         let budget =
             Budget { work: effort.work() + 400.0 * market.offers.len() as f64, ..effort.part(0.3) };
         if let Some(rounded) = self.relaxation.conclude(run, budget)? {
             self.overfull = run.problem().check(&rounded).is_err().then(|| rounded.clone());
             run.consider(rounded)?;
-        }
-        if !run.should_stop()
-            && !has_minimums
-            && let Some(shares) = Shares::near(market, |offer| self.relaxation.share(offer))
-        {
-            let mut meter = market.meter(Budget::UNLIMITED);
-            if let Some(rounded) = shares.round_by_pipage(market, Totals::OfAllAgents, &mut meter)
-                && let Some((draft, _)) = Draft::load(market, &rounded, &mut meter)
-            {
-                complete(run, draft)?;
-            }
         }
         Ok(())
     }
@@ -94,49 +72,32 @@ impl<'a> Portfolio<'a> {
             descend(run, &shortlist, &start, 0.0, budget.part(0.15))?;
         }
         let can_sweep = demand_work.is_some_and(|work| FEWEST_SWEEPS * work < effort.work());
-        let reached = self.search_afresh(run, &shortlist, can_sweep, &mut budget)?;
+        let reached = can_sweep.then(|| self.search_afresh(run, &mut budget)).transpose()?;
         if !run.should_stop() {
             improve(run, &shortlist, budget)?;
         }
         if let Some(reached) = reached {
             let has_kept_up = reached >= run.objective_value() - 0.2 * run.absolute_gap();
-            let factor = if has_kept_up { 1.3 } else { 0.7 };
+            let factor = if has_kept_up { 1.3 } else { 0.6 };
             self.fresh_share = (self.fresh_share * factor).clamp(0.05, 0.8);
         }
         Ok(())
     }
 
-    /// Spends a slice of the budget on the augmented Lagrangian or else on dives, and a second one
-    /// if the first has matched the incumbent. Returns the best value reached, if either suits.
-    fn search_afresh<T: Number>(
-        &mut self,
-        run: &mut Run<T>,
-        shortlist: &Shortlist,
-        can_sweep: bool,
-        budget: &mut Budget,
-    ) -> Result<Option<f64>> {
-        let can_dive = self.relaxation.wholeness() > WHOLENESS
-            && self.relaxation.steps_within(budget.part(self.fresh_share)) > FEWEST_DIVE_STEPS;
-        if !(can_sweep || can_dive) {
-            return Ok(None);
-        }
-        let (before, mut reached) = (run.objective_value(), f64::NEG_INFINITY);
-        for slice in 0..2 {
-            if run.should_stop() || slice > 0 && reached < before {
+    /// Spends a slice of the budget on the augmented Lagrangian, and a second one if the first has
+    /// matched the incumbent. Returns the best value reached.
+    fn search_afresh<T: Number>(&mut self, run: &mut Run<T>, budget: &mut Budget) -> Result<f64> {
+        let (market, before, mut reached) = (self.market, run.objective_value(), f64::NEG_INFINITY);
+        for _ in 0..2 {
+            let Some(wide) = self.shortlist(run, Shortlist::WIDE) else { break };
+            let search = self.lagrangian.get_or_insert_with(|| AugmentedLagrangian::new(market));
+            reached = reached.max(search.run(run, &wide, budget.part(self.fresh_share))?);
+            budget.work *= 1.0 - self.fresh_share;
+            if reached < before {
                 break;
             }
-            let (market, own) = (self.market, budget.part(self.fresh_share));
-            reached = reached.max(if can_sweep {
-                let Some(wide) = self.shortlist(run, Shortlist::WIDE) else { break };
-                let search =
-                    self.lagrangian.get_or_insert_with(|| AugmentedLagrangian::new(market));
-                search.run(run, &wide, own)?
-            } else {
-                self.dive(run, shortlist, own)?
-            });
-            budget.work *= 1.0 - self.fresh_share;
         }
-        Ok(Some(reached))
+        Ok(reached)
     }
 
     /// `None` if the run should stop.
@@ -145,28 +106,5 @@ impl<'a> Portfolio<'a> {
         let least = if run.has_allocation() { 0.0 } else { self.market.offers.len() as f64 };
         let relaxation = Some(&self.relaxation).filter(|_| !run.should_stop())?;
         Shortlist::near(self.market, relaxation, run.absolute_gap().max(least), breadth)
-    }
-
-    /// Dives and descends from there, as often as the budget allows. Returns the best value reached.
-    fn dive<T: Number>(
-        &self,
-        run: &mut Run<T>,
-        shortlist: &Shortlist,
-        budget: Budget,
-    ) -> Result<f64> {
-        let _phase = run.monitor().phase("dive");
-        let count = (self.relaxation.steps_within(budget) / MOST_DIVE_STEPS).ceil().min(1e3);
-        let mut best = f64::NEG_INFINITY;
-        for done in 0..count as u32 {
-            let share = budget.time_share / (count - f64::from(done) * budget.time_share);
-            let own = Budget::new(budget.work / count, share);
-            let Some(start) = self.relaxation.dive(own.part(0.7)).filter(|_| !run.should_stop())
-            else {
-                break;
-            };
-            let value = descend(run, shortlist, &start, 0.0, own.part(0.3))?;
-            best = value.map_or(best, |value| value.max(best));
-        }
-        Ok(best)
     }
 }

@@ -2,13 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::dive::Polarization;
 use super::projection::{Projection, Variable};
 use crate::instance::Offer;
 use crate::runtime::Meter;
 use crate::state::{Market, agent_ceiling};
 
-#[derive(Clone)]
 pub(super) struct AgentPart {
     agent: usize,
     pub(super) point: Vec<f64>,
@@ -158,7 +156,6 @@ impl AgentPart {
         &mut self,
         market: &Market,
         ItemSteps { steps, .. }: ItemSteps,
-        polarization: Polarization,
         scratch: &mut Scratch,
     ) {
         let (agent, offers, items) = (self.agent, market.offers, market.offers.items(self.agent));
@@ -174,7 +171,6 @@ impl AgentPart {
                 charge(&mut self.ahead, members, multiplier, |slot| steps[items[slot] as usize]);
             }
         }
-        polarization.apply(offers.range(agent), &self.point, &mut self.ahead);
         offers.fill_closed(agent, &mut self.ahead, f64::NEG_INFINITY);
     }
 

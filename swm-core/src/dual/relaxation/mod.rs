@@ -16,13 +16,11 @@
 //! **Cost.** A step takes one ceiling for each agent, and a few passes over the offers.
 
 mod agent;
-mod dive;
 mod fixing;
 mod projection;
 mod step;
 
 use agent::AgentPart;
-use dive::Polarization;
 
 use crate::instance::Offer;
 use crate::oracles::flow::{self, best_linear};
@@ -35,7 +33,6 @@ const SOLVED_SHARE: f64 = 0.02;
 /// The steps between two bounds, each of which costs about as much as a step.
 const STEPS_PER_BOUND: u64 = 8;
 
-#[derive(Clone)]
 pub(crate) struct Relaxation<'a> {
     market: &'a Market<'a>,
     parts: Vec<AgentPart>,
@@ -102,11 +99,6 @@ impl<'a> Relaxation<'a> {
         weights.sum::<f64>() * (1.0 - self.market.offers.rounding_error())
     }
 
-    /// The offer's share. The shares may break an agent's rules slightly.
-    pub(crate) fn share(&self, offer: Offer) -> f64 {
-        self.parts[offer.agent()].point[offer.slot()]
-    }
-
     /// How far the offer is from paying for its item, its room and its sizes. About 0 if the point
     /// uses it.
     pub(crate) fn reduced_cost(&self, offer: Offer) -> f64 {
@@ -137,7 +129,7 @@ impl<'a> Relaxation<'a> {
         let _phase = run.monitor().phase("relaxation");
         let mut meter = self.market.meter(budget);
         for round in 0_u64.. {
-            let Some(()) = self.step(Polarization::NONE) else { break };
+            let Some(()) = self.step() else { break };
             let is_last = meter.spend(self.work).is_none();
             if is_last || round % STEPS_PER_BOUND == 0 {
                 let Some(bound) = self.bound_at(&self.prices) else { break };

@@ -4,7 +4,6 @@ use rayon::prelude::*;
 
 use super::Relaxation;
 use super::agent::{ItemSteps, Scratch, Tangent};
-use super::dive::Polarization;
 use super::projection::{Projection, Variable};
 use crate::instance::Offer;
 use crate::runtime::Budget;
@@ -33,9 +32,9 @@ impl Relaxation<'_> {
     /// Moves the ceilings and the point. The projection is one pass over the agents' rules and one
     /// over the items'. All prices start from their last values, so they settle along with the point.
     /// `None` if the run is halted.
-    pub(super) fn step(&mut self, polarization: Polarization) -> Option<()> {
+    pub(super) fn step(&mut self) -> Option<()> {
         let steps = self.step_lengths();
-        let tangents = self.move_agents(&steps, polarization)?;
+        let tangents = self.move_agents(&steps)?;
         self.project_items(&steps)?;
         self.steps_taken = self.steps_taken.saturating_add(1);
 
@@ -74,14 +73,14 @@ impl Relaxation<'_> {
     }
 
     /// Has each agent lower its ceiling, and move up its slopes within its own rules.
-    fn move_agents(&mut self, steps: &[f64], polarization: Polarization) -> Option<Vec<Tangent>> {
+    fn move_agents(&mut self, steps: &[f64]) -> Option<Vec<Tangent>> {
         let (market, items) = (self.market, ItemSteps { steps, prices: &self.prices });
         let start = || (Scratch::default(), market.meter(Budget::UNLIMITED));
         let agents = self.parts.par_iter_mut().enumerate();
         let tangents = agents.map_init(start, |(scratch, meter), (agent, part)| {
             meter.spend(market.scan_work(agent))?;
             let tangent = part.lower_ceiling(market, items, scratch, meter)?;
-            part.ascend(market, items, polarization, scratch);
+            part.ascend(market, items, scratch);
             part.project(market, items, scratch);
             Some(tangent)
         });

@@ -17,25 +17,13 @@ use crate::state::{Draft, Market};
 /// plateaus.
 const JITTER: f64 = 1e-9;
 
-/// Gives each agent with room at most one spare item, for the greatest total gain, and returns
-/// that gain. Changes nothing if the meter runs out.
-pub(crate) fn assign_one_each(
-    market: &Market,
-    draft: &mut Draft,
-    meter: &mut Meter,
-) -> Option<f64> {
-    let takers = |item| market.offers.takers(item);
-    Assignment::new(market, false).assign(draft, takers, || 0.0, meter)
-}
-
 impl Walk<'_> {
     /// Again and again, has each agent release one item at random, and assigns all spare items anew.
     /// Giving the items back is one of the assignments, so a round loses no more than the jitter.
     /// The walk must be feasible, and stays so.
     pub(super) fn reassign(&mut self, budget: Budget) {
         let (offers, mut meter) = (self.market.offers, self.market.meter(budget));
-        let (mut assignment, mut released) =
-            (Assignment::new(self.market, !self.market.is_packing()), Vec::new());
+        let (mut assignment, mut released) = (Assignment::new(self.market), Vec::new());
         while self.welfare < self.goal
             && meter.spend(100.0 + 2.0 * offers.item_count() as f64).is_some()
         {
@@ -90,7 +78,8 @@ struct Assignment<'a> {
 }
 
 impl<'a> Assignment<'a> {
-    fn new(market: &'a Market<'a>, mends: bool) -> Self {
+    fn new(market: &'a Market<'a>) -> Self {
+        let mends = !market.is_packing();
         Self { market, mends, transport: Transport::default(), given: Vec::new() }
     }
 

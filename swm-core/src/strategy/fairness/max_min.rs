@@ -141,7 +141,7 @@ impl Prober {
     ) -> Result<()> {
         let search = |stage: &mut Run<T>| {
             let start = stage.incumbent().unwrap_or(stage.best()).clone();
-            descend(stage, shortlist, &start, COOL, step).map(drop)
+            descend(stage, shortlist, &start, COOL, step)
         };
         let (mut stride, mut failures) = (0.25_f64, 0);
         while failures < 3 && !self.is_over(run) {

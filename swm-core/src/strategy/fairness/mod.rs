@@ -114,7 +114,7 @@ fn give_out_the_rest<T: Number>(run: &mut Run<T>, served: usize) -> Result<()> {
     let search = |stage: &mut Run<T>| {
         let (market, start) = (stage.market(), stage.best().clone());
         let Some(shortlist) = Shortlist::of_all(market) else { return Ok(()) };
-        descend(stage, &shortlist, &start, 0.0, Effort::first(market).part(1.0)).map(drop)
+        descend(stage, &shortlist, &start, 0.0, Effort::first(market).part(1.0))
     };
     run.stage(
         Stage { transform, monitor: run.monitor(), round_limit: Some(1), start: None },
