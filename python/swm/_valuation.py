@@ -127,7 +127,7 @@ class Family(Valuation):
         return items.places(own, repr(self), or_in_order=True)
 
     def _serves(self, built_for: Names, items: Names) -> bool:
-        is_in_own_order = built_for is self._items and self._places(items) is None
+        is_in_own_order = self._places(items) is None and built_for is self._items
         return is_in_own_order or super()._serves(built_for, items)
 
     def _placed(self, items: Names) -> Entries:
@@ -172,12 +172,13 @@ def weights_of(elements: Names, weights: Any) -> Any:
     weights = collected(weights)
     if is_keyed(weights):
         own = Names.of(elements.noun, list(weights.keys()), may_repeat=True)
-        by_label = is_dict(weights) or (elements.is_labelled and len(own) > len(elements))
-        if by_label or isinstance(elements, Keys):
-            if (places := own.find(elements)) is None:
+        may_have_more = is_dict(weights) or (elements.is_labelled and len(own) > len(elements))
+        if isinstance(elements, Keys) or may_have_more:
+            if (places := own.find(elements)) is not None:
+                return array(values_of(weights, "weights"), "weights", 1, True)[places]
+            if isinstance(elements, Keys):
                 lacking = next(element for element in elements if not own.has_all([element]))
-                raise ValueError(f"the {elements.noun} {lacking!r} has no weight")
-            return array(values_of(weights, "weights"), "weights", 1, True)[places]
+                raise ValueError(f"the element {lacking!r} has no weight")
         return elements.numbers(weights, "weights", exact=True).copy()
     weights = array(weights, "weights", 1, True)
     if isinstance(elements, Keys):

@@ -145,3 +145,8 @@ def test_empty_tables(shape):
 def test_refuses_bad_input(table, keywords, error, words):
     with pytest.raises(error, match=words):
         swm.assign(table, **keywords)
+
+
+def test_a_limit_holds_for_every_agent():
+    result = swm.assign(np.ones((3, 4)), per_item=(0, 3), limits=swm.Limit([0, 1, 2], most=1))
+    assert [len(bundle) for bundle in result.bundles] == [2, 2, 2]

@@ -91,3 +91,17 @@ def test_only_numpy_is_imported():
     program = "import sys, swm; swm.select([[1, 2]], 1); swm.assign([[1]]); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-I", "-c", program], text=True).split()
     assert "numpy" in modules and not {"scipy", "pandas", "dask"} & set(modules)
+
+
+def test_a_small_assignment_starts_no_thread(monkeypatch):
+    monkeypatch.setattr(threading, "Thread", None)
+    assert swm.assign(AMOUNTS[:30], per_agent=1).optimal
+
+
+def test_small_assignments_work_on_any_number_of_threads():
+    totals = []
+    for _ in range(300):
+        thread = threading.Thread(target=lambda: totals.append(swm.assign([[2, 3]]).welfare))
+        thread.start()
+        thread.join()
+    assert totals == [5] * 300

@@ -6,7 +6,6 @@ above the true one, so a bound on it is a bound on the true one, whatever the ca
 points' largest distances, or lower where those would drown the cost in rounding errors.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -45,8 +44,6 @@ class Medoids:
     """The rows that are to stand for the points, from the distance of each row to each point."""
 
     def __init__(self, measure: Measure, distances: Array, sizes: Any, room: Room) -> None:
-        if room.count == 0 and len(room.chosen) == 0:
-            raise ValueError("with distances, at least one row must be picked")
         self._measure, self._distances, self._sizes, self._room = measure, distances, sizes, room
         self._weights = measure.all_weights()
         self._farthest = np.zeros(measure.width)
@@ -58,13 +55,18 @@ class Medoids:
     def pick(self, watch: Watch) -> Picked:
         caps, start = self._farthest, None
         if self._is_lopsided():
-            quick = {"solver": "lazy-greedy", "steps": None, "samples": None}
-            with suppress(Infeasible), np.errstate(divide="ignore", invalid="ignore"):
-                start = self._engine(caps).pick(watch.search(shown=False, **quick)).rows
-                # No better pick leaves a point so far from its row.
+            # Any first pick will do, but the greedy solver takes no least of a group.
+            groups = self._room.groups
+            solver = "local-search" if groups and groups.least.any() else "lazy-greedy"
+            changes = {"solver": solver, "time_limit": None, "steps": None, "samples": None}
+            quick = watch.search(shown=False, **changes)
+            start = self._at_least_one(self._engine(caps).pick(quick).rows)
+            # No better pick leaves a point so far from its row.
+            with np.errstate(divide="ignore", invalid="ignore"):
                 caps = np.fmin(caps, 2 * self._cost(start) / self._weights)
         picked = self._engine(caps).pick(watch.search(), start)
-        picked = picked._replace(value=0.0 - self._cost(picked.rows))
+        rows = self._at_least_one(picked.rows)
+        picked = picked._replace(rows=rows, value=0.0 - self._cost(rows))
         if picked.bound is None:
             return picked
         # Each similarity is rounded once, and their total once for each point.
@@ -80,6 +82,20 @@ class Medoids:
         table = Dense((height + 1, width), _Similarities(self._distances, caps))
         valuation, offset = self._measure.valuation(table), float(caps @ self._weights)
         return Engine(valuation, np.arange(height), self._sizes, self._room, offset)
+
+    def _at_least_one(self, rows: Array) -> Array:
+        """Solvers pick nothing if no row adds anything, but then no point would have a distance."""
+        if len(rows):
+            return rows
+        budget, groups = self._room.budget, self._room.groups
+        fits = np.full(len(self._distances), self._room.count != 0)
+        if budget is not None:
+            fits &= self._sizes <= budget
+        if groups is not None:
+            fits &= groups.most[groups.of_row] > 0
+        if not fits.any():
+            raise Infeasible("distances need at least one picked row, and there is room for none")
+        return np.flatnonzero(fits)[:1]
 
     def _cost(self, rows: Array) -> float:
         return float(floats(self._distances[rows]).min(axis=0) @ self._weights)

@@ -55,6 +55,9 @@ class Room:
                 count = most
             elif count is not None and (count < least or (count > most and budget is None)):
                 raise Infeasible(f"per_group allows {least:,} to {most:,} rows, not {count:,}")
+            if count == most and budget is None:
+                # Filling up to the count then meets each least, which not all solvers could take.
+                groups = groups._replace(least=np.zeros_like(groups.least))
         return Room(count, None if budget is None else amount(budget, "budget"), held, groups)
 
     def filled(self, bundle: Array, row_count: int) -> Array:

@@ -59,9 +59,7 @@ class Engine:
         held = [*chosen.tolist(), *self._extra]
         costs = None if offset is None else (np.array(self._extra, np.uintp), np.array([offset]))
         rules = Rules(held, costs=costs, limits=_limits(sizes, room, chosen))
-        # A value with an offset means something only if some row is picked.
-        least = 2 if offset is not None and room.budget is not None else 0
-        loads = least, OPEN if room.count is None else room.count + len(held)
+        loads = 0, OPEN if room.count is None else room.count + len(held)
         agents = [_swm.Agent(valuation, item_count, False)]
         self._problem = _swm.Problem(Parts(agents, item_count, loads, (0, 1), {0: rules}), False)
 
