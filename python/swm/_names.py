@@ -262,8 +262,8 @@ class Names:
         if default is None and (sources < 0).any():
             raise ValueError(f"{what} has nothing for the {self.noun} {self[sources.argmin()]!r}")
         # The entries that are left out take the last value.
-        padded: Array = np.append(values, np.array([default or 0], values.dtype))
-        return padded[sources]
+        spread: Array = np.append(values, np.array([default or 0], values.dtype))[sources]
+        return spread
 
     def _places_of(self, given: Any, length: int, what: str, or_in_order: bool) -> Array | None:
         if isinstance(given, set | frozenset):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ._collections import are_bits, is_dict, is_mask, listed
+from ._collections import are_bits, is_dict, is_keyed, is_mask, listed
 from ._frames import Frame, collected, is_sparse
 from ._long import named_columns
 from ._names import Names
@@ -25,6 +25,9 @@ def pairs_of(
         for agent, own in given.items():
             found[agents.position(agent)] += items.subset(own, what)
         return found
+    if _has_bundles(given, what):
+        bundles = agents.each(given, what, ())
+        return {agent: items.subset(own, what) for agent, own in enumerate(bundles)}
     if _is_mask(given):
         places = _marked(given, what, agents, items)
     else:
@@ -33,6 +36,18 @@ def pairs_of(
     for agent, item in places:
         found[agent].append(item)
     return found
+
+
+def _has_bundles(given: Any, what: str) -> bool:
+    """Whether it is a Series of each agent's items, as `groupby` gives. A tuple is a pair."""
+    if not is_keyed(given) or not all(isinstance(own, list | set | np.ndarray) for own in given):
+        return False
+    if all(len(own) == 2 and not isinstance(own, set) for own in given) and len(given):
+        raise ValueError(
+            f"{what} may hold pairs, or each agent's items; "
+            "write .map(tuple) for pairs, or .to_dict() for each agent's items"
+        )
+    return len(given) > 0
 
 
 def _is_mask(given: Any) -> bool:
@@ -62,7 +77,7 @@ def _marked(given: Any, what: str, agents: Names, items: Names) -> list[tuple[in
 def _listed_pairs(given: Any, what: str, shape: tuple[int, int], headings: Any) -> list[Any]:
     pairs: list[Any]
     if (frame := Frame.of(given)) is not None:
-        for known in map(list, (NOUNS, (headings or NOUNS)[:2])):
+        for known in list(NOUNS), list(NOUNS if headings is None else headings)[:2]:
             if set(known) <= set(frame.headings):
                 return list(
                     zip(*(listed(c, what) for c in named_columns(given, known)), strict=True)

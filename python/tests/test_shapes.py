@@ -39,6 +39,8 @@ def test_pairs_in_every_form():
     for pairs in *frames, unnamed, np.array([[0, 2], [1, 0]]), {(0, 2), (1, 0)}:
         assert swm.assign(scores, per_agent=1, forbidden=pairs).welfare == 7
     assert swm.assign(TWO, per_agent=1, forbidden=[(0, 0), (1, 1)]).welfare == 2
+    by_agent = pd.Series({1: [0], 0: [1, 2]})
+    assert swm.assign(scores, per_agent=1, forbidden=by_agent).welfare == 7
     marks = {"p": {"a": False, "b": True}}
     assert swm.assign({"p": {"a": 9, "b": 5}}, forbidden=marks).allocation == {"p": ["a"]}
 
@@ -115,6 +117,7 @@ def twice():
         (lambda: swm.assign(TWO, forbidden=np.eye(2, dtype=int)), "bools.*tuples"),
         (lambda: swm.assign(np.eye(3), required=pd.DataFrame(np.eye(3))), "bools.*tuples"),
         (lambda: swm.assign(TWO, forbidden=np.nonzero(np.eye(2))), "zip"),
+        (lambda: swm.assign(TWO, forbidden=pd.Series([[0, 1]])), "tuple.*to_dict"),
         (lambda: swm.assign(TWO, forbidden={0: {0: 0, 1: 1}}), "dict of bools, or a list"),
         (lambda: swm.assign(TWO, forbidden=np.ones((3, 2), bool)), "3 entries for 2 agents"),
         (lambda: swm.assign(np.eye(3), per_agent=[1, 2]), "a range is a tuple"),
