@@ -18,8 +18,6 @@ pub(crate) enum Unmatched {
     Short(NoAllocation),
 }
 
-pub(super) type Ending<T> = Result<T, Unmatched>;
-
 /// The method from one start. It is right from any, and quick from prices that are about right.
 pub(super) struct Attempt<'a, 'w> {
     offers: &'a Offers,
@@ -36,7 +34,7 @@ impl<'a, 'w> Attempt<'a, 'w> {
         prices: &[f64],
         pairs: Option<Vec<Pair>>,
         meter: &mut Meter,
-    ) -> Ending<Self> {
+    ) -> Result<Self, Unmatched> {
         let agents = offers.agents().map(|agent| (offers.minimum(agent), offers.capacity(agent)));
         let items = (0..prices.len()).map(|item| (offers.item_minimum(item), offers.supply(item)));
         let mut network = Network::default();
@@ -44,7 +42,7 @@ impl<'a, 'w> Attempt<'a, 'w> {
         network.prices[offers.agent_count()..].copy_from_slice(prices);
         let pairs = pairs.or_else(|| find_pairs(offers, weights, &network, Sought::Best, meter));
         pairs.and_then(|pairs| network.link(&pairs, meter)).ok_or(Unmatched::Halted)?;
-        network.for_each_agent(Network::reprice, meter).ok_or(Unmatched::Halted)?;
+        network.for_each_agent(Network::best_respond, meter).ok_or(Unmatched::Halted)?;
         Ok(Self { offers, weights, network, paths: Paths::default() })
     }
 
@@ -55,7 +53,11 @@ impl<'a, 'w> Attempt<'a, 'w> {
 
     /// Goes on until the matching is optimal among all pairs, and says whether it is: it stops
     /// early where `patience`, from which it takes its work, would not last.
-    pub(super) fn finish(&mut self, patience: &mut f64, meter: &mut Meter) -> Ending<bool> {
+    pub(super) fn finish(
+        &mut self,
+        patience: &mut f64,
+        meter: &mut Meter,
+    ) -> Result<bool, Unmatched> {
         let (offers, weights) = (self.offers, self.weights);
         loop {
             let mut balance = self.balance(patience, meter).ok_or(Unmatched::Halted)?;
@@ -83,7 +85,7 @@ impl<'a, 'w> Attempt<'a, 'w> {
     }
 
     fn balance(&mut self, patience: &mut f64, meter: &mut Meter) -> Option<Balance> {
-        self.network.for_each_agent(Network::mend, meter)?;
+        self.network.for_each_agent(Network::restore_invariant, meter)?;
         self.paths.balance(&mut self.network, patience, meter)
     }
 }

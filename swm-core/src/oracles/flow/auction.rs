@@ -1,11 +1,16 @@
-//! An auction with ever smaller bidding steps (Bertsekas), which estimates the items' prices.
+//! An auction with ε-scaling (Bertsekas 1988), which estimates the items' prices.
 //!
-//! Nothing rests on its result but the time that the exact search takes from there.
+//! An agent bids for its best items, a *step* ε above the price that would leave it indifferent,
+//! and the lowest bidders of a full item are turned out. So prices only rise, and each holder stays
+//! within a step of its best choice. A *round* sells everything at one step. A bid reads only the
+//! agent's *shortlist*, which a scan of its row renews when it has run out.
+//!
+//! Nothing rests on the result but the time that the exact search takes from there.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use super::best::Candidate;
+use super::best::PricedPair;
 use super::network::Pair;
 use super::sample::{sample, typical};
 use super::scan::{Request, Scanner, Weights};
@@ -15,6 +20,8 @@ use crate::runtime::Meter;
 
 /// The most steps by which one bid raises a price.
 const LONGEST_BID: f64 = 1e3;
+/// A shortlist has at least this many pairs beyond those that its agent can take.
+const SPARE: usize = 8;
 
 /// A pair on an agent's shortlist. A vacant one has a weight of minus infinity.
 #[derive(Clone, Copy)]
@@ -24,7 +31,7 @@ struct Entry {
     is_held: bool,
 }
 
-struct Bidder {
+struct AuctionAgent {
     shortlist: Vec<Entry>,
     /// No pair off the shortlist has a greater surplus. As prices only rise, that stays true.
     rest: f64,
@@ -34,23 +41,33 @@ struct Bidder {
     is_waiting: bool,
 }
 
-impl Bidder {
+impl AuctionAgent {
     fn entries(&self) -> impl Iterator<Item = &Entry> {
         self.shortlist.iter().filter(|entry| entry.weight > f64::NEG_INFINITY)
     }
 }
 
-struct Lot {
+struct AuctionItem {
     /// The bids that hold it, lowest first, each with its agent and its place on the shortlist.
     bids: BinaryHeap<Reverse<(Key, u32, u32)>>,
     least: u32,
     most: u32,
 }
 
+/// What an agent would bid for, by its shortlist.
+struct Wish {
+    /// How many of the options it takes. They come first.
+    count: usize,
+    /// The surplus of its best alternative.
+    alternative: f64,
+    /// Whether the shortlist was enough to tell.
+    is_sure: bool,
+}
+
 pub(super) struct Auction<'a, 'w> {
     scanner: Scanner<'a, 'w>,
-    bidders: Vec<Bidder>,
-    lots: Vec<Lot>,
+    bidders: Vec<AuctionAgent>,
+    lots: Vec<AuctionItem>,
     prices: Vec<f64>,
     /// The price that counts as 0. It rises in place of the prices that should fall.
     zero: f64,
@@ -66,7 +83,7 @@ pub(super) struct Auction<'a, 'w> {
 
 impl<'a, 'w> Auction<'a, 'w> {
     pub(super) fn new(offers: &'a Offers, weights: Weights<'a, 'w>, prices: Vec<f64>) -> Self {
-        let bidder = |agent| Bidder {
+        let bidder = |agent| AuctionAgent {
             shortlist: Vec::new(),
             rest: f64::INFINITY,
             held: 0,
@@ -74,7 +91,7 @@ impl<'a, 'w> Auction<'a, 'w> {
             most: offers.capacity(agent).max(offers.minimum(agent)) as u32,
             is_waiting: false,
         };
-        let lot = |item| Lot {
+        let lot = |item| AuctionItem {
             bids: BinaryHeap::new(),
             least: offers.item_minimum(item) as u32,
             most: offers.supply(item) as u32,
@@ -91,7 +108,7 @@ impl<'a, 'w> Auction<'a, 'w> {
             patience: 0.0,
             row_work: row as f64,
             options: Vec::new(),
-            spare: 8 + row.isqrt() / 2,
+            spare: SPARE + row.isqrt() / 2,
         }
     }
 
@@ -108,7 +125,7 @@ impl<'a, 'w> Auction<'a, 'w> {
             is_matched,
         };
         let of_agent =
-            |(bidder, agent)| Bidder::entries(bidder).map(move |entry| pair(agent, entry));
+            |(bidder, agent)| AuctionAgent::entries(bidder).map(move |entry| pair(agent, entry));
         self.bidders.iter().zip(0..).flat_map(of_agent).collect()
     }
 
@@ -158,7 +175,7 @@ impl<'a, 'w> Auction<'a, 'w> {
             {
                 self.bid(agent as usize, step, meter)?;
             }
-            let is_short = |(lot, &price): (&Lot, &f64)| {
+            let is_short = |(lot, &price): (&AuctionItem, &f64)| {
                 lot.bids.len() < if price > self.zero { lot.most } else { lot.least } as usize
             };
             if self.patience <= 0.0 || !self.lots.iter().zip(&self.prices).any(is_short) {
@@ -202,11 +219,12 @@ impl<'a, 'w> Auction<'a, 'w> {
     /// Has the agent fill its room, at bids a step above what leaves it indifferent.
     fn bid(&mut self, agent: usize, step: f64, meter: &mut Meter) -> Option<()> {
         self.bidders[agent].is_waiting = false;
-        let (mut count, mut alternative, is_sure) = self.choose(agent, step, meter)?;
-        if !is_sure {
+        let mut wish = self.choose(agent, step, meter)?;
+        if !wish.is_sure {
             self.refresh(agent, meter)?;
-            (count, alternative, _) = self.choose(agent, step, meter)?;
+            wish = self.choose(agent, step, meter)?;
         }
+        let Wish { count, alternative, .. } = wish;
         self.bidders[agent].held += count as u32;
         for option in 0..count {
             let (surplus, place) = self.options[option];
@@ -221,10 +239,9 @@ impl<'a, 'w> Auction<'a, 'w> {
         Some(())
     }
 
-    /// Puts first among the options those that the agent takes. Returns their number, the surplus
-    /// of its best alternative, and whether the shortlist was enough to tell.
-    fn choose(&mut self, agent: usize, step: f64, meter: &mut Meter) -> Option<(usize, f64, bool)> {
-        let Bidder { ref shortlist, rest, held, least, most, .. } = self.bidders[agent];
+    /// Puts first among the options those that the agent takes.
+    fn choose(&mut self, agent: usize, step: f64, meter: &mut Meter) -> Option<Wish> {
+        let AuctionAgent { ref shortlist, rest, held, least, most, .. } = self.bidders[agent];
         let work = 60.0 + 2.0 * shortlist.len() as f64;
         self.patience -= work;
         meter.spend(work)?;
@@ -248,13 +265,13 @@ impl<'a, 'w> Auction<'a, 'w> {
             let next = options[..len].select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0)).1;
             alternative = alternative.max(next.0);
         }
-        Some((count, alternative, is_sure))
+        Some(Wish { count, alternative, is_sure })
     }
 
     /// Makes the agent's shortlist anew, around the entries that it holds.
     fn refresh(&mut self, agent: usize, meter: &mut Meter) -> Option<()> {
         self.patience -= self.row_work + 40.0 * self.spare as f64;
-        let Bidder { shortlist, rest, held, least, most, .. } = &mut self.bidders[agent];
+        let AuctionAgent { shortlist, rest, held, least, most, .. } = &mut self.bidders[agent];
         shortlist
             .iter()
             .filter(|entry| entry.is_held)
@@ -264,9 +281,9 @@ impl<'a, 'w> Auction<'a, 'w> {
         let unlisted = count - spare + 4;
         let request =
             Request { count, floor: f64::NEG_INFINITY, needed, level: -self.zero, unlisted };
-        let is_wanted = |candidate: Candidate| !self.is_held[candidate.item as usize];
+        let is_wanted = |candidate: PricedPair| !self.is_held[candidate.item as usize];
         let (found, floor) = self.scanner.scan(agent, &self.prices, request, is_wanted, meter)?;
-        let mut found = found.iter().map(|&Candidate { weight, item, .. }| Entry {
+        let mut found = found.iter().map(|&PricedPair { weight, item, .. }| Entry {
             weight,
             item,
             is_held: false,

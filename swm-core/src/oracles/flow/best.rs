@@ -1,7 +1,7 @@
 //! The few best of a stream of pairs.
 
 #[derive(Clone, Copy)]
-pub(super) struct Candidate {
+pub(super) struct PricedPair {
     pub(super) surplus: f64,
     pub(super) weight: f64,
     pub(super) item: u32,
@@ -9,13 +9,13 @@ pub(super) struct Candidate {
 
 /// Keeps the `count` greatest surpluses, and raises the floor to those that it drops.
 #[derive(Clone, Default)]
-pub(super) struct Best {
-    pub(super) candidates: Vec<Candidate>,
+pub(super) struct BestPairs {
+    pub(super) candidates: Vec<PricedPair>,
     pub(super) count: usize,
     pub(super) floor: f64,
 }
 
-impl Best {
+impl BestPairs {
     pub(super) fn start(&mut self, count: usize, floor: f64) {
         self.candidates.clear();
         (self.count, self.floor) = (count, floor);
@@ -23,7 +23,7 @@ impl Best {
 
     /// Takes a candidate above the floor. Until the next trim, too many may be kept.
     #[inline]
-    pub(super) fn push(&mut self, candidate: Candidate) {
+    pub(super) fn push(&mut self, candidate: PricedPair) {
         self.candidates.push(candidate);
         if self.candidates.len() > 2 * self.count {
             self.trim();
@@ -32,7 +32,7 @@ impl Best {
 
     pub(super) fn trim(&mut self) {
         if self.candidates.len() > self.count {
-            let order = |a: &Candidate, b: &Candidate| b.surplus.total_cmp(&a.surplus);
+            let order = |a: &PricedPair, b: &PricedPair| b.surplus.total_cmp(&a.surplus);
             let dropped = self.candidates.select_nth_unstable_by(self.count, order).1.surplus;
             self.floor = self.floor.max(dropped);
             self.candidates.truncate(self.count);

@@ -1,9 +1,12 @@
 //! The linear step: the best allocation for a weight on each offer.
 //!
-//! It is a b-matching with a least and a most load on every agent and item. Nearly all offers are
-//! hopeless, so it is solved on a [network] of a few for each agent, by shortest [paths], and passes
-//! of [pricing] bring in the others that would pay. That is quick from prices that are about right.
-//! Where they are not, an [auction] finds such prices first.
+//! It is a minimum-cost b-matching, with a least and a most load on every agent and item. Few
+//! offers are worth a look, so it is solved on a [network] of a few for each agent, by successive
+//! shortest [paths]. Passes of [pricing] bring in the other pairs that would pay, as in column
+//! generation. That is quick from prices that are about right. Where they are not, an [auction]
+//! finds such prices first.
+//!
+//! A pair's *surplus* is its weight less its item's price.
 
 mod attempt;
 mod auction;
@@ -33,10 +36,6 @@ use crate::Allocation;
 use crate::instance::{Offer, Offers};
 use crate::runtime::Meter;
 
-/// With room for so many times the supply, items hardly compete for it, and a [sale] of each on its
-/// own is the answer or a good guess.
-const ROOMY: usize = 4;
-
 /// A best allocation for the weights, and item prices that prove it best.
 pub(crate) struct Matching {
     pub(crate) taken: Vec<Offer>,
@@ -60,13 +59,10 @@ pub(crate) fn best_linear<'w>(
     guess: Option<&[f64]>,
     meter: &mut Meter,
 ) -> Result<Matching, Unmatched> {
-    let room: usize = offers.agents().map(|agent| offers.capacity(agent)).sum();
-    let supply: usize = (0..offers.item_count()).map(|item| offers.supply(item)).sum();
-    let is_roomy = !offers.any_capped() || guess.is_none() && room > ROOMY * supply;
     let mut sale_prices = None;
-    if is_roomy && offers.is_complete() {
+    if !offers.any_capped() && offers.is_complete() {
         let (taken, prices) = highest_bidders(offers, &weights, meter).ok_or(Unmatched::Halted)?;
-        if keeps_counts(offers, &taken) {
+        if keeps_minimums(offers, &taken) {
             return Ok(Matching { taken, unlisted: Vec::new(), prices });
         }
         sale_prices = Some(prices);
@@ -75,9 +71,8 @@ pub(crate) fn best_linear<'w>(
     Ok(matching(offers, &network))
 }
 
-/// Takes offers within the supplies.
-fn keeps_counts(offers: &Offers, taken: &[Offer]) -> bool {
-    if !offers.any_capped() && !offers.any_minimum() {
+fn keeps_minimums(offers: &Offers, taken: &[Offer]) -> bool {
+    if !offers.any_minimum() {
         return true;
     }
     let (mut sizes, mut loads) = (vec![0; offers.agent_count()], vec![0; offers.item_count()]);
@@ -85,9 +80,7 @@ fn keeps_counts(offers: &Offers, taken: &[Offer]) -> bool {
         sizes[offer.agent()] += 1;
         loads[offers.item(offer)] += 1;
     }
-    offers
-        .agents()
-        .all(|agent| (offers.minimum(agent)..=offers.capacity(agent)).contains(&sizes[agent]))
+    offers.agents().all(|agent| sizes[agent] >= offers.minimum(agent))
         && loads.iter().enumerate().all(|(item, &load)| load >= offers.item_minimum(item))
 }
 

@@ -7,7 +7,7 @@ use crate::runtime::Meter;
 
 /// An agent or an item.
 #[derive(Clone, Copy)]
-pub(super) struct Node {
+pub(super) struct Vertex {
     pub(super) least: u32,
     pub(super) most: u32,
     /// How many of its arcs are matched. They come first.
@@ -16,7 +16,7 @@ pub(super) struct Node {
     end: u32,
 }
 
-impl Node {
+impl Vertex {
     /// A node with a positive price must be full, and one with a negative price at its minimum.
     fn range(self, price: f64) -> (u32, u32) {
         (
@@ -78,7 +78,7 @@ pub(super) struct Pair {
 #[derive(Default)]
 pub(super) struct Network {
     pub(super) agent_count: usize,
-    pub(super) nodes: Vec<Node>,
+    pub(super) nodes: Vec<Vertex>,
     pub(super) prices: Vec<f64>,
     pub(super) arcs: Vec<Arc>,
     choices: Vec<Choice>,
@@ -101,7 +101,7 @@ impl Network {
         agents: impl Iterator<Item = (usize, usize)>,
         items: impl Iterator<Item = (usize, usize)>,
     ) {
-        let node = |(least, most): (usize, usize)| Node {
+        let node = |(least, most): (usize, usize)| Vertex {
             least: least as u32,
             most: most.max(least) as u32,
             load: 0,
@@ -210,21 +210,8 @@ impl Network {
         })
     }
 
-    /// Gives the node the price nearest to 0 at which it wants its matched pairs and no others, or
-    /// settles it if there is none or nothing is matched.
-    pub(super) fn reprice(&mut self, node: usize) {
-        let state = self.nodes[node];
-        if state.load == 0 {
-            return self.settle(node);
-        }
-        let surplus = |arc: &Arc| arc.weight - self.prices[arc.to as usize];
-        let least = self.arcs[state.unmatched()].iter().map(surplus).fold(0.0, f64::max);
-        self.prices[node] = self.arcs[state.matched()].iter().map(surplus).fold(least, f64::min);
-        self.mend(node);
-    }
-
     /// Settles the node if its pairs break the invariant by more than rounding.
-    pub(super) fn mend(&mut self, node: usize) {
+    pub(super) fn restore_invariant(&mut self, node: usize) {
         let (state, price) = (self.nodes[node], self.prices[node]);
         let holds = |arc: &Arc, sign: f64| {
             let other = self.prices[arc.to as usize];
@@ -233,13 +220,13 @@ impl Network {
         if !(self.arcs[state.matched()].iter().all(|arc| holds(arc, -1.0))
             && self.arcs[state.unmatched()].iter().all(|arc| holds(arc, 1.0)))
         {
-            self.settle(node);
+            self.best_respond(node);
         }
     }
 
     /// Gives the node its best pairs at its neighbours' prices, and the price nearest to 0 at which
     /// it wants just those.
-    pub(super) fn settle(&mut self, node: usize) {
+    pub(super) fn best_respond(&mut self, node: usize) {
         let (state, mut choices) = (self.nodes[node], std::mem::take(&mut self.choices));
         choices.clear();
         choices.extend(state.arcs().map(|place| {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use super::network::{Network, Node};
+use super::network::{Network, Vertex};
 use crate::runtime::Meter;
 
 /// The part of the patience that is reserved in equal shares for the paths still to be found.
@@ -67,8 +67,11 @@ impl Paths {
         for side in [Side::Agents, Side::Items] {
             let mut stuck = Vec::new();
             for source in 0..network.nodes.len() {
-                let wants =
-                    if side.has(source, network) { Node::wants_more } else { Node::wants_fewer };
+                let wants = if side.has(source, network) {
+                    Vertex::wants_more
+                } else {
+                    Vertex::wants_fewer
+                };
                 while self.distances[source] > 0.0
                     && wants(network.nodes[source], network.prices[source])
                 {
@@ -154,7 +157,7 @@ impl Paths {
                     self.reached.push(arc.to);
                 }
                 (distances[next], self.backs[next]) = (further, arc.twin);
-                let to_end = further + toll(network, next, !takes);
+                let to_end = further + exit_cost(network, next, !takes);
                 if to_end < best.0 {
                     best = (to_end, next);
                 }
@@ -190,7 +193,7 @@ impl Paths {
                 let most = match node == source {
                     true if node == end => network.prices[node].abs(),
                     true => f64::INFINITY,
-                    false => toll(network, node, takes),
+                    false => exit_cost(network, node, takes),
                 };
                 let shift = if node == end { most } else { shift.min(most) };
                 network.prices[node] += if takes { -shift } else { shift };
@@ -211,16 +214,16 @@ impl Paths {
 /// How far the node's price must move before a path can end there, leaving it with one pair fewer
 /// if it is of the side that takes, and otherwise with one more.
 #[inline]
-fn toll(network: &Network, node: usize, takes: bool) -> f64 {
+fn exit_cost(network: &Network, node: usize, takes: bool) -> f64 {
     let (state, price) = (network.nodes[node], network.prices[node]);
-    let (is_forced, is_possible, toll) = if takes {
+    let (is_forced, is_possible, exit_cost) = if takes {
         (state.load > state.most, state.load > state.least, price)
     } else {
         (state.load < state.least, state.load < state.most, -price)
     };
     match (is_forced, is_possible) {
         (true, _) => 0.0,
-        (_, true) => toll.max(0.0),
+        (_, true) => exit_cost.max(0.0),
         _ => f64::INFINITY,
     }
 }

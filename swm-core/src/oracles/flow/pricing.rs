@@ -1,6 +1,6 @@
 //! Passes over all the pairs, which find for the network those that it lacks.
 
-use super::best::Candidate;
+use super::best::PricedPair;
 use super::network::{Network, Pair};
 use super::paths::Stuck;
 use super::scan::{Request, Scanner, Weights};
@@ -22,9 +22,7 @@ pub(super) enum Sought<'a> {
     WayOut(&'a Stuck),
 }
 
-/// The best of the pairs sought, a few for each node: none only if there are none.
-///
-/// An item that has had its quota drops out of the pass, which spreads agents of like taste.
+/// The best of the pairs sought, a few for each agent: none only if there are none.
 pub(super) fn find_pairs(
     offers: &Offers,
     weights: Weights,
@@ -32,31 +30,14 @@ pub(super) fn find_pairs(
     sought: Sought,
     meter: &mut Meter,
 ) -> Option<Vec<Pair>> {
-    let (floors, mut prices) = terms(network, sought);
-    let crowd = offers.agent_count().div_ceil(offers.item_count().max(1));
-    let quota = |item: usize| {
-        let node = network.nodes[item];
-        let is_forced =
-            network.prices[item] < 0.0 || (node.load < node.least && !network.arcs.is_empty());
-        4 * if is_forced { node.least } else { node.most } as usize + 2 * SPARE * crowd
-    };
-    let mut quotas: Vec<_> = network.items().map(quota).collect();
-
-    // Those who would gain most from any item choose first.
-    let mut agents: Vec<_> =
-        network.agents().filter(|&agent| floors[agent] < f64::INFINITY).collect();
-    let is_full = |agent: usize| network.nodes[agent].load >= network.nodes[agent].most;
-    agents.sort_by(|&a, &b| {
-        network.prices[a].total_cmp(&network.prices[b]).then(is_full(a).cmp(&is_full(b)))
-    });
-
+    let (floors, prices) = terms(network, sought);
     let mut scanner = Scanner::new(offers, weights, &prices, network.arcs.len());
     let (mut found, mut known_to) = (Vec::new(), vec![u32::MAX; prices.len()]);
-    for agent in agents {
+    for agent in network.agents().filter(|&agent| floors[agent] < f64::INFINITY) {
         let (node, id) = (network.nodes[agent], agent as u32);
         let floor = floors[agent];
         network.pairs_of(agent).for_each(|pair| known_to[pair.item as usize] = id);
-        let is_wanted = |Candidate { surplus, weight, item }| {
+        let is_wanted = |PricedPair { surplus, weight, item }| {
             known_to[item as usize] != id
                 && surplus - floor > REDUCED_COST * (weight.abs() + (weight - surplus).abs())
         };
@@ -64,14 +45,10 @@ pub(super) fn find_pairs(
         // Without this margin, every agent would look at every item that ties with it.
         let floor = floor * (1.0 + REDUCED_COST.copysign(floor));
         let request = Request { count, floor, needed, level: 0.0, unlisted: count };
-        for &mut Candidate { weight, item, .. } in
+        for &mut PricedPair { weight, item, .. } in
             scanner.scan(agent, &prices, request, is_wanted, meter)?.0
         {
             found.push(Pair { agent: id, item, weight, is_matched: false });
-            quotas[item as usize] -= 1;
-            if quotas[item as usize] == 0 {
-                prices[item as usize] = f64::INFINITY;
-            }
         }
     }
     Some(found)

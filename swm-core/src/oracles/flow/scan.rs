@@ -5,13 +5,15 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::best::{Best, Candidate};
+use super::best::{BestPairs, PricedPair};
 use crate::base::Key;
 use crate::instance::{Offer, Offers};
 use crate::runtime::Meter;
 
-/// A dense row is first reduced to the greatest surplus in each block, by vector instructions.
+/// A dense row is tested in blocks of this many, by vector instructions, and most are skipped.
 const BLOCK: usize = 16;
+/// 2³² over the golden ratio, whose multiples are spread evenly.
+const GOLDEN: u32 = 0x9e37_79b9;
 
 /// Each agent's weights, by slot.
 pub(super) type Weights<'a, 'w> = &'a dyn Fn(usize) -> Cow<'w, [f64]>;
@@ -32,12 +34,10 @@ pub(super) struct Request {
 pub(super) struct Scanner<'a, 'w> {
     offers: &'a Offers,
     weights: Weights<'a, 'w>,
-    best: Best,
+    best: BestPairs,
     /// Ties go to the offers that come first from a slot that this picks, so that like agents do
     /// not all choose the same.
     turn: u32,
-    peaks: Vec<f64>,
-    ranked: Vec<f64>,
     /// For unlisted pairs: the items by a price that they had, and then by when they were last seen.
     cheapest: BinaryHeap<Reverse<(Key, u64, u32)>>,
     seen: Vec<u32>,
@@ -54,8 +54,8 @@ impl<'a, 'w> Scanner<'a, 'w> {
         let items = (0..).zip(if offers.is_complete() { &[] } else { prices });
         let items = items.filter(|&(item, _)| offers.supply(item as usize) > 0);
         let cheapest = items.map(|(item, &price)| Reverse((Key(price), 0, item))).collect();
-        let (best, peaks, ranked, seen) = Default::default();
-        Self { offers, weights, best, turn: turn as u32, peaks, ranked, cheapest, seen, clock: 0 }
+        let (best, seen) = Default::default();
+        Self { offers, weights, best, turn: turn as u32, cheapest, seen, clock: 0 }
     }
 
     /// The best of the agent's wanted pairs, in no order, and a surplus that no other exceeds.
@@ -64,9 +64,9 @@ impl<'a, 'w> Scanner<'a, 'w> {
         agent: usize,
         prices: &[f64],
         request: Request,
-        is_wanted: impl Fn(Candidate) -> bool,
+        is_wanted: impl Fn(PricedPair) -> bool,
         meter: &mut Meter,
-    ) -> Option<(&mut [Candidate], f64)> {
+    ) -> Option<(&mut [PricedPair], f64)> {
         let Request { count, floor, needed, level, unlisted } = request;
         let weights = (self.weights)(agent);
         let mut gather = |scanner: &mut Self, count, floor| {
@@ -89,14 +89,15 @@ impl<'a, 'w> Scanner<'a, 'w> {
         agent: usize,
         weights: &[f64],
         prices: &[f64],
-        is_wanted: impl Fn(Candidate) -> bool,
+        is_wanted: impl Fn(PricedPair) -> bool,
     ) {
         let (offers, items, best) = (self.offers, self.offers.items(agent), &mut self.best);
-        let test = |best: &mut Best, slots: Range<usize>| {
+        let test = |best: &mut BestPairs, slots: Range<usize>| {
             for ((slot, &item), &weight) in
                 slots.clone().zip(&items[slots.clone()]).zip(&weights[slots])
             {
-                let candidate = Candidate { surplus: weight - prices[item as usize], weight, item };
+                let candidate =
+                    PricedPair { surplus: weight - prices[item as usize], weight, item };
                 if candidate.surplus > best.floor
                     && !offers.is_closed(Offer::new(agent, slot))
                     && is_wanted(candidate)
@@ -106,35 +107,22 @@ impl<'a, 'w> Scanner<'a, 'w> {
             }
         };
         self.turn = self.turn.wrapping_add(1);
-        let fraction = u64::from(self.turn.wrapping_mul(0x9e37_79b9));
+        let fraction = u64::from(self.turn.wrapping_mul(GOLDEN));
         let halves = |len: usize| {
             let first = ((fraction * len as u64) >> 32) as usize;
             [first..len, 0..first]
         };
-        if items.len() < prices.len() || items.len() / BLOCK <= best.count {
+        if items.len() < prices.len() {
             halves(items.len()).into_iter().for_each(|slots| test(best, slots));
             return best.trim();
         }
-        let blocks = weights.as_chunks().0.iter().zip(prices.as_chunks().0);
-        self.peaks.clear();
-        self.peaks.extend(blocks.map(|(weights, prices)| peak(weights, prices)));
-        // The highest blocks go first, and raise the floor above nearly all the others.
-        self.ranked.clear();
-        self.ranked.extend(self.peaks.iter().filter(|&&peak| peak > best.floor));
-        let mut bar = f64::INFINITY;
-        if self.ranked.len() > best.count {
-            bar = *self.ranked.select_nth_unstable_by(best.count, |a, b| b.total_cmp(a)).1;
-        }
-        for is_high in [true, false] {
-            for block in halves(self.peaks.len()).into_iter().flatten() {
-                let peak = self.peaks[block];
-                if (peak >= bar) == is_high && peak > best.floor {
-                    test(best, block * BLOCK..(block + 1) * BLOCK);
-                }
+        let (weights, prices) = (weights.as_chunks().0, prices.as_chunks().0);
+        for block in halves(weights.len()).into_iter().flatten() {
+            if peak(&weights[block], &prices[block]) > best.floor {
+                test(best, block * BLOCK..(block + 1) * BLOCK);
             }
-            best.trim();
         }
-        test(best, self.peaks.len() * BLOCK..items.len());
+        test(best, weights.len() * BLOCK..items.len());
         best.trim();
     }
 
@@ -144,7 +132,7 @@ impl<'a, 'w> Scanner<'a, 'w> {
         agent: usize,
         prices: &[f64],
         most: usize,
-        is_wanted: impl Fn(Candidate) -> bool,
+        is_wanted: impl Fn(PricedPair) -> bool,
     ) -> usize {
         if !self.offers.has_unlisted(agent) {
             return 0;
@@ -164,7 +152,7 @@ impl<'a, 'w> Scanner<'a, 'w> {
                 continue;
             }
             self.seen.push(item);
-            let candidate = Candidate { surplus: -price, weight: 0.0, item };
+            let candidate = PricedPair { surplus: -price, weight: 0.0, item };
             if self.offers.is_unlisted(agent, item as usize) && is_wanted(candidate) {
                 self.best.push(candidate);
                 found += 1;

@@ -1,8 +1,12 @@
 //! The course of one linear step: shortest paths while they are quick, and an auction when not.
+//!
+//! From poor prices, each path may search the whole network. The auction finds better prices, from
+//! which the paths start again. Ties and long chains are hard for the auction and easy for the
+//! paths, so the first attempt goes on beside it. Effort is counted in *passes* over the problem.
 
 use std::borrow::Cow;
 
-use super::attempt::{Attempt, Ending, Unmatched};
+use super::attempt::{Attempt, Unmatched};
 use super::auction::Auction;
 use super::network::{Network, Pair};
 use super::sample::spread;
@@ -20,9 +24,8 @@ const FIRST_STEP: f64 = 0.05;
 const REFINEMENT: f64 = 8.0;
 /// The step from which paths are tried again, as a part of the margin between alternatives.
 const FINE_STEP: f64 = 0.005;
-/// A step that is still so great a part of that margin after the usual rounds is a sign of ties.
-const TIED_STEP: f64 = 0.2;
-const USUAL_ROUNDS: usize = 4;
+/// The work that the first attempt gets for each unit of the auction's.
+const FIRST_ATTEMPT_SHARE: f64 = 0.5;
 /// Enough to span the precision of an `f64`, twice.
 const MOST_ROUNDS: usize = 40;
 /// Prices so many times as large as the weights taken lose too many digits of the proof.
@@ -34,7 +37,7 @@ pub(super) fn solve(
     weights: Weights,
     guess: Option<&[f64]>,
     meter: &mut Meter,
-) -> Ending<Network> {
+) -> Result<Network, Unmatched> {
     let price = |item: usize| {
         let price = guess.map(|prices| prices[item]).filter(|price| price.is_finite());
         let least = if offers.item_minimum(item) > 0 { f64::NEG_INFINITY } else { 0.0 };
@@ -63,16 +66,13 @@ pub(super) fn solve(
 }
 
 /// Refines the prices round by round, until the problem is solved from them.
-///
-/// Ties keep an auction going to the last digit, and are easy for the `first` attempt, whose prices
-/// tie exactly. So that attempt gets as much work as the auction has had.
 fn by_auction(
     offers: &Offers,
     weights: Weights,
     prices: Vec<f64>,
     mut first: Attempt,
     meter: &mut Meter,
-) -> Ending<Network> {
+) -> Result<Network, Unmatched> {
     let (mut step, pass) = (FIRST_STEP * spread(offers, weights), first.pass_work());
     if step == 0.0 {
         return complete(first, meter);
@@ -84,45 +84,37 @@ fn by_auction(
     let (mut round_patience, mut patience, mut credit) =
         (ROUND_PATIENCE * pass, PATIENCE * pass, 0.0);
     let (mut next_try, mut is_feasible) = (f64::INFINITY, !offers.any_minimum());
-    // Until one round has ended, a long one means that the prices have far to go.
-    let mut has_sold = false;
-    for round in 1..=MOST_ROUNDS {
+    for _ in 0..MOST_ROUNDS {
         let work = auction.round(step, round_patience, meter).ok_or(Unmatched::Halted)?;
-        credit += work;
-        if work >= round_patience {
-            if !std::mem::replace(&mut is_feasible, true) {
-                check_minimums(offers, meter)?;
-            }
-            if has_sold {
-                round_patience *= 2.0;
-            } else {
-                step *= REFINEMENT * REFINEMENT;
-            }
-            continue;
-        }
-        has_sold = true;
-        if step <= auction.resolution() {
+        let has_ended = work < round_patience;
+        if has_ended && step <= auction.resolution() {
             break;
         }
-        if step < next_try && step < FINE_STEP * auction.margin() {
+        if has_ended && step < next_try && step < FINE_STEP * auction.margin() {
             let mut attempt = from(&auction, meter)?;
             if attempt.finish(&mut { patience }, meter)? {
                 return Ok(attempt.network);
             }
-            (next_try, patience) = (0.1 * step, 1.5 * patience);
+            (next_try, patience) = (step / REFINEMENT, 1.5 * patience);
         }
-        if round >= USUAL_ROUNDS
-            && step > TIED_STEP * auction.margin()
-            && first.finish(&mut credit, meter)?
-        {
+        credit += FIRST_ATTEMPT_SHARE * work;
+        if first.finish(&mut credit, meter)? {
             return Ok(first.network);
         }
-        step /= REFINEMENT;
+        if has_ended {
+            step /= REFINEMENT;
+        } else {
+            round_patience *= 2.0;
+            step *= REFINEMENT;
+            if !std::mem::replace(&mut is_feasible, true) {
+                check_minimums(offers, meter)?;
+            }
+        }
     }
     complete(from(&auction, meter)?, meter)
 }
 
-fn complete(mut attempt: Attempt, meter: &mut Meter) -> Ending<Network> {
+fn complete(mut attempt: Attempt, meter: &mut Meter) -> Result<Network, Unmatched> {
     attempt.finish(&mut { f64::INFINITY }, meter)?;
     Ok(attempt.network)
 }
@@ -146,7 +138,7 @@ fn do_totals_clash(offers: &Offers) -> bool {
 }
 
 /// Decides feasibility alone, which is quick where weights would not be.
-fn check_minimums(offers: &Offers, meter: &mut Meter) -> Ending<()> {
+fn check_minimums(offers: &Offers, meter: &mut Meter) -> Result<(), Unmatched> {
     let zeros = vec![0.0; offers.item_count()];
     let weights = |agent| Cow::Borrowed(&zeros[..offers.items(agent).len()]);
     complete(Attempt::new(offers, &weights, &zeros, None, meter)?, meter).map(drop)

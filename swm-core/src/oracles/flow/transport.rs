@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::best::{Best, Candidate};
+use super::best::{BestPairs, PricedPair};
 use super::network::{Network, Pair};
 use super::paths::{Balance, Paths};
 use crate::runtime::Meter;
@@ -13,7 +13,7 @@ pub(crate) struct Transport {
     /// For each agent, whether it must take an item.
     is_needy: Vec<bool>,
     /// Each agent's best pairs, one more than the other agents can take from it.
-    shortlists: Vec<Best>,
+    shortlists: Vec<BestPairs>,
     /// Each item's own number, and its least and most units.
     items: Vec<(usize, usize, usize)>,
     pairs: Vec<Pair>,
@@ -26,7 +26,7 @@ impl Transport {
     pub(crate) fn start(&mut self, is_needy: impl Iterator<Item = bool>) {
         self.is_needy.clear();
         self.is_needy.extend(is_needy);
-        self.shortlists.resize_with(self.is_needy.len(), Best::default);
+        self.shortlists.resize_with(self.is_needy.len(), BestPairs::default);
         for (shortlist, &is_needy) in self.shortlists.iter_mut().zip(&self.is_needy) {
             shortlist.start(self.is_needy.len(), if is_needy { f64::NEG_INFINITY } else { 0.0 });
         }
@@ -50,7 +50,7 @@ impl Transport {
         if self.items[item as usize].1 > 0 {
             self.pairs.push(Pair { agent: agent as u32, item, weight, is_matched: false });
         } else if weight > self.shortlists[agent].floor {
-            self.shortlists[agent].push(Candidate { surplus: weight, weight, item });
+            self.shortlists[agent].push(PricedPair { surplus: weight, weight, item });
         }
     }
 
@@ -60,7 +60,7 @@ impl Transport {
         meter: &mut Meter,
     ) -> Option<impl Iterator<Item = (usize, usize)> + use<'_>> {
         for (shortlist, agent) in self.shortlists.iter().zip(0..) {
-            let pair = |&Candidate { weight, item, .. }: &_| Pair {
+            let pair = |&PricedPair { weight, item, .. }: &_| Pair {
                 agent,
                 item,
                 weight,
@@ -72,7 +72,7 @@ impl Transport {
         let agents = self.is_needy.iter().map(|&is_needy| (usize::from(is_needy), 1));
         network.reset(agents, items.iter().map(|&(_, least, most)| (least, most)));
         network.link(&self.pairs, meter)?;
-        network.for_each_agent(Network::settle, meter)?;
+        network.for_each_agent(Network::best_respond, meter)?;
         let balance = self.paths.balance(network, &mut { f64::INFINITY }, meter)?;
         let pairs =
             self.network.matched().map(|pair| (pair.agent as usize, items[pair.item as usize].0));
