@@ -42,7 +42,7 @@ pub fn demand<T: Number, V: Valuation<T> + ?Sized + 'static>(
     let (mut bid, mut meter) = (Bid::default(), market.meter(Budget::UNLIMITED));
     let mut bidder = Bidder::new(&market, Depth::THOROUGH);
     let priced = market.offers.items(0).iter().map(|&item| floats[item as usize]).enumerate();
-    bidder.bid(&mut market.holding(0), (priced, &[]), |_| true, &mut bid, &mut meter);
+    bidder.bid(&mut market.holding(0), priced, |_| true, &mut bid, &mut meter);
     market.ledger.check()?;
 
     let mut bundle: Vec<_> = bid.offers.iter().map(|&offer| market.offers.item(offer)).collect();

@@ -28,7 +28,7 @@ pub(crate) struct Market<'a> {
     query_work: OnceLock<Vec<f64>>,
     alone: OnceLock<Vec<f64>>,
     pub(super) item_twins: OnceLock<Vec<usize>>,
-    pub(super) slot_kinds: Vec<OnceLock<(Vec<u32>, usize)>>,
+    pub(super) slot_kinds: Vec<OnceLock<Vec<u32>>>,
 }
 
 impl<'a> Market<'a> {

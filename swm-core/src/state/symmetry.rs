@@ -47,12 +47,12 @@ impl Market<'_> {
         self.item_twins.get().map(Vec::as_slice)
     }
 
-    /// For each of the agent's slots, a kind within which only cost and price differ, and the number
-    /// of kinds. None if no two are alike.
-    pub(crate) fn slot_kinds(&self, agent: usize) -> (&[u32], usize) {
-        let Some(alone) = self.alone() else { return (&[], 0) };
+    /// For each of the agent's slots, a kind within which only cost and price differ.
+    /// Empty if no two are alike.
+    pub(crate) fn slot_kinds(&self, agent: usize) -> &[u32] {
+        let Some(alone) = self.alone() else { return &[] };
         let (alone, offer) = (&alone[self.offers.range(agent)], |slot| Offer::new(agent, slot));
-        let (kinds, count) = self.slot_kinds[self.offers.twin(agent)].get_or_init(|| {
+        self.slot_kinds[self.offers.twin(agent)].get_or_init(|| {
             let key = |slot: usize| {
                 let sizes = self.sizes(offer(slot));
                 let mix = |key: u64, (limit, size): (usize, f64)| {
@@ -66,9 +66,8 @@ impl Market<'_> {
                 kinds.push(kinds.get(twin).copied().unwrap_or(count));
                 count += u32::from(twin + 1 == kinds.len());
             }
-            if count as usize == kinds.len() { (Vec::new(), 0) } else { (kinds, count as usize) }
-        });
-        (kinds, *count)
+            if count as usize == kinds.len() { Vec::new() } else { kinds }
+        })
     }
 
     fn are_alike(&self, first: Offer, second: Offer) -> bool {

@@ -27,8 +27,6 @@ pub(crate) struct Lagrangian<'a> {
     market: &'a Market<'a>,
     /// The prices to try next, and after a descent the best that it found.
     pub(crate) prices: Vec<f64>,
-    /// Prices for the rows of the limits, which speed up demand queries. May be empty.
-    pub(in crate::dual) multipliers: Vec<f64>,
     /// Each agent's answer at the prices last tried.
     pub(crate) bids: Vec<Bid>,
     bidder: Bidder<'a>,
@@ -44,7 +42,6 @@ impl<'a> Lagrangian<'a> {
         Some(Self {
             market,
             prices: vec![0.0; market.offers.item_count()],
-            multipliers: Vec::new(),
             is_packing: market.is_packing(),
             bids: vec![Bid::default(); market.offers.agent_count()],
             bidder: Bidder::new(market, depth),
@@ -79,10 +76,9 @@ impl<'a> Lagrangian<'a> {
         subproblem: &mut Subproblem<'a>,
     ) -> Option<f64> {
         let free = vec![0.0; self.prices.len()];
-        let (prices, multipliers) =
-            (std::mem::replace(&mut self.prices, free), std::mem::take(&mut self.multipliers));
+        let prices = std::mem::replace(&mut self.prices, free);
         let asked = self.ask_all(subproblem);
-        (self.prices, self.multipliers) = (prices, multipliers);
+        self.prices = prices;
         let reach = |(agent, bid): (usize, &Bid)| {
             let held = subproblem.fixed.bundle(agent).map(|offer| self.market.offers.item(offer));
             let mut items: Vec<_> = held.collect();
@@ -96,7 +92,7 @@ impl<'a> Lagrangian<'a> {
     fn ask_all(&mut self, subproblem: &mut Subproblem<'a>) -> Option<()> {
         let (market, prices, offers) = (self.market, &self.prices, self.market.offers);
         let spare: Vec<_> = (0..offers.item_count()).map(|j| subproblem.fixed.spare(j)).collect();
-        let (barred, multipliers) = (&subproblem.barred, &self.multipliers[..]);
+        let barred = &subproblem.barred;
         let available = |offer| {
             spare[offers.item(offer)] > 0
                 && !barred.get(offers.index(offer))
@@ -105,7 +101,7 @@ impl<'a> Lagrangian<'a> {
         let ask =
             |bidder: &mut Bidder<'a>, own: &mut Holding<'a>, bid: &mut Bid, meter: &mut Meter| {
                 let priced = offers.items(own.agent()).iter().map(|&item| prices[item as usize]);
-                bidder.bid(own, (priced.enumerate(), multipliers), available, bid, meter)
+                bidder.bid(own, priced.enumerate(), available, bid, meter)
             };
         let holdings = &mut subproblem.fixed.holdings;
         let meter = || market.meter(Budget::UNLIMITED);

@@ -38,13 +38,7 @@ impl<'a> Lagrangian<'a> {
                     offers.items(own.agent()).iter().map(|&item| self.prices[item as usize]);
                 if self
                     .bidder
-                    .bid(
-                        own,
-                        (priced.enumerate(), &self.multipliers),
-                        available,
-                        bid,
-                        &mut unlimited,
-                    )
+                    .bid(own, priced.enumerate(), available, bid, &mut unlimited)
                     .is_some()
                 {
                     support.answer(own.agent(), bid, &mut self.prices);

@@ -47,10 +47,8 @@ impl Tree<'_> {
         Ok(Some(self))
     }
 
-    /// Takes the relaxation's multipliers and, before branching has begun, bars the offers
-    /// that its reduced costs rule out.
+    /// Before branching has begun, bars the offers that the relaxation's reduced costs rule out.
     pub(crate) fn learn<T: Number>(&mut self, run: &Run<T>, relaxation: &Relaxation) {
-        self.lagrangian.multipliers = relaxation.multipliers();
         if self.is_at_root() {
             relaxation.for_each_ruled_out(run.cutoff(), |offer, bound| {
                 self.node.bar(&[offer], true);

@@ -3,19 +3,24 @@
 //! Both maximize Σ profit + g(Σ weight) for a falling concave g. For a curve, the knapsack holds the
 //! items that the agent does *not* take, and its load is minus the sum of the others. The method is
 //! Pisinger's expanding core (1997): from the greedy packing, it flips the items nearest to the break
-//! first, and keeps the undominated states that could still beat the best.
+//! first, and keeps the undominated states that could still beat the best. The *core* is the range
+//! of items, by falling profit per weight, that have been considered. A step is linear in the states.
 
+use std::ops::Range;
+
+use super::Accuracy;
 use crate::instance::Curve;
 
+/// The function g of the load.
 #[derive(Clone, Copy)]
-pub(super) enum Load {
+pub(super) enum Shape {
     /// The weights may add up to this much.
     Within(f64),
     /// The agent gets the curve at this base plus the weights that it takes.
     Curved(Curve, f64),
 }
 
-impl Load {
+impl Shape {
     #[inline]
     fn worth(self, load: f64) -> f64 {
         match self {
@@ -40,7 +45,10 @@ struct Item {
     slot: usize,
     weight: f64,
     profit: f64,
+    /// Profit per weight.
     rate: f64,
+    /// Whether the best state differs from the greedy packing in it.
+    is_flipped: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -51,10 +59,22 @@ struct State {
     trail: u32,
 }
 
+#[derive(Clone, Copy, Default)]
+struct Incumbent {
+    total: f64,
+    trail: u32,
+}
+
+/// The best rate at which a state can yet gain weight, and the least at which it can lose some.
+struct Rates {
+    raising: f64,
+    lowering: f64,
+}
+
 const NO_LINK: u32 = u32::MAX;
 
 /// What a search found.
-pub(super) struct Packing {
+pub(super) struct Packed {
     pub(super) utility: f64,
     pub(super) ceiling: f64,
     pub(super) work: f64,
@@ -68,8 +88,7 @@ pub(super) struct Knapsack {
     next: Vec<State>,
     /// An item, and the link before.
     links: Vec<(u32, u32)>,
-    /// The best total so far, and its trail.
-    best: (f64, u32),
+    best: Incumbent,
 }
 
 impl Knapsack {
@@ -80,69 +99,77 @@ impl Knapsack {
     /// Both numbers must be positive. Under a curve, the profit is the item's price.
     #[inline]
     pub(super) fn add(&mut self, slot: usize, weight: f64, profit: f64) {
-        self.items.push(Item { slot, weight, profit, rate: (profit / weight).min(f64::MAX) });
+        let rate = (profit / weight).min(f64::MAX);
+        self.items.push(Item { slot, weight, profit, rate, is_flipped: false });
     }
 
-    /// Finds slots within `slack` of the best, unless that takes more than `most` states, and shows
-    /// them to `take`.
+    /// Finds slots that miss the best by no more than the `effort` allows, unless it runs out of
+    /// states, and shows them to `take`.
     pub(super) fn solve(
         &mut self,
-        shape: Load,
-        (slack, most): (f64, usize),
-        mut take: impl FnMut(usize),
-    ) -> Packing {
+        shape: Shape,
+        effort: Accuracy,
+        take: impl FnMut(usize),
+    ) -> Packed {
         self.items.sort_unstable_by(|a, b| b.rate.total_cmp(&a.rate));
         let (split, start) = self.pack_greedily(shape);
-        let (count, mut low, mut high) = (self.items.len(), split, split);
-        let (raising, lowering) = self.rates(low, high);
+        let (count, mut core) = (self.items.len(), split..split);
+        let Rates { raising, lowering } = self.rates_outside(&core);
+        // The LP's multiplier on the load, and the most that a unit of load can be worth.
         let (rate, steepest) = match shape {
-            Load::Within(_) => (raising, 0.0),
-            Load::Curved(curve, _) => {
+            Shape::Within(_) => (raising, 0.0),
+            Shape::Curved(curve, _) => {
                 (curve.slope(-start.load).max(raising).min(lowering), curve.slope(0.0))
             }
         };
         let (touch, worth) = shape.touch(rate);
         let relaxed = start.profit + worth + rate * (touch - start.load);
-        self.best = (start.profit + shape.worth(start.load), NO_LINK);
+        self.best = Incumbent { total: start.profit + shape.worth(start.load), trail: NO_LINK };
         self.links.clear();
         self.states.clear();
         self.states.push(start);
         // The sums that rounding errors are relative to.
-        let mut size = start.profit.abs() + steepest * start.load.abs();
+        let mut magnitude = start.profit.abs() + steepest * start.load.abs();
         let (mut seen, mut flips, mut open) = (0, 0, relaxed);
-        while !self.states.is_empty() && high - low < count && seen <= most {
-            let is_raise = low == 0 || high < count && (high - low) % 2 == 0;
-            (low, high) = if is_raise { (low, high + 1) } else { (low - 1, high) };
-            let position = if is_raise { high - 1 } else { low };
+        while !self.states.is_empty() && core.len() < count && seen <= effort.steps {
+            // The core grows on either side in turn.
+            let is_added = core.start == 0 || core.end < count && core.len() % 2 == 0;
+            let (position, sign) = if is_added { (core.end, 1.0) } else { (core.start - 1, -1.0) };
+            core = core.start.min(position)..core.end.max(position + 1);
             let Item { weight, profit, .. } = self.items[position];
-            if relaxed - (profit - rate * weight).abs() > self.best.0 + slack || relaxed.is_nan() {
+            let reduced_cost = (profit - rate * weight).abs();
+            if relaxed - reduced_cost > self.best.total + effort.miss || relaxed.is_nan() {
                 (seen, flips) = (seen + self.states.len(), flips + 1);
-                size += profit + steepest * weight;
-                let sign = if is_raise { 1.0 } else { -1.0 };
+                magnitude += profit + steepest * weight;
                 let flip =
                     State { load: sign * weight, profit: sign * profit, trail: position as u32 };
-                open =
-                    self.extend(shape, flip, self.rates(low, high), (slack, f64::EPSILON * size));
+                let rates = self.rates_outside(&core);
+                open = self.extend(shape, flip, rates, effort.miss, f64::EPSILON * magnitude);
             }
         }
-        let open =
-            if high - low == count || self.states.is_empty() { f64::NEG_INFINITY } else { open };
-        let error = f64::EPSILON * size * (count + 2 * flips + 4) as f64;
-
-        self.items.iter_mut().enumerate().for_each(|(at, item)| item.rate = f64::from(at < split));
-        let (utility, mut trail) = self.best;
-        while let Some(&(position, before)) = self.links.get(trail as usize) {
-            let item = &mut self.items[position as usize];
-            (item.rate, trail) = (1.0 - item.rate, before);
+        if core.len() == count || self.states.is_empty() {
+            open = f64::NEG_INFINITY;
         }
-        let taken = f64::from(matches!(shape, Load::Within(_)));
-        self.items.iter().filter(|item| item.rate == taken).for_each(|item| take(item.slot));
-        let work = (30 * count + 8 * seen) as f64;
-        Packing { utility, ceiling: open.max(utility + slack) + error, work }
+        self.show_best(shape, split, take);
+        let (utility, work) = (self.best.total, (30 * count + 8 * seen) as f64);
+        let error = f64::EPSILON * magnitude * (count + 2 * flips + 4) as f64;
+        Packed { utility, ceiling: open.max(utility + effort.miss) + error, work }
+    }
+
+    /// Shows the slots that the agent takes in the best state, given the greedy packing's `split`.
+    fn show_best(&mut self, shape: Shape, split: usize, take: impl FnMut(usize)) {
+        let mut trail = self.best.trail;
+        while let Some(&(position, before)) = self.links.get(trail as usize) {
+            (self.items[position as usize].is_flipped, trail) = (true, before);
+        }
+        let takes_packed = matches!(shape, Shape::Within(_));
+        let is_taken =
+            |&(at, item): &(usize, &Item)| (at < split) ^ item.is_flipped == takes_packed;
+        self.items.iter().enumerate().filter(is_taken).map(|(_, item)| item.slot).for_each(take);
     }
 
     /// How many items the greedy packing has, and its state.
-    fn pack_greedily(&self, shape: Load) -> (usize, State) {
+    fn pack_greedily(&self, shape: Shape) -> (usize, State) {
         let mut state = State { load: 0.0, profit: 0.0, trail: NO_LINK };
         let mut change = |item: &Item, sign: f64, fits: &dyn Fn(f64) -> bool| {
             let load = state.load + sign * item.weight;
@@ -150,12 +177,12 @@ impl Knapsack {
                 .then(|| (state.load, state.profit) = (load, state.profit + sign * item.profit))
         };
         match shape {
-            Load::Within(room) => {
+            Shape::Within(room) => {
                 let packed =
                     self.items.iter().map_while(|item| change(item, 1.0, &|load| load <= room));
                 (packed.count(), state)
             }
-            Load::Curved(curve, base) => {
+            Shape::Curved(curve, base) => {
                 let taken = self.items.iter().rev().map_while(|item| {
                     change(item, -1.0, &|load| base - load <= curve.peak(item.rate))
                 });
@@ -164,21 +191,16 @@ impl Knapsack {
         }
     }
 
-    /// The best rate at which a state can yet gain weight, and the least at which it can lose some.
-    fn rates(&self, low: usize, high: usize) -> (f64, f64) {
-        let raising = self.items.get(high).map_or(0.0, |item| item.rate);
-        (raising, low.checked_sub(1).map_or(f64::INFINITY, |last| self.items[last].rate))
+    fn rates_outside(&self, core: &Range<usize>) -> Rates {
+        let raising = self.items.get(core.end).map_or(0.0, |item| item.rate);
+        let lowering = self.items[..core.start].last().map_or(f64::INFINITY, |item| item.rate);
+        Rates { raising, lowering }
     }
 
     /// Merges the states with and without a flip, by rising load. A profit that is higher by mere
     /// `noise` does not save a state. Returns the highest bound of those that are kept.
-    fn extend(
-        &mut self,
-        shape: Load,
-        flip: State,
-        (raising, lowering): (f64, f64),
-        (slack, noise): (f64, f64),
-    ) -> f64 {
+    fn extend(&mut self, shape: Shape, flip: State, rates: Rates, miss: f64, noise: f64) -> f64 {
+        let Rates { raising, lowering } = rates;
         let ((light, light_worth), (heavy, heavy_worth)) =
             (shape.touch(raising), shape.touch(lowering));
         let (states, mut top, mut highest) = (&self.states, f64::NEG_INFINITY, f64::NEG_INFINITY);
@@ -202,12 +224,14 @@ impl Knapsack {
                     load if load > heavy => heavy_worth - lowering * (load - heavy),
                     load => shape.worth(load),
                 };
-            if bound > self.best.0 + slack {
+            if bound > self.best.total + miss {
                 if is_new {
                     self.links.push((flip.trail, state.trail));
                     state.trail = self.links.len() as u32 - 1;
                     let total = state.profit + shape.worth(state.load);
-                    self.best = if total > self.best.0 { (total, state.trail) } else { self.best };
+                    if total > self.best.total {
+                        self.best = Incumbent { total, trail: state.trail };
+                    }
                 }
                 highest = highest.max(bound);
                 self.next.push(state);
@@ -234,17 +258,17 @@ mod tests {
             let items: Vec<_> = (0..seed % 10).map(|_| (draw(20), draw(9))).collect();
             let (knee, base) = (draw(60), draw(9) - 0.1);
             let shape = match seed % 3 {
-                0 => Load::Within(knee + 0.05),
-                1 => Load::Curved(Curve::Cap { knee, height: draw(60) }, base),
-                _ => Load::Curved(Curve::Log { knee, height: 3.0, weight: 2.0 }, base),
+                0 => Shape::Within(knee + 0.05),
+                1 => Shape::Curved(Curve::Cap { knee, height: draw(60) }, base),
+                _ => Shape::Curved(Curve::Log { knee, height: 3.0, weight: 2.0 }, base),
             };
             let utility = |mask: usize| {
                 let taken = items.iter().enumerate().filter(|(slot, _)| mask >> slot & 1 == 1);
                 let (load, profit) =
                     taken.fold((0.0, 0.0), |(a, b), (_, own)| (a + own.0, b + own.1));
                 match shape {
-                    Load::Within(_) => profit + shape.worth(load),
-                    Load::Curved(curve, base) => curve.at(base + load) - profit,
+                    Shape::Within(_) => profit + shape.worth(load),
+                    Shape::Curved(curve, base) => curve.at(base + load) - profit,
                 }
             };
             let best = (0..1 << items.len()).map(utility).fold(f64::MIN, f64::max);
@@ -252,7 +276,8 @@ mod tests {
                 knapsack.clear();
                 items.iter().enumerate().for_each(|(slot, own)| knapsack.add(slot, own.0, own.1));
                 let mut mask = 0;
-                let found = knapsack.solve(shape, (slack, most), |slot| mask |= 1 << slot);
+                let found = knapsack
+                    .solve(shape, Accuracy { miss: slack, steps: most }, |slot| mask |= 1 << slot);
                 assert!((found.utility - utility(mask)).abs() < 1e-12, "seed {seed}");
                 assert!(found.ceiling >= best - 1e-14, "seed {seed}");
                 assert!(most == 2 || found.ceiling <= found.utility + slack + 1e-11, "seed {seed}");

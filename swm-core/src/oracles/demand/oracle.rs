@@ -1,6 +1,6 @@
 //! Demand from what a valuation offers itself: its oracle, or its linear ceilings.
 
-use super::query::{Candidate, Query};
+use super::query::{PricedSlot, Query};
 use crate::base::sum_of_largest;
 use crate::instance::Offer;
 use crate::state::agent_ceiling;
@@ -8,7 +8,7 @@ use crate::state::agent_ceiling;
 impl Query<'_, '_, '_> {
     /// Asks the valuation's own oracle, if it has one, and says whether it had. Held items are free,
     /// and those that are no candidates cost more than they can add.
-    pub(super) fn ask(&mut self, candidates: &[Candidate]) -> Option<bool> {
+    pub(super) fn ask(&mut self, candidates: &[PricedSlot]) -> Option<bool> {
         let (market, agent) = (self.market, self.agent);
         let Some(oracle) = market.view(agent).demand_oracle() else { return Some(false) };
         let (items, alone) = (market.offers.items(agent), market.offers.range(agent));
@@ -32,7 +32,7 @@ impl Query<'_, '_, '_> {
         // An item that comes with a payment is always taken.
         let payments: f64 = candidates.iter().map(|c| (-c.price).max(0.0)).sum();
         self.bid.ceiling = ceiling - market.view(agent).value(&held) + payments;
-        let is_wanted = |c: &Candidate| {
+        let is_wanted = |c: &PricedSlot| {
             c.price < 0.0 || demand.bundle().binary_search(&(items[c.slot] as usize)).is_ok()
         };
         self.dive(candidates.iter().copied().filter(is_wanted)).map(|()| true)
@@ -40,7 +40,7 @@ impl Query<'_, '_, '_> {
 
     /// A ceiling on the utility of an agent that holds nothing, from the mean of `count` linear
     /// ceilings, taken along a Frank-Wolfe climb over the candidates.
-    pub(super) fn relax(&mut self, candidates: &[Candidate], count: u32) -> Option<f64> {
+    pub(super) fn relax(&mut self, candidates: &[PricedSlot], count: u32) -> Option<f64> {
         let (slots, room) = (self.market.offers.items(self.agent).len(), self.room());
         let (mut point, mut slopes) = (vec![0.0; slots], vec![0.0; slots]);
         let even = self.bid.offers.len() as f64 / candidates.len() as f64;

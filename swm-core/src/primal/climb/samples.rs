@@ -45,7 +45,7 @@ struct Kinds {
 
 impl Kinds {
     fn new(market: &Market, agent: usize) -> Self {
-        let kinds = market.slot_kinds(agent).0;
+        let kinds = market.slot_kinds(agent);
         let kind = |&slot: &u32| kinds.get(slot as usize).copied().unwrap_or(slot);
         let mut slots: Vec<_> = market.offers.open(agent).map(|own| own.slot() as u32).collect();
         slots.sort_by_key(kind);

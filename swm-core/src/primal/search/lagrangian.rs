@@ -74,7 +74,7 @@ impl<'a> AugmentedLagrangian<'a> {
         let lists = shortlist.by_agent(market);
         let first = FIRST_COEFFICIENT * shortlist.unit;
         self.coefficient = first;
-        while let Some(value) = self.sweep(&lists, &shortlist.multipliers, &mut meter) {
+        while let Some(value) = self.sweep(&lists, &mut meter) {
             if self.adjust_prices() {
                 best = best.max(value);
                 if value > run.objective_value() || !run.has_allocation() {
@@ -119,12 +119,7 @@ impl<'a> AugmentedLagrangian<'a> {
     }
 
     /// Lets each agent choose anew, and returns the welfare of all bids.
-    fn sweep(
-        &mut self,
-        lists: &[Vec<(u32, u32)>],
-        multipliers: &[f64],
-        meter: &mut Meter,
-    ) -> Option<f64> {
+    fn sweep(&mut self, lists: &[Vec<(u32, u32)>], meter: &mut Meter) -> Option<f64> {
         let Self { market, bidder, counts, prices, coefficient, .. } = self;
         let (offers, mut welfare, mut unlimited) =
             (market.offers, market.base_welfare(), market.meter(Budget::UNLIMITED));
@@ -134,8 +129,7 @@ impl<'a> AugmentedLagrangian<'a> {
             bid.offers.iter().for_each(|&offer| counts[offers.item(offer)] -= 1);
             let price = |item| Self::price(counts, prices, market, *coefficient, item);
             let priced = list.iter().map(|&(slot, item)| (slot as usize, price(item as usize)));
-            let is_done =
-                bidder.bid(holding, (priced, multipliers), |_| true, bid, &mut unlimited).is_some();
+            let is_done = bidder.bid(holding, priced, |_| true, bid, &mut unlimited).is_some();
             welfare += bid.utility + bid.offers.iter().map(|&o| price(offers.item(o))).sum::<f64>();
             bid.offers.iter().for_each(|&offer| counts[offers.item(offer)] += 1);
             self.work += bid.work;
