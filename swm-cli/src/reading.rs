@@ -85,10 +85,14 @@ impl<Set: FlagSet> Args for Flags<Set> {
                     .value_name(value)
                     .action(ArgAction::Append)
                     .allow_hyphen_values(name == "map"),
-                None if value.is_empty() => {
-                    flag.action(ArgAction::Set).num_args(0).default_missing_value("yes")
-                }
-                None => flag.value_name(value).allow_negative_numbers(true),
+                // The later of two counts, so that advice can be added to a command as it stands.
+                None if value.is_empty() => flag
+                    .action(ArgAction::Set)
+                    .num_args(0)
+                    .default_missing_value("yes")
+                    .overrides_with(name),
+                None if value == "FILE" => flag.value_name(value).allow_negative_numbers(true),
+                None => flag.value_name(value).allow_negative_numbers(true).overrides_with(name),
             }
         }))
     }

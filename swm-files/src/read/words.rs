@@ -192,6 +192,11 @@ pub(super) fn place(heading: &str) -> Option<usize> {
     bracketed.or_else(|| of(&parts(heading))).or_else(|| of(&parts(heading.split_once('(')?.1)))
 }
 
+/// Whether a cell is a rank in words, as `1st choice` is.
+pub(super) fn is_rank(text: &str) -> bool {
+    is_choice(text) && place(text).is_some() && !text.ends_with(|c: char| c.is_ascii_digit())
+}
+
 /// The numbers that count `headings` in any language, as those of `Toive 2` and `Toive 1` do.
 pub(super) fn numbering(headings: &[&str]) -> Option<Vec<usize>> {
     let numbers = |heading: &&str| -> Vec<usize> {

@@ -52,9 +52,9 @@ impl<'a> Entries<'a> {
             Err(error) if cell.kind() == Kind::Fault || is_number(cell.text()) => Err(error),
             Err(error) => {
                 let word = argument(cell.text());
-                Err(error
-                    .advise(PASS, format_args!("--map {word}=NUMBER"))
-                    .advise("If it rules its pair out, pass", format_args!("--map {word}=forbid")))
+                let error =
+                    error.hint("A word may stand for a NUMBER, or for forbid to rule its pair out");
+                Err(error.advise(PASS, format_args!("--map {word}=NUMBER")))
             }
         }
     }

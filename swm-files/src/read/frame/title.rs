@@ -82,6 +82,9 @@ pub(crate) fn check_stack(table: &CellTable, options: &Options) -> Result<()> {
     // Its cells differ, and are words over columns of numbers or of far shorter names.
     let heads_columns = |depth: usize| {
         let (row, rest) = (below[depth], &below[(depth + DEEPEST).min(below.len() - 1)..]);
+        if row.cells().filter(|it| !is_number(it.text())).nth(1).is_none() {
+            return false;
+        }
         let is_telling = |&at: &usize| {
             let texts = || rest.iter().filter_map(|it| it.get(at)).map(Cell::text);
             let is_short = |it: &str| rest.len() > DEEPEST && 2 * it.len() < row.text(at).len();

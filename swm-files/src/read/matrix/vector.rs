@@ -88,6 +88,9 @@ impl Vector<'_> {
         options: &Options,
     ) -> Result<(Vec<T>, bool)> {
         let all = table.rows();
+        if let Some((rows, columns)) = self.find_columns(&all) {
+            return self.read_columns(rows, columns, options);
+        }
         let (above, rows) = all.split_at(first_data_row(&all));
         let Some(first) = rows.first() else {
             return Err(error!("there are no {}s", self.noun)
@@ -120,6 +123,50 @@ impl Vector<'_> {
         for cell in cells {
             let (name, number) = (header.require(cell.column(), "name")?, notation.amount(cell)?);
             name.read(|name| self.fill(&mut slots, name, number))?;
+        }
+        self.by_name(slots)
+    }
+
+    /// Where a table has its numbers first, or has remarks: the rows that name a column each, and
+    /// the places of their names and their one column of numbers.
+    fn find_columns<'r, 't>(
+        &self,
+        all: &'r [CellRow<'t>],
+    ) -> Option<(&'r [CellRow<'t>], [usize; 2])> {
+        let (above, rows) = all.split_at(all.len().checked_sub(self.columns.len())?);
+        let last = rows.last()?;
+        let holds_names = |at: usize| {
+            let names = |row: &CellRow| self.columns.find(row.text(at)).is_some();
+            !is_number(last.text(at)) && rows.iter().all(names) && !above.iter().any(names)
+        };
+        let holds_numbers = |&at: &usize| {
+            let is_numeric = |row: &CellRow| is_number(row.text(at));
+            rows.iter().all(is_numeric) && !above.iter().any(is_numeric)
+        };
+        let name = last.cells().map(Cell::column).find(|&at| holds_names(at))?;
+        let [number] = Vec::from_iter(last.cells().map(Cell::column).filter(holds_numbers))[..]
+        else {
+            return None;
+        };
+        // An index has no heading, and a cut decimal makes a second column of numbers in some rows.
+        let is_headed = above.last().is_none_or(|header| header.get(number).is_some());
+        let is_sole = |row: &CellRow| row.cells().filter(|it| is_number(it.text())).count() == 1;
+        (is_headed && rows.len() > 1 && rows.iter().all(is_sole)).then_some((rows, [name, number]))
+    }
+
+    fn read_columns<T: Number>(
+        &mut self,
+        rows: &[CellRow],
+        [names, numbers]: [usize; 2],
+        options: &Options,
+    ) -> Result<(Vec<T>, bool)> {
+        let notation =
+            Notation::new(options.decimal, rows.iter().filter_map(|row| row.get(numbers)));
+        let mut slots = vec![None; self.columns.len()];
+        for row in rows {
+            let number = notation.amount(row.require(numbers, self.noun)?)?;
+            self.fill(&mut slots, row.text(names), number)
+                .map_err(|error| error.at(row.place()))?;
         }
         self.by_name(slots)
     }

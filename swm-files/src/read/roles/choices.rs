@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::doubts::{Doubts, Level};
 use super::survey::{Roles, Survey};
-use super::vocabulary::{self, Look, Vocabulary};
+use super::vocabulary::{self, Look, RARELY, Vocabulary};
 use crate::error::{Result, error};
 use crate::options::{Layout, Role};
 use crate::read::words;
@@ -58,6 +58,17 @@ fn find(survey: &Survey, agent: Option<usize>, doubts: &mut Doubts) -> Vec<usize
     let others = survey.free.iter().map(|&column| Vocabulary::of(survey, column));
     let all = Vec::from_iter(first.into_iter().chain(others));
     let mut found = vocabulary::choices(&all, &survey.beside.squeezed_items());
+    let free = Vec::from_iter(all.iter().filter(|it| Some(it.column) != agent));
+    let resembles = |own: &&Vocabulary| {
+        let kin = if found.is_empty() { &free[free.len() - 1..] } else { &found };
+        kin.iter().any(|it| it.column == own.column)
+            || kin.iter().any(|it| own.resembles(it))
+                && !kin.iter().any(|it| own.echoes(it, RARELY))
+    };
+    if found.len() < free.len() && free.len() > 1 && free.iter().all(resembles) {
+        doubts.notes.warn("every column is read as a choice, though they have few names in common");
+        found = free;
+    }
     doubt_unnumbered(survey, &mut found, doubts);
     let mut choices = Vec::from_iter(found.iter().map(|it| it.column));
     let is_filled = |column: &usize| frame.body.iter().any(|row| row.get(*column).is_some());
@@ -81,6 +92,15 @@ fn find(survey: &Survey, agent: Option<usize>, doubts: &mut Doubts) -> Vec<usize
             |&&at: &&usize| survey.first_repeat(at).is_some() && survey.profile(at).is_text();
         choices.extend(list.or(headed).or(rest.iter().rfind(recurs)).or(rest.last()));
     }
+    let mut cells = choices.iter().flat_map(|&column| survey.cells(column)).peekable();
+    if cells.peek().is_some()
+        && cells.all(|it| words::is_rank(it.text()))
+        && !found.iter().any(|it| it.is_placed)
+    {
+        let cause = "the cells hold ranks, so the headings may be the items";
+        doubts.raise(Level::Certain, cause, "--layout wide --minimize");
+        return choices;
+    }
     let is_ordered = order(survey, &mut choices, doubts);
     let others =
         Vec::from_iter(agent.iter().chain(&rest).copied().filter(|it| !choices.contains(it)));
@@ -103,10 +123,9 @@ fn doubt_unnumbered(survey: &Survey, found: &mut Vec<&Vocabulary>, doubts: &mut 
     // pandas heads a second column called `Choice` with `Choice.1`.
     let follows_first = place == Some(2) || heading.ends_with(".1");
     if let Some(odd) = found[usize::from(follows_first)..].iter().rfind(|it| !is_numbered(it)) {
-        let is_stray = odd.look == Look::Number && found.iter().any(|it| odd.echoes(it, 10));
-        if is_stray || place == Some(1) && !follows_first && odd.column < found[start].column {
-            let stray = odd.column;
-            return found.retain(|it| it.column != stray);
+        if place == Some(1) && !follows_first && odd.column < found[start].column {
+            found.drain(..start);
+            return;
         }
         let (subject, spelled) = (survey.frame.mention(odd.column), survey.frame.spell(odd.column));
         let cause = format!("{subject} has no number, and may hold no choices");
@@ -139,9 +158,12 @@ fn doubt_others(
         None => String::new(),
     };
     doubts.raise(Level::Certain, cause, agents + &naming(survey, Role::Choice, choices));
-    if choices.len() == 1
-        && !others.is_empty()
-        && agent.is_none_or(|column| names(survey, others) == [column])
+    if !strays.is_empty()
+        && others.len() > 1
+        && strays.iter().all(|&at| Look::of(survey, at) == Look::of(survey, choices[0]))
+        && agent.is_none_or(|column| {
+            Look::of(survey, column) != Look::Time && survey.first_repeat(column).is_none()
+        })
     {
         doubts.or("If all hold choices", naming(survey, Role::Choice, &survey.free));
     }

@@ -6,7 +6,6 @@ use crate::error::{Error, Result};
 use crate::notes::Notes;
 use crate::options::{Layout, Word};
 use crate::read::advice::PASS;
-use crate::text::listed;
 
 const MOST_CAUSES: usize = 3;
 
@@ -82,7 +81,7 @@ impl<'n> Doubts<'n> {
         if self.is_readable {
             self.or("To read the table as it stands", format_args!("--layout {}", layout.word()));
         }
-        let causes = listed(self.causes.into_iter(), MOST_CAUSES);
+        let causes = self.causes[..self.causes.len().min(MOST_CAUSES)].join("; ");
         let error = Error::new(causes).advise(PASS, self.options.join(" "));
         let advise = |error: Error, (case, options)| error.advise(format!("{case}, pass"), options);
         Err(self.alternatives.into_iter().fold(error, advise))

@@ -76,13 +76,14 @@ fn numbers_the_columns(survey: &Survey, columns: &[usize], notes: &mut Notes) ->
     if corner == Kinship::Alike || is_number(top.text(left)) || !own.is_whole() || rows.len() < 2 {
         return false;
     }
-    let are_unlike = own.least > below.most || 2 * below.wholes < below.numbers;
-    let is_sure = own.rises && (corner == Kinship::Apart || are_unlike && own.counts_up());
+    let are_unlike = own.least > 2.0 * below.most || 2 * below.wholes + 3 < below.numbers;
+    let is_sure = corner == Kinship::Apart || are_unlike && own.counts_up();
     // In a table of ranks, 1, 2, 3 is a row like any other.
     let is_ranking =
         |it: Profile| it.least == own.least && it.most - it.least + 1.0 == it.numbers as f64;
-    let is_likely = own.counts_up() && !rows.iter().map(profile).all(is_ranking)
-        || are_unlike && own.numbers > 1;
+    let counts = own.counts_up() && (own.least <= 1.0 || own.numbers > 3 || own.least > below.most);
+    let is_likely = survey.options.layout != Some(Layout::Choices)
+        && (counts && !rows.iter().map(profile).all(is_ranking) || are_unlike && own.numbers > 1);
     if is_likely && !is_sure {
         notes.suggest("the first row is read as a header, but may be an agent", "--header no");
     }

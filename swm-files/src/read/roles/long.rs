@@ -6,6 +6,7 @@ use super::doubts::{Doubts, Level};
 use super::layout::OF_OFFERS;
 use super::sense;
 use super::survey::{Roles, Survey};
+use super::vocabulary::{self, Look, Vocabulary};
 use crate::error::{Result, error};
 use crate::options::{Layout, Role};
 use crate::read::frame::margins::above_summary;
@@ -192,6 +193,15 @@ fn leave_out_the_rest(survey: &Survey, doubts: &mut Doubts) -> Result<()> {
             let error = error.advise("If not, pass", format_args!("--ignore {column}"));
             return Err(error.at(frame.top.place()));
         }
+    }
+    let free = Vec::from_iter(survey.free.iter().map(|&column| Vocabulary::of(survey, column)));
+    let choices = vocabulary::choices(&free, &HashSet::default());
+    let has_values = survey.column(Role::Value).is_some_and(|it| VALUES.is_in(frame.heading(it)));
+    if let ([first, _, ..], false) = (&choices[..], has_values)
+        && first.look == Look::Name
+    {
+        let cause = format!("{} and others may hold choices", frame.mention(first.column));
+        doubts.raise(Level::Probable, cause, "--layout choices");
     }
     if !survey.free.is_empty() {
         let names = listed(survey.free.iter().map(|&column| quoted(frame.heading(column))), 5);

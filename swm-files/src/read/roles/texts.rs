@@ -28,21 +28,6 @@ pub(super) fn doubt<'a>(
         (&survey.frame, Vec::from_iter(items.iter().filter(is_text).map(|it| it.0)));
     let has_numbers = items.iter().any(|item| item.1.numbers > 0);
     let Some(&first) = texts.first() else { return false };
-    // A form's first column is the time or the number of the answer.
-    let is_no_name =
-        |&agent: &usize| Look::of(survey, agent) == Look::Time || IDS.ends(frame.heading(agent));
-    let may_name = |&at: &usize| {
-        !is_named && at < first && items.len() > 1 && names(survey, &[at, first]) == [first]
-    };
-    if let Some(agent) = survey.column(Role::Agent).filter(is_no_name).filter(may_name) {
-        let cause = format!(
-            "{} seems to name the agents, and not {}",
-            frame.mention(first),
-            frame.mention(agent)
-        );
-        doubts.raise(Level::Certain, cause, format_args!("--ignore {}", frame.spell(agent)));
-        return !has_numbers;
-    }
     // Marks recur from column to column, and a class or a remark stays in its own.
     let all = Vec::from_iter(texts.iter().map(|&column| Vocabulary::of(survey, column)));
     let (marks, remarks): (Vec<_>, Vec<_>) =
@@ -54,6 +39,25 @@ pub(super) fn doubt<'a>(
     };
     let remarks =
         Vec::from_iter(remarks.iter().map(|it| it.column).filter(|it| !marks.contains(it)));
+    // A form's first column is the time or the number of the answer.
+    let is_no_name =
+        |&agent: &usize| Look::of(survey, agent) == Look::Time || IDS.ends(frame.heading(agent));
+    if let Some(agent) =
+        survey.column(Role::Agent).filter(is_no_name).filter(|_| !is_named && items.len() > 1)
+    {
+        let candidates = Vec::from_iter(
+            [agent, first].into_iter().chain(remarks.iter().copied().filter(|&it| it > first)),
+        );
+        let mut options = format!("--ignore {}", frame.spell(agent));
+        let names = names(survey, &candidates);
+        if names != [first] {
+            options += &format!(" {}", naming(survey, Role::Agent, names));
+        }
+        if !names.contains(&agent) {
+            let cause = format!("{} seems not to name the agents", frame.mention(agent));
+            return doubts.raise(Level::Certain, cause, options);
+        }
+    }
     let ignoring = remarks.iter().map(|&column| format!("--ignore {}", frame.spell(column)));
     let cells = survey.sample().iter().flat_map(|row| marks.iter().filter_map(|&at| row.get(at)));
     let mut seen = HashSet::default();
@@ -62,7 +66,10 @@ pub(super) fn doubt<'a>(
             .filter(|&it| survey.entries.is_word(it) && seen.insert(it.text()))
             .take(MOST_MARKS + 1),
     );
-    let maps = found.iter().map(|cell| format!("--map {}=NUMBER", argument(cell.text())));
+    let maps = found.iter().map(|cell| cell.text()).map(|word| {
+        let rank = words::place(word).filter(|_| words::is_rank(word));
+        format!("--map {}={}", argument(word), rank.map_or("NUMBER".into(), |it| it.to_string()))
+    });
     let options = Vec::from_iter(ignoring.chain(maps)).join(" ");
     let has_no_repeat = |row: &CellRow<'a>| {
         let mut own = HashSet::default();
@@ -78,7 +85,7 @@ pub(super) fn doubt<'a>(
         || may_be_choices && found.len() > MOST_MARKS
         || survey.options.layout.is_none() && all.iter().any(|it| it.is_placed || is_list(it));
     let cause = match remarks[..] {
-        [_, ..] if !are_choices => format!(
+        [_, ..] if !are_choices || found.is_empty() => format!(
             "there are no numbers in {}",
             listed(remarks.iter().map(|&at| frame.mention(at)), 3)
         ),

@@ -8,6 +8,11 @@ use crate::read::cells::notation::is_number;
 use crate::read::words;
 use crate::text::squeezed;
 
+/// One entry in so many is more than chance, or than people's slips, would give.
+const OFTEN: usize = 3;
+/// One row in so many may repeat a choice by a slip.
+pub(super) const RARELY: usize = 30;
+
 /// What all the cells of a column look like.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Look {
@@ -52,7 +57,13 @@ impl Vocabulary {
         });
         let (uses, heading) = (Vec::from_iter(uses), survey.frame.heading(column));
         let names = uses.iter().map(|it| it.1.clone()).collect();
-        let is_placed = words::is_choice(heading) && words::place(heading).is_some();
+        // `First` alone heads a first name, unless a second follows and no other first.
+        let place = |it: &str| words::place(it).filter(|_| words::is_choice(it));
+        let places = || survey.frame.top.cells().filter_map(|it| place(it.text()));
+        let is_placed = place(heading).is_some_and(|own| {
+            !heading.eq_ignore_ascii_case("first")
+                || places().filter(|&it| it == own).count() == 1 && places().count() > 1
+        });
         let series = survey.frame.header.map_or(Some(String::new()), |_| words::series(heading));
         Self {
             column,
@@ -67,8 +78,8 @@ impl Vocabulary {
 
     /// Whether its names recur so often that it has shown most of those that it draws on.
     fn is_settled(&self) -> bool {
-        // It takes more rows to outweigh `Toive 1`, which is a word, than `Q1`.
-        let fewest = if self.series.as_ref().is_some_and(|stem| stem.len() > 2) { 12 } else { 4 };
+        // It takes fewer rows to outweigh `Q1`, which says nothing, than `Toive 1`.
+        let fewest = if self.series.as_ref().is_some_and(|stem| stem.len() < 3) { 4 } else { 12 };
         self.uses.len() >= (3 * self.names.len() / 2).max(fewest)
     }
 
@@ -81,19 +92,34 @@ impl Vocabulary {
         self.column != other.column && self.series.is_some() && self.series == other.series
     }
 
+    /// Whether the two may draw on one set of names, and have few in common by chance.
+    fn may_differ_by_chance(&self, other: &Self) -> bool {
+        self.look == other.look && !self.is_settled() && !other.is_settled()
+    }
+
     /// Whether the headings make the two a pair, and the cells do not speak against it.
     fn is_headed_like(&self, other: &Self) -> bool {
-        let may_be_chance = self.look == other.look && !self.is_settled() && !other.is_settled();
-        let has_word = || self.words.iter().any(|it| it.len() > 3 && other.words.contains(it));
-        let meet = || self.column != other.column && !self.names.is_disjoint(&other.names);
-        self.is_placed && other.is_placed
-            || self.is_serial(other) && (may_be_chance || self.uses.is_empty() || meet())
-            || may_be_chance && has_word() && meet()
+        let agree = || {
+            self.may_differ_by_chance(other)
+                || self.uses.is_empty()
+                || !self.names.is_disjoint(&other.names)
+        };
+        self.is_placed && other.is_placed || self.is_serial(other) && agree()
+    }
+
+    /// Whether a name, a series of names or a word in the headings links the two, among so many
+    /// names that no more is to be expected.
+    pub(super) fn resembles(&self, other: &Self) -> bool {
+        let has_word = self.words.iter().any(|it| it.len() > 3 && other.words.contains(it));
+        let stem = |it: &Self| words::series(&it.uses.first()?.1).filter(|stem| !stem.is_empty());
+        let has_stem = stem(self).is_some() && stem(self) == stem(other);
+        self.may_differ_by_chance(other)
+            && (has_word || has_stem || !self.names.is_disjoint(&other.names))
     }
 
     /// Whether a third of its entries pass `test`.
     fn often(&self, test: impl Fn(&String) -> bool) -> bool {
-        3 * self.uses.iter().filter(|it| test(&it.1)).count() >= self.uses.len().max(1)
+        OFTEN * self.uses.iter().filter(|it| test(&it.1)).count() >= self.uses.len().max(1)
     }
 
     /// Whether it has the same name as `other` in one row of `rows` or more, as marks and answers
@@ -122,7 +148,7 @@ pub(super) fn choices<'v>(
             || is_listed(own)
             || columns.iter().any(|other| own.is_headed_like(other))
             || own.often(|name| columns_with[name] > 1)
-                && !neighbours.into_iter().flatten().any(|other| own.echoes(other, 3))
+                && !neighbours.into_iter().flatten().any(|other| own.echoes(other, OFTEN))
     };
     let mut sets: Vec<Vec<&Vocabulary>> = Vec::new();
     for (_, own) in columns.iter().enumerate().filter(has_evidence) {
@@ -136,9 +162,23 @@ pub(super) fn choices<'v>(
         sets.push(set);
     }
     let weight = |set: &Vec<&Vocabulary>| {
-        (set.iter().any(|it| is_listed(it)), set.iter().any(|it| it.is_placed), set.len())
+        let any = |test: &dyn Fn(&Vocabulary) -> bool| set.iter().any(|it| test(it));
+        // Many choose one item, and few the same friend.
+        let is_popular = any(&|it| it.is_settled() && it.uses.len() > 3 * it.names.len());
+        (any(&is_listed), any(&|it| it.is_placed), is_popular, set.len())
     };
-    let mut best = sets.into_iter().max_by_key(weight).unwrap_or_default();
+    let set = sets.into_iter().max_by_key(weight).unwrap_or_default();
+    // A year or a mark falls among numbered items, but it has few of them, and repeats choices.
+    let is_mark = |own: &Vocabulary| {
+        own.look == Look::Number
+            && !own.is_placed
+            && !set.iter().any(|it| own.is_serial(it))
+            && set.iter().any(|it| {
+                own.echoes(it, RARELY)
+                    && (it.is_placed || it.series.is_some() || it.names.len() > 2 * own.names.len())
+            })
+    };
+    let mut best = Vec::from_iter(set.iter().copied().filter(|it| !is_mark(it)));
     best.sort_by_key(|it| it.column);
     best
 }

@@ -5,7 +5,8 @@ use foldhash::HashMap;
 use super::headings::{find_column, no_such_column};
 use crate::error::{Result, error};
 use crate::options::{Options, Role};
-use crate::read::cells::CellTable;
+use crate::read::cells::{CellRow, CellTable};
+use crate::read::words;
 
 /// Whether a heading is meant for a program, as a survey's `{"ImportId":"QID1"}` is.
 pub(crate) fn is_tag(heading: &str) -> bool {
@@ -33,13 +34,23 @@ pub(crate) fn header(table: &mut CellTable, count: usize) -> Result<()> {
             own.extend(Some(*left).filter(|text| !text.is_empty() && !is_tag(text)));
         }
         own.dedup();
+        // Beside a unit or a caption, `budget` is still the budget.
+        let term = stack.iter().find_map(|row| term(*row, column, row.index() == lowest.index()));
         parts.extend(own.iter().map(|&part| (column, part.to_string())));
-        headings.push(((lowest.index(), column), own.join(" ")));
+        headings.push(((lowest.index(), column), term.map_or_else(|| own.join(" "), String::from)));
     }
     let upper = Vec::from_iter(stack[..count - 1].iter().map(|row| row.index()));
     table.clear_rows(&upper);
     table.joined_headings = parts;
     table.overwrite(&headings)
+}
+
+/// The heading in a column, if it is an agent's term and stands over that column alone.
+fn term(row: CellRow<'_>, column: usize, is_lowest: bool) -> Option<&str> {
+    let heading = row.text(column);
+    words::role(heading).filter(|role| role.is_of_agents())?;
+    let is_alone = is_lowest || row.get(column + 1).is_some() || row.width() == column + 1;
+    (is_alone && row.cells().filter(|cell| cell.text() == heading).count() == 1).then_some(heading)
 }
 
 /// Joins the columns that `--column` gives the role of a name, if there are several, and leaves

@@ -101,6 +101,30 @@ fn a_column_is_a_choice_only_on_evidence() {
         ),
     ];
     assert_asks(&counts, &format!("{CHOICES} --header no"), -6.0);
+    let first_names = "Id,First,1st choice,2nd choice / a,Jo,x,y / b,Lu,y,x";
+    assert_refused(read(first_names, CHOICES), "choices in column \"First\"");
+    let years =
+        "Naam,Jaar,Keus,Reserve / a,1,1,2 / b,2,3,4 / c,1,5,3 / d,1,2,6 / e,2,6,3 / f,2,4,5";
+    assert_asks(
+        &[(years, "--column agent=Naam --column choice=Keus --column choice=Reserve")],
+        CHOICES,
+        -6.0,
+    );
+    let grid =
+        "Name,Judo,Chess / a,1st choice,2nd choice / b,2nd choice,1st choice / c,1st choice,";
+    let ranks =
+        "--layout wide --minimize --map \"1st choice\"=1 --map \"2nd choice\"=2 --per-agent 1";
+    assert_asks(&[(grid, ranks)], CHOICES, -3.0);
+    let long = "Cognome,Nome,Classe,Prima,Seconda / Ré,Ida,1,x,y / Ré,Leo,2,y,z / Po,Ida,1,z,x";
+    let named =
+        "--column agent=Cognome --column agent=Nome --column choice=Prima --column choice=Seconda";
+    assert_asks(&[(long, &format!("--layout choices {named}"))], "", -3.0);
+    let sparse = "Nimi,Paras toive,Toinen toive,Muu toive / a,p,q,r / b,s,t,p / c,u,v,w";
+    assert_warns(
+        &[sparse, "Nimi,paras,muu / a,P1,P7 / b,P2,P31 / c,P2,P5"],
+        CHOICES,
+        "few names in common",
+    );
     let listed = "Elev,Helst,Ellers / a,x,y / b,x,z / c,x,y + Kurs / x / y / z";
     assert_worth(&[listed], CHOICES, -4.0);
 }
@@ -260,7 +284,13 @@ fn ordinary_tables_are_read() {
         "",
         14.0,
     );
-    assert_refused(read("Ana,1,2,3 / Ben,2,1,3 / Cleo,3,1,2", ""), "--header no");
+    for headless in [
+        "Ana,1,2,3 / Ben,2,1,3 / Cleo,3,1,2",
+        "Ana,9,7 / Ben,4,1 / Cleo,3,5",
+        "Ana,3,4 / Ben,5,1 / Cleo,2,2",
+    ] {
+        assert_refused(read(headless, ""), "--header no");
+    }
     assert_worth(
         &[
             "close-bids-taken-for-ids.csv",
@@ -329,6 +359,7 @@ fn stacked_headings_are_joined() {
     assert_eq!(read(stacks[2].0, "--header-rows 2").unwrap().item(3), "Di 10");
     let named = read(survey, "--header-rows 3 --ignore Q1_1 --minimize --per-item 1").unwrap();
     assert_eq!(named.item(0), "Q1_2 Rank the projects - Maps");
+    assert_worth(&["shop,noon,night,budget / ,EUR,EUR,EUR / Ida,5,4,6"], "--header-rows 2", 6.0);
     assert_refused(read(survey, "--header-rows 6"), "no row below");
 }
 

@@ -119,9 +119,10 @@ fn offer_tables() {
     });
 }
 
-/// The files under `tests/tables` that are workbooks, or those that are not.
+/// The files under `tests/tables` and `tests/forms` that are workbooks, or those that are not.
 fn tables(are_workbooks: bool) -> Vec<Vec<u8>> {
-    let folder = std::fs::read_dir(in_repository("swm-files/tests/tables")).unwrap();
+    let folders = ["tables", "forms"].map(|name| in_repository("swm-files/tests").join(name));
+    let folder = folders.iter().flat_map(|folder| std::fs::read_dir(folder).unwrap());
     let mut files: Vec<_> =
         folder.map(|file| std::fs::read(file.unwrap().path()).unwrap()).collect();
     files.retain(|bytes| bytes.starts_with(b"PK") == are_workbooks);
@@ -154,6 +155,14 @@ fn peoples_tables() {
         "--curve sqrt",
         "--per-agent 2..",
         "--objective nash",
+        "--column choice=3 --column choice=2",
+        "--column agent=3 --column agent=1",
+        "--column item=2 --column item=4",
+        "--split ;",
+        "--ranks 1,4",
+        "--range B2:E",
+        "--header-rows 2",
+        "--duplicates last",
     ];
     fuzz(tables(false), |bytes, rng| {
         let count = rng.random_range(0..4);
@@ -169,6 +178,7 @@ fn side_files() {
         "who,capacity,minimum,budget,room\nIda,2,1,5,3\nOmar,,0,,9",
         "what,supply,size,group\na,2,0.5,x\nb,1,3,x",
         "agent,item\nIda,a\nOmar,b",
+        "what\na\nb",
     ];
     let pool = files.iter().flat_map(|text| as_saved(text)).map(|(_, bytes)| bytes);
     fuzz(pool.collect(), |bytes, rng| {

@@ -263,3 +263,18 @@ proptest! {
         prop_assert_eq!(bits(&read("m", text, None)), digits(&rows));
     }
 }
+
+#[test]
+fn weights_may_come_before_their_names_or_beside_remarks() {
+    let weights = |file: &str| {
+        let named = matrix::<f64>("a.csv", "who,tea,jam\nann,1,0\nbob,1,1", Some(file.as_bytes()));
+        named.unwrap().instance().weights().to_vec()
+    };
+    for file in [
+        "weight,product\n3,jam\n1,tea",
+        "product,weight,remark\ntea,1,checked\njam,3,",
+        "Details,Values\nproduct,weight\ntea,1\njam,3",
+    ] {
+        assert_eq!(weights(file), weights("tea,1\njam,3"), "{file}");
+    }
+}

@@ -35,7 +35,7 @@ pub(super) fn list<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Result<
         writeln!(
             out,
             "<tr><td>{}{}{}<td>{}",
-            escaped(&clipped(&names.get(agent), 40)),
+            escaped(&names.short(agent, 40)),
             bar(&value.to_string(), value.float.abs(), highest, class),
             bar(&(grouped(bundle.len()) + &limit), bundle.len() as f64, heaviest as f64, "plain"),
             escaped(&shares.items.shown(bundle, 6)),
@@ -56,7 +56,7 @@ pub(super) fn limits<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Resul
         writeln!(
             out,
             "<tr><td>{}<td>{}{}<td>{}",
-            escaped(&clipped(&shares.agents.get(load.agent), 40)),
+            escaped(&shares.agents.short(load.agent, 40)),
             escaped(&clipped(&load.name(), 40)),
             bar(&total.to_string(), total.float, most.unwrap_or(total.float), "gauge"),
             range(load.limit),

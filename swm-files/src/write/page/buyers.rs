@@ -6,7 +6,7 @@ use abmp::{Instance, Scheme};
 use swm_core::Number;
 
 use super::html::{MOST_LINES, bar, escaped, open_list};
-use crate::text::{clipped, grouped, rounded};
+use crate::text::{grouped, rounded};
 use crate::write::partitions::Partitions;
 use crate::write::run::{RunFacts, largest};
 use crate::write::target::Sink;
@@ -80,7 +80,7 @@ impl Buyers {
             writeln!(
                 out,
                 "<tr><td>{}{}{}<td>{}",
-                escaped(&clipped(&rows.get(row), 40)),
+                escaped(&rows.short(row, 40)),
                 bar(&rounded(self.revenue[row], 4), self.revenue[row], highest, ""),
                 bar(&grouped(bought.len()), bought.len() as f64, heaviest as f64, "plain"),
                 escaped(&columns.shown(&bought, 6)),

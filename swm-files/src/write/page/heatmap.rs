@@ -6,7 +6,7 @@ use swm_core::Number;
 
 use super::buyers::Buyers;
 use super::html::escaped;
-use crate::text::{clipped, rounded};
+use crate::text::rounded;
 use crate::write::partitions::Partitions;
 use crate::write::run::largest;
 use crate::write::target::Sink;
@@ -122,11 +122,11 @@ impl<'a, T: Number> View<'a, T> {
         write!(out, "<section class=scroll><h3>{title}</h3>")?;
         write!(out, "<table class=grid style=\"--side:{side}px\"><thead><tr><th>")?;
         for &column in &self.columns {
-            write!(out, "<th><span>{}</span>", escaped(&clipped(&input.columns.get(column), 16)))?;
+            write!(out, "<th><span>{}</span>", escaped(&input.columns.short(column, 16)))?;
         }
         writeln!(out, "</thead>")?;
         for &row in &self.rows {
-            write!(out, "<tr><th>{}", escaped(&clipped(&input.rows.get(row), 12)))?;
+            write!(out, "<tr><th>{}", escaped(&input.rows.short(row, 12)))?;
             for Cell { share, text, class, hint } in cells(row)? {
                 if share == 0.0 {
                     write!(out, "<td>{text}")?;
