@@ -90,10 +90,8 @@ def assign(
 
     def work(start_search: Callable[[], _swm.Search]) -> Result:
         rules = _rules(musts, nevers, shares) if musts or nevers or shares is not None else {}
-        built, names = (
-            Limits(items, exact)(shared) if shared else (),
-            (agents.texts(), items.texts()),
-        )
+        built = Limits(items, exact)(shared) if shared else ()
+        names = agents.texts(), items.texts()
         try:
             native = _fractions(found, minimize) if exact else cells.native("scores", False)
             rows = Scores(native, minimize, curve)

@@ -42,6 +42,20 @@ class _Measured:
     def __getitem__(self, span: slice) -> "_Measured":
         return _Measured(self.given[span], self.scaled[span], self.squares[span])
 
+    def rough_ranks(self, others: "_Measured") -> Floats:
+        """2xy − x² − y² for each pair. For dense rows, one product does it all."""
+        if is_sparse(self.scaled) or is_sparse(others.scaled):
+            ranks = products(2 * self.scaled, others.scaled)
+            ranks -= others.squares
+            ranks -= self.squares[:, np.newaxis]
+            return ranks
+        own = np.column_stack([2 * self.scaled, -self.squares, -np.ones(len(self.squares))])
+        return products(own, others.extended)
+
+    @cached_property
+    def extended(self) -> Floats:
+        return np.column_stack([self.scaled, np.ones(len(self.squares)), self.squares])
+
 
 class Gaussian(Kernel):
     """exp(−gamma · distance²). By default gamma is 1 over the points' total variance."""
@@ -93,9 +107,7 @@ class Gaussian(Kernel):
         """Minus gamma times the squared distances."""
         # What overflows is in doubt, and so is computed again.
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            ranks = products(2 * rows.scaled, others.scaled)
-            ranks -= others.squares
-            ranks -= rows.squares[:, np.newaxis]
+            ranks = rows.rough_ranks(others)
             own, their = self._doubtful(ranks, rows, others)
             for span in spans(len(own), self.terms):
                 apart = _differences(rows.given[own[span]], others.given[their[span]])
