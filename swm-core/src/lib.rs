@@ -54,12 +54,13 @@ pub use base::{
 pub use instance::{Envy, Problem};
 pub use model::{
     Agent, Allocation, Cursor, Demand, DemandOracle, FnValuation, Limit, Objective, ProblemBuilder,
-    Valuation, ValueOracle, from_fn,
+    Quota, Valuation, ValueOracle, from_fn,
 };
 pub use num_rational::BigRational;
 pub use primal::FractionalAllocation;
 pub use runtime::{
-    Cancellation, Monitor, Phase, Progress, Queries, Settings, Solution, Termination,
+    Cancellation, Constraint, Monitor, Multiplier, Phase, Progress, Queries, Settings, Solution,
+    Termination,
 };
 #[cfg(feature = "config-lp")]
 pub use solvers::ConfigLp;

@@ -21,7 +21,7 @@ impl<T: Number> Problem<T> {
     /// Who envies whom, ordered by the agent that envies. The allocation is EF1 if every entry is.
     ///
     /// An agent compares its value for each bundle, divided by the entitlement of the bundle's
-    /// holder. It counts only items that it may take, and passes over its other rules. In `f64`,
+    /// holder. It envies no bundle that its own rules keep it from taking. In `f64`,
     /// values within 10⁻⁹ of each other are equal. It takes a value query for each pair of agents,
     /// and more for each envy.
     ///
@@ -50,11 +50,13 @@ impl<T: Number> Problem<T> {
                             * own.abs();
                     theirs.clone() / agents[other].entitlement() > own + margin
                 };
-                let mut wanted = bundles[other].clone();
-                wanted.retain(|&item| agents[agent].may_take(item));
-                let theirs = self.value(agent, &wanted)?;
+                let wanted = &bundles[other];
+                if !self.suits(agent, wanted) {
+                    continue;
+                }
+                let theirs = self.value(agent, wanted)?;
                 if envies(own, &theirs) {
-                    let is_ef1 = self.any_less_one(agent, &wanted, |less| !envies(own, less))?
+                    let is_ef1 = self.any_less_one(agent, wanted, |less| !envies(own, less))?
                         || self
                             .any_less_one(agent, &bundles[agent], |less| !envies(less, &theirs))?;
                     found.push(Envy { agent, other, is_ef1 });

@@ -32,7 +32,7 @@ impl Layout {
     /// `extra` has, for each agent or for none, items that must be offers.
     pub(crate) fn new<T: Number>(statement: &Statement<T>, extra: &[Vec<usize>]) -> Result<Self> {
         let agents = &statement.agents;
-        let mut twins = first_twins(agents);
+        let mut twins = first_twins(statement);
         let slots = Slots::new(statement, &twins, extra)?;
         if !slots.is_complete {
             twins = (0..agents.len()).collect();
@@ -84,14 +84,23 @@ fn worst_tolerance<T: Number>(agents: &[Agent<T>]) -> Result<f64> {
     })
 }
 
-/// For each agent, the first that is known to be just like it.
-fn first_twins<T: Number>(agents: &[Agent<T>]) -> Vec<usize> {
+/// For each agent, the first that is known to be just like it, in every row too.
+fn first_twins<T: Number>(statement: &Statement<T>) -> Vec<usize> {
+    let agents = &statement.agents;
+    // The quotas that list each agent, with its weights.
+    let mut listed = vec![(Vec::new(), Vec::new()); agents.len()];
+    for (quota, rule) in statement.quotas.iter().enumerate() {
+        for (agent, weight) in rule.weights.iter().flat_map(|weights| weights.iter()) {
+            listed[agent].0.push(quota);
+            listed[agent].1.push(weight);
+        }
+    }
     let mut firsts = HashMap::new();
     let twins = agents.iter().enumerate().map(|(position, agent)| {
         let address = Arc::as_ptr(&agent.valuation).cast::<()>();
         let key = (address, agent.minimum(), agent.capacity(), agent.forbidden(), agent.required());
-        let first = firsts.entry(key).or_insert(position);
-        if !agents[*first].is_twin_of(agent) {
+        let first = firsts.entry((key, &listed[position].0)).or_insert(position);
+        if !agents[*first].is_twin_of(agent) || listed[*first] != listed[position] {
             *first = position;
         }
         *first

@@ -3,6 +3,8 @@
 mod curve;
 mod curved;
 mod envy;
+mod feasibility;
+mod joint;
 mod layout;
 mod offers;
 mod problem;
@@ -10,14 +12,18 @@ mod refute;
 mod reslotted;
 mod rows;
 mod slots;
+mod span;
 mod view;
 
 pub(crate) use curve::Curve;
 pub(crate) use curved::Curved;
 pub use envy::Envy;
+pub(crate) use joint::{Gate, JointLoads};
 pub(crate) use layout::Layout;
 pub(crate) use offers::{Offer, Offers};
 pub use problem::Problem;
 pub(crate) use refute::check_requirements;
-pub(crate) use rows::{Rows, Span};
+pub(crate) use reslotted::Reslotted;
+pub(crate) use rows::{Rows, Source};
+pub(crate) use span::Span;
 pub(crate) use view::{Summed, View};

@@ -34,7 +34,8 @@ impl Offer {
 /// Numbers the offers agent by agent, so that a slice of a per-offer array lines up with one
 /// valuation's slots. An offer is *closed* if no feasible allocation uses it.
 ///
-/// Required pairs are no offers. Every minimum, capacity and supply is what they leave.
+/// Required pairs are no offers. Every minimum, capacity and supply is what they leave. The minimum
+/// of an item or an agent that may close is 0 here, and a joint row has the rest.
 #[derive(Clone)]
 pub(crate) struct Offers {
     starts: Vec<usize>,
@@ -76,27 +77,38 @@ impl Offers {
             supplies[item] = supplies[item].saturating_sub(1);
             item_minimums[item] = item_minimums[item].saturating_sub(1);
         }
+        if !statement.optional_items.is_empty() {
+            let optional = item_minimums.iter_mut().zip(statement.items_that_may_close());
+            optional.filter(|(_, may_close)| *may_close).for_each(|(minimum, _)| *minimum = 0);
+        }
         let starts = prefix_sums(items.iter().map(|items| items.len()));
         let forbidden =
             agents.iter().map(|a| a.allowed().is_none().then(|| a.forbidden().to_vec()));
-        let mut offers = Self {
-            closed: Bits::new(starts[agents.len()]),
-            starts,
-            items,
-            open_counts: Vec::new(),
-            minimums: agents
-                .iter()
-                .map(|a| a.minimum().saturating_sub(a.required().len()))
-                .collect(),
-            capacities: Vec::new(),
-            required: agents.iter().map(|agent| agent.required().to_vec()).collect(),
-            taker_counts: vec![0; supplies.len()],
-            item_minimums,
-            supplies: Vec::new(),
-            takers: OnceLock::new(),
-            twins,
-            forbidden: (!is_complete).then(|| forbidden.collect()),
-        };
+        let mut offers =
+            Self {
+                closed: Bits::new(starts[agents.len()]),
+                starts,
+                items,
+                open_counts: Vec::new(),
+                minimums: agents
+                    .iter()
+                    .map(|a| {
+                        if a.may_close() {
+                            0
+                        } else {
+                            a.minimum().saturating_sub(a.required().len())
+                        }
+                    })
+                    .collect(),
+                capacities: Vec::new(),
+                required: agents.iter().map(|agent| agent.required().to_vec()).collect(),
+                taker_counts: vec![0; supplies.len()],
+                item_minimums,
+                supplies: Vec::new(),
+                takers: OnceLock::new(),
+                twins,
+                forbidden: (!is_complete).then(|| forbidden.collect()),
+            };
         offers.close(statement, &supplies);
         let takers = |item| if is_complete { offers.taker_count(item) } else { agents.len() };
         offers.supplies = (0..supplies.len()).map(|j| supplies[j].min(takers(j)) as u32).collect();

@@ -1,6 +1,5 @@
-//! A whole problem, and the definition of a feasible allocation and its welfare.
+//! A whole problem, and the welfare of an allocation.
 
-use std::cmp::Ordering;
 use std::fmt;
 
 use num_integer::Integer;
@@ -8,7 +7,7 @@ use num_integer::Integer;
 use super::layout::Layout;
 use crate::model::{Statement, slot_count};
 use crate::{
-    Agent, Allocation, Error, Infeasibility, Limit, Number, Objective, ProblemBuilder, Result, Rule,
+    Agent, Allocation, Error, Limit, Number, Objective, ProblemBuilder, Quota, Result, Rule,
 };
 
 /// A validated welfare problem: share the items among the agents for the greatest welfare.
@@ -59,7 +58,7 @@ impl<T: Number> Problem<T> {
         Self::builder(supplies.len()).with_supplies(supplies).with_agents(agents).build()
     }
 
-    /// Begins a problem that may also have minimums for items, shared limits and an objective.
+    /// Begins a problem that may also have minimums for items, shared limits, quotas and an objective.
     ///
     /// ```
     /// use swm_core::{Agent, Allocation, Problem};
@@ -90,7 +89,7 @@ impl<T: Number> Problem<T> {
         &self.statement.supplies
     }
 
-    /// For each item, the fewest agents that it goes to.
+    /// For each item, the fewest agents that it goes to, unless it is optional and goes to none.
     pub fn minimums(&self) -> &[usize] {
         &self.statement.minimums
     }
@@ -104,6 +103,21 @@ impl<T: Number> Problem<T> {
     /// in this list.
     pub fn limits_of(&self, agent: usize) -> impl Iterator<Item = &Limit<T>> {
         self.limits().iter().chain(self.agents().get(agent).into_iter().flat_map(Agent::limits))
+    }
+
+    /// The rules over several agents, in the order given. Errors name a quota by its position here.
+    pub fn quotas(&self) -> &[Quota<T>] {
+        &self.statement.quotas
+    }
+
+    /// The items that may also go to nobody, in increasing order.
+    pub fn optional_items(&self) -> &[usize] {
+        &self.statement.optional_items
+    }
+
+    /// The agents that get the same items. Lists that were given with a common agent are one here.
+    pub fn together(&self) -> &[Vec<usize>] {
+        &self.statement.parties
     }
 
     /// What is maximized.
@@ -128,6 +142,10 @@ impl<T: Number> Problem<T> {
             (Rule::Required, any(|agent| !agent.required().is_empty())),
             (Rule::Allowed, any(|agent| agent.allowed().is_some())),
             (Rule::Costs, any(|agent| agent.costs.is_some())),
+            (Rule::Quotas, !self.quotas().is_empty()),
+            (Rule::OptionalItems, !self.optional_items().is_empty()),
+            (Rule::OptionalAgents, any(Agent::is_optional)),
+            (Rule::Together, !self.together().is_empty()),
         ];
         rules.into_iter().filter_map(|(rule, is_used)| is_used.then_some(rule)).collect()
     }
@@ -210,67 +228,6 @@ impl<T: Number> Problem<T> {
         }
         let cause = format!("it is worth {value}, not a finite amount of at least 0");
         Err(Error::FaultyValuation { agent, bundle: bundle.to_vec(), cause })
-    }
-
-    /// The first rule that the allocation breaks, if any.
-    pub(crate) fn check(&self, allocation: &Allocation) -> Result<(), Infeasibility> {
-        self.broken_rules(allocation).into_iter().next().map_or(Ok(()), Err)
-    }
-
-    /// The rules that the allocation breaks, agent by agent and then the items' minimums.
-    pub(crate) fn broken_rules(&self, allocation: &Allocation) -> Vec<Infeasibility> {
-        let (expected, found) = (self.agents().len(), allocation.bundles().len());
-        if found != expected {
-            return vec![Infeasibility::AgentCount { expected, found }];
-        }
-        let (mut broken, mut used) = (Vec::new(), vec![0_u32; self.item_count()]);
-        for (agent, bundle) in allocation.bundles().iter().enumerate() {
-            let rules = &self.agents()[agent];
-            if let Some(pair) = bundle.windows(2).find(|pair| pair[0] == pair[1]) {
-                broken.push(Infeasibility::Repeated { agent, item: pair[0] });
-            }
-            if let Some(capacity) = rules.capacity().filter(|&capacity| bundle.len() > capacity) {
-                broken.push(Infeasibility::OverCapacity { agent, held: bundle.len(), capacity });
-            }
-            for &item in bundle {
-                let Some(&supply) = self.supplies().get(item) else {
-                    broken.push(Infeasibility::NoSuchItem { agent, item });
-                    continue;
-                };
-                if !rules.may_take(item) {
-                    broken.push(Infeasibility::Forbidden { agent, item });
-                }
-                if used[item] as usize == supply {
-                    broken.push(Infeasibility::OverSupply { item, supply });
-                }
-                used[item] += 1;
-            }
-            self.check_totals(agent, bundle, &mut broken);
-        }
-        for (item, (&held, &minimum)) in used.iter().zip(self.minimums()).enumerate() {
-            if (held as usize) < minimum {
-                broken.push(Infeasibility::ItemUnderMinimum { item, held: held as usize, minimum });
-            }
-        }
-        broken
-    }
-
-    /// Adds what the bundle lacks, and the limits that it breaks.
-    fn check_totals(&self, agent: usize, bundle: &[usize], broken: &mut Vec<Infeasibility>) {
-        let rules = &self.agents()[agent];
-        let missing = rules.required().iter().filter(|item| bundle.binary_search(item).is_err());
-        broken.extend(missing.map(|&item| Infeasibility::Missing { agent, item }));
-        let (held, minimum) = (bundle.len(), rules.minimum());
-        if held < minimum {
-            broken.push(Infeasibility::UnderMinimum { agent, held, minimum });
-        }
-        for (limit, rule) in self.limits_of(agent).enumerate() {
-            match rule.compare(bundle) {
-                Ordering::Less => broken.push(Infeasibility::UnderLimit { agent, limit }),
-                Ordering::Greater => broken.push(Infeasibility::OverLimit { agent, limit }),
-                Ordering::Equal => {}
-            }
-        }
     }
 }
 

@@ -1,10 +1,11 @@
 //! Infeasibility that shows before any search.
 
+use super::joint::JointLoads;
 use super::layout::Layout;
 use crate::{NoAllocation, Number, Problem};
 
 /// Refutes rules that no search need look at: an item that more agents require than it has units,
-/// or a limit that its agent cannot keep even alone.
+/// a limit that its agent cannot keep even alone, or such a quota.
 pub(crate) fn check_requirements<T: Number>(problem: &Problem<T>) -> Result<(), NoAllocation> {
     let agents = problem.agents();
     let mut required: Vec<_> = (agents.iter().enumerate())
@@ -33,5 +34,8 @@ pub(crate) fn check_requirements<T: Number>(problem: &Problem<T>) -> Result<(), 
             return Err(NoAllocation::Limits { limits: vec![(agent, limit)] });
         }
     }
-    Ok(())
+    let (loads, all) =
+        (JointLoads::new(&rows.joint), offers.all_open().map(|o| (o, offers.item(o))));
+    let short = || offers.is_complete().then(|| loads.out_of_reach(all, |_| false)).flatten();
+    loads.overfull().or_else(short).map_or(Ok(()), |row| Err(rows.blame([row])))
 }

@@ -9,7 +9,7 @@ use crate::{Cursor, DemandOracle, Number, Tolerance, Valuation};
 /// The inner slot of an item outside the support.
 const WORTHLESS: u32 = u32::MAX;
 
-pub(super) struct Reslotted<T: Number> {
+pub(crate) struct Reslotted<T: Number> {
     inner: Arc<dyn Valuation<T>>,
     items: Arc<[u32]>,
     required: Vec<usize>,
@@ -22,7 +22,7 @@ pub(super) struct Reslotted<T: Number> {
 }
 
 impl<T: Number> Reslotted<T> {
-    pub(super) fn new(inner: Arc<dyn Valuation<T>>, items: Arc<[u32]>, required: &[usize]) -> Self {
+    pub(crate) fn new(inner: Arc<dyn Valuation<T>>, items: Arc<[u32]>, required: &[usize]) -> Self {
         let slot_of = |&item: &usize| match inner.support() {
             Some(support) => support.binary_search(&item).ok(),
             None => Some(item),

@@ -1,76 +1,36 @@
-//! The limits in `f64`, indexed by what an offer touches.
+//! The table of rows: every rule of the form least ≤ Σ size·x ≤ most, over some offers.
+//!
+//! Each row has a multiplier in the bounds and a penalty in the search. The first rows are the agents'
+//! *own*: one for each agent and each of its limits, which also go into its demand queries. The
+//! [joint](JointRows) rows follow.
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::joint::{Gate, JointRows};
 use super::offers::{Offer, Offers};
+use super::span::{Span, Terms};
 use crate::base::prefix_sums;
-use crate::base::tolerance;
 use crate::model::Statement;
-use crate::{Limit, Number};
+use crate::{Agent, Limit, NoAllocation, Number};
 
-/// The totals that a limit lets pass. It errs on the wide side, so a bound may rest on it, and only
-/// the problem itself can say that an allocation is feasible.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Span {
-    /// Negative infinity if the limit calls for nothing.
-    pub(crate) least: f64,
-    pub(crate) most: f64,
-    /// The mean of the sizes that are not 0, in which misses of different limits compare.
-    pub(crate) unit: f64,
-    pub(crate) per_unit: f64,
-    /// Whether all sizes are whole, and their sums exact.
-    is_whole: bool,
-    /// Whether equal floats stand for equal sizes.
-    is_faithful: bool,
-}
-
-impl Span {
-    fn new<T: Number>(limit: &Limit<T>) -> Self {
-        let total: f64 = limit.sizes.iter().map(|(_, size)| size.to_float()).sum();
-        let is_whole = total < tolerance::EXACT_WHOLE
-            && limit.sizes.iter().all(|(_, size)| size.denominator() == Some(1));
-        let terms = if is_whole { 0 } else { limit.sizes.len() };
-        let grace = Limit::<T>::GRACE + 2.0 * f64::EPSILON * (terms + 2) as f64;
-        let least = limit.least().filter(|least| !least.is_zero());
-        let least = least.map_or(f64::NEG_INFINITY, |least| least.to_float() * (1.0 - grace));
-        let most = limit.most().map_or(f64::INFINITY, |most| most.to_float() * (1.0 + grace));
-        let unit = if total > 0.0 { total / limit.sizes.support().count() as f64 } else { 1.0 };
-        let (least, most) = if is_whole { (least.ceil(), most.floor()) } else { (least, most) };
-        Self {
-            least,
-            most,
-            unit,
-            per_unit: 1.0 / unit,
-            is_whole,
-            is_faithful: !T::EXACT || limit.sizes.is_faithful(),
-        }
-    }
-
-    /// What is left above `load`, with room for the rounding in a sum of `terms` sizes that come and go.
-    pub(crate) fn room_at(&self, load: f64, terms: usize) -> f64 {
-        let error = if self.is_whole { 0.0 } else { f64::EPSILON * (terms * terms + 4) as f64 };
-        (self.most * (1.0 + error) - load).min(f64::MAX)
-    }
-
-    /// What the room above `load` is worth at a price, which is negative where the least binds, and
-    /// the size of the terms in that.
-    pub(crate) fn credit(&self, load: f64, price: f64) -> (f64, f64) {
-        let end = if price > 0.0 { self.most } else { self.least };
-        if price == 0.0 { (0.0, 0.0) } else { (price * (end - load), price.abs() * (end + load)) }
-    }
-
-    /// How far `load` is outside the span.
-    #[inline]
-    pub(crate) fn miss(&self, load: f64) -> f64 {
-        let (over, under) = (load - self.most, self.least - load);
-        let miss = if over > under { over } else { under };
-        if miss > 0.0 { miss } else { 0.0 }
-    }
+/// The rule that a row stands for.
+#[derive(Clone, Copy)]
+pub(crate) enum Source {
+    Limit {
+        agent: usize,
+        limit: usize,
+    },
+    Quota {
+        quota: usize,
+        item: Option<usize>,
+    },
+    /// The minimum of an optional item or agent.
+    Minimum(Gate),
 }
 
 /// Some limits, and for each item or slot those in which it has a size.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Sizes {
     spans: Vec<Span>,
     /// The limits that have a least.
@@ -99,11 +59,23 @@ impl Sizes {
         let mut counts = vec![0; count];
         entries.iter().for_each(|&(key, _, _)| counts[key] += 1);
         Self {
-            spans: limits.iter().map(Span::new).collect(),
+            spans: limits
+                .iter()
+                .map(|own| Span::new(&own.interval, Terms::of(&own.sizes)))
+                .collect(),
             demanding: (0..limits.len()).filter(|&limit| limits[limit].is_demanding()).collect(),
             starts: prefix_sums(counts.into_iter()),
             sizes: entries.into_iter().map(|(_, limit, size)| (limit as u32, size)).collect(),
         }
+    }
+
+    /// The same limits with no least, for an agent that may close. Its leasts are joint rows.
+    fn without_leasts(mut self) -> Self {
+        self.demanding.clear();
+        for span in &mut self.spans {
+            (span.least, span.least_if_open) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
+        }
+        self
     }
 
     /// Shows each limit of either key, with the first's size less the second's.
@@ -147,11 +119,12 @@ impl Sizes {
     }
 }
 
-/// Numbers every pair of an agent and one of its limits as a *row*. Shared limits are stored once.
+/// Shared limits are stored once.
 #[derive(Clone)]
 pub(crate) struct Rows {
-    /// By item.
-    shared: Arc<Sizes>,
+    pub(crate) joint: Arc<JointRows>,
+    /// For each agent, by item.
+    shared: Vec<Arc<Sizes>>,
     /// By slot.
     own: Vec<Arc<Sizes>>,
     starts: Vec<usize>,
@@ -169,26 +142,67 @@ impl Rows {
             own.push(match own.get(offers.twin(agent)) {
                 Some(table) => Arc::clone(table),
                 None if rules.limits().is_empty() => none.clone(),
-                None => Arc::new(Sizes::new(rules.limits(), offers.items(agent).len(), slot)),
+                None => {
+                    let sizes = Sizes::new(rules.limits(), offers.items(agent).len(), slot);
+                    Arc::new(if rules.may_close() { sizes.without_leasts() } else { sizes })
+                }
             });
             let limits = statement.limits.iter().chain(rules.limits());
             let limits = limits.take_while(|_| !rules.required().is_empty());
             required.push(limits.map(|limit| limit.total(rules.required()).to_float()).collect());
         }
         let shared = Arc::new(Sizes::new(&statement.limits, offers.item_count(), Some));
-        Self { shared, own, starts, required }
+        let closing = agents
+            .iter()
+            .any(Agent::may_close)
+            .then(|| Arc::new((*shared).clone().without_leasts()));
+        let shared_by = |agent: &Agent<T>| {
+            closing.as_ref().filter(|_| agent.may_close()).unwrap_or(&shared).clone()
+        };
+        let joint = Arc::new(JointRows::new(statement, offers, starts[agents.len()]));
+        Self { joint, shared: agents.iter().map(shared_by).collect(), own, starts, required }
     }
 
     /// How many rows there are.
     pub(crate) fn len(&self) -> usize {
-        self.starts[self.own.len()]
+        self.joint.rows().end
+    }
+
+    /// The rule behind the row.
+    pub(crate) fn source(&self, row: usize) -> Source {
+        if self.joint.rows().contains(&row) {
+            return self.joint.source(row);
+        }
+        let agent = self.starts.partition_point(|&start| start <= row) - 1;
+        Source::Limit { agent, limit: row - self.starts[agent] }
+    }
+
+    /// Says that these rows cannot all hold with the other rules. With none, it is not known which.
+    pub(crate) fn blame(&self, rows: impl IntoIterator<Item = usize>) -> NoAllocation {
+        let (mut limits, mut quotas) = (Vec::new(), Vec::new());
+        for row in rows {
+            match self.source(row) {
+                Source::Limit { agent, limit } => limits.push((agent, limit)),
+                Source::Quota { quota, .. } => quotas.push(quota),
+                Source::Minimum(_) => {}
+            }
+        }
+        limits.sort_unstable();
+        limits.dedup();
+        quotas.sort_unstable();
+        quotas.dedup();
+        if self.joint.is_empty() {
+            NoAllocation::Limits { limits }
+        } else {
+            NoAllocation::Joint { quotas, limits }
+        }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
-    /// The agent's rows, in the order of [`Problem::limits_of`](crate::Problem::limits_of).
+    /// The agent's own rows, in the order of [`Problem::limits_of`](crate::Problem::limits_of).
     #[inline]
     pub(crate) fn of_agent(&self, agent: usize) -> Range<usize> {
         self.starts[agent]..self.starts[agent + 1]
@@ -202,26 +216,28 @@ impl Rows {
     /// The span of the agent's limit at this position.
     #[inline]
     pub(crate) fn span(&self, agent: usize, limit: usize) -> &Span {
-        let shared = &self.shared.spans;
+        let shared = &self.shared[agent].spans;
         shared.get(limit).unwrap_or_else(|| &self.own[agent].spans[limit - shared.len()])
     }
 
     pub(crate) fn spans(&self, agent: usize) -> impl Iterator<Item = &Span> {
-        self.shared.spans.iter().chain(&self.own[agent].spans)
+        self.shared[agent].spans.iter().chain(&self.own[agent].spans)
     }
 
     /// The positions of the agent's limits that have a least.
     #[inline]
     pub(crate) fn demanding(&self, agent: usize) -> impl Iterator<Item = usize> {
-        let own = self.own[agent].demanding.iter().map(|limit| self.shared.spans.len() + limit);
-        self.shared.demanding.iter().copied().chain(own)
+        let shared = &self.shared[agent];
+        let own = self.own[agent].demanding.iter().map(|limit| shared.spans.len() + limit);
+        shared.demanding.iter().copied().chain(own)
     }
 
     /// The positions of the agent's limits in which the offer for `item` has a size, with that size.
     #[inline]
     pub(crate) fn sizes(&self, offer: Offer, item: usize) -> impl Iterator<Item = (usize, f64)> {
-        let first_own = self.shared.spans.len();
-        let shared = self.shared.of(item).iter().map(|&(limit, size)| (limit as usize, size));
+        let shared = &self.shared[offer.agent()];
+        let first_own = shared.spans.len();
+        let shared = shared.of(item).iter().map(|&(limit, size)| (limit as usize, size));
         let own = self.own[offer.agent()].of(offer.slot()).iter();
         shared.chain(own.map(move |&(limit, size)| (first_own + limit as usize, size)))
     }
@@ -236,7 +252,7 @@ impl Rows {
         ejected: Option<(usize, usize)>,
         mut show: impl FnMut(usize, &Span, f64),
     ) {
-        let (shared, own) = (&self.shared, &self.own[agent]);
+        let (shared, own) = (&self.shared[agent], &self.own[agent]);
         let items = [taken.map(|(_, item)| item), ejected.map(|(_, item)| item)];
         shared.for_each_change(items, |limit, size| show(limit, &shared.spans[limit], size));
         let slots = [taken.map(|(slot, _)| slot), ejected.map(|(slot, _)| slot)];

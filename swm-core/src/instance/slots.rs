@@ -94,16 +94,19 @@ fn merged(
 /// The items that an agent may have to take, whatever their value.
 struct Needs<'a, T: Number> {
     statement: &'a Statement<T>,
-    /// Items that have a minimum, or that a shared limit calls for.
+    /// Items that have a minimum, or that a shared limit or a quota calls for.
     common: Vec<usize>,
 }
 
 impl<'a, T: Number> Needs<'a, T> {
     fn new(statement: &'a Statement<T>) -> Self {
-        let items = 0..statement.minimums.len();
+        let item_count = statement.minimums.len();
+        let items = 0..item_count;
         let mut common: Vec<_> = items.filter(|&item| statement.minimums[item] > 0).collect();
         let demanding = statement.limits.iter().filter(|limit| limit.is_demanding());
         common.extend(demanding.flat_map(|limit| limit.sizes.support()));
+        let quotas = statement.quotas.iter().filter(|quota| quota.interval.is_demanding());
+        common.extend(quotas.flat_map(|quota| quota.items(item_count)).map(|(item, _)| item));
         common.sort();
         common.dedup();
         Self { statement, common }

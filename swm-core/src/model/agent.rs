@@ -23,6 +23,7 @@ pub struct Agent<T: Number = f64> {
     forbidden: Vec<usize>,
     limits: Vec<Limit<T>>,
     entitlement: T,
+    is_optional: bool,
 }
 
 fn add_to_set(set: &mut Vec<usize>, items: impl IntoIterator<Item = usize>) {
@@ -49,6 +50,7 @@ impl<T: Number> Agent<T> {
             forbidden: Vec::new(),
             limits: Vec::new(),
             entitlement: T::one(),
+            is_optional: false,
         }
     }
 
@@ -117,6 +119,24 @@ impl<T: Number> Agent<T> {
         self
     }
 
+    /// Lets the agent also get nothing, whatever its minimum and the least of its limits. Its required
+    /// items are still required.
+    #[must_use]
+    pub fn optional(mut self) -> Self {
+        self.is_optional = true;
+        self
+    }
+
+    /// Whether the agent is [`optional`](Self::optional).
+    pub fn is_optional(&self) -> bool {
+        self.is_optional
+    }
+
+    /// Whether it is optional, and no item is required of it.
+    pub(crate) fn may_close(&self) -> bool {
+        self.is_optional && self.required.is_empty()
+    }
+
     /// What bundles are worth to the agent, before costs.
     pub fn valuation(&self) -> &(dyn Valuation<T> + 'static) {
         &*self.valuation
@@ -127,7 +147,7 @@ impl<T: Number> Agent<T> {
         self.capacity
     }
 
-    /// The fewest items that the agent takes.
+    /// The fewest items that the agent takes, unless it is optional and takes none.
     pub fn minimum(&self) -> usize {
         self.minimum
     }
@@ -172,6 +192,7 @@ impl<T: Number> Agent<T> {
     pub(crate) fn is_twin_of(&self, other: &Self) -> bool {
         let address = |agent: &Self| agent.costs.as_ref().map(Arc::as_ptr);
         Arc::ptr_eq(&self.valuation, &other.valuation)
+            && self.is_optional == other.is_optional
             && address(self) == address(other)
             && (self.minimum, self.capacity) == (other.minimum, other.capacity)
             && (&self.required, &self.allowed) == (&other.required, &other.allowed)
@@ -197,7 +218,7 @@ impl<T: Number> Agent<T> {
         }
         for (limit, rule) in (shared..).zip(&self.limits) {
             rule.check(item_count, &format!("limit {limit} of agent {agent}"))?;
-            if rule.is_empty_range() {
+            if rule.interval.is_empty() {
                 return Err(Contradiction::LeastAboveMost { agent: Some(agent), limit }.into());
             }
         }
@@ -250,6 +271,7 @@ impl<T: Number> fmt::Debug for Agent<T> {
             .field("costs", &self.costs)
             .field("limits", &self.limits)
             .field("entitlement", &self.entitlement)
+            .field("is_optional", &self.is_optional)
             .finish_non_exhaustive()
     }
 }

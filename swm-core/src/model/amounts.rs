@@ -1,4 +1,4 @@
-//! An amount for each of some items: costs, or sizes.
+//! An amount for each of some items: costs or sizes. The weights of agents in a quota are kept alike.
 
 use crate::{Error, Number, Result};
 
@@ -52,6 +52,10 @@ impl<T: Number> Amounts<T> {
         }
     }
 
+    pub(crate) fn last_item(&self) -> Option<usize> {
+        self.len().checked_sub(1).map(|last| self.item(last))
+    }
+
     pub(crate) fn total(&self, bundle: &[usize]) -> T {
         bundle.iter().filter_map(|&item| self.get(item)).fold(T::zero(), |sum, own| sum + own)
     }
@@ -64,22 +68,38 @@ impl<T: Number> Amounts<T> {
 
     /// Refuses what the engine cannot work with. `name` and `owner` are for the message.
     pub(crate) fn check(&self, item_count: usize, name: &'static str, owner: &str) -> Result<()> {
+        match self.last_item().filter(|&item| item >= item_count) {
+            Some(item) => Err(Error::NoSuchItem { item, item_count }),
+            None => self.check_amounts(name, "item", owner),
+        }
+    }
+
+    /// As [`check`](Self::check), for amounts of any `noun`, and but for its range.
+    pub(crate) fn check_amounts(&self, name: &'static str, noun: &str, owner: &str) -> Result<()> {
         let (mut previous, mut total) = (None, 0.0);
         for (item, amount) in self.iter() {
             total += amount.to_float();
-            let cause = if item >= item_count {
-                return Err(Error::NoSuchItem { item, item_count });
-            } else if previous.replace(item) == Some(item) {
+            let cause = if previous.replace(item) == Some(item) {
                 "it is given twice".into()
             } else if let Some(cause) = fault(amount) {
                 cause
             } else {
                 continue;
             };
-            return Err(Error::argument(name, format!("item {item} of {owner}: {cause}")));
+            return Err(Error::argument(name, format!("{noun} {item} of {owner}: {cause}")));
         }
         if total.is_finite() { Ok(()) } else { Err(Error::Overflow) }
     }
+}
+
+/// An amount of 1 for each of the positions, however often it is given.
+pub(super) fn ones<T: Number>(
+    positions: impl IntoIterator<Item = usize>,
+) -> impl Iterator<Item = (usize, T)> {
+    let mut positions: Vec<_> = positions.into_iter().collect();
+    positions.sort_unstable();
+    positions.dedup();
+    positions.into_iter().map(|position| (position, T::one()))
 }
 
 /// Why the number is no amount that an `f64` can stand for, if it is none.

@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::amounts::{Amounts, fault};
-use crate::base::tolerance;
+use super::amounts::{Amounts, ones};
+use super::interval::Interval;
 use crate::{Error, Number, Result};
 
 /// A rule on one agent's bundle: the sizes of its items add up to between a least and a most.
@@ -23,39 +23,34 @@ use crate::{Error, Number, Result};
 #[derive(Clone, Debug)]
 pub struct Limit<T: Number = f64> {
     pub(crate) sizes: Arc<Amounts<T>>,
-    least: Option<T>,
-    most: Option<T>,
+    pub(crate) interval: Interval<T>,
     name: Option<Arc<str>>,
 }
 
 impl<T: Number> Limit<T> {
-    /// The share of a limit by which a total may miss it.
-    pub(crate) const GRACE: f64 = if T::EXACT { 0.0 } else { tolerance::FEASIBILITY };
-
     /// A limit on how many of `items` are in the bundle. It needs a least, a most or both.
     pub fn of_items(items: impl IntoIterator<Item = usize>) -> Self {
-        let mut items: Vec<_> = items.into_iter().collect();
-        items.sort_unstable();
-        items.dedup();
-        Self::of_sizes(items.into_iter().map(|item| (item, T::one())))
+        Self::of_sizes(ones(items))
     }
 
     /// A limit with these (item, size) pairs, where other items have size 0. It needs a least, a
     /// most or both.
     pub fn of_sizes(sizes: impl IntoIterator<Item = (usize, T)>) -> Self {
-        Self { sizes: Arc::new(Amounts::new(sizes)), least: None, most: None, name: None }
+        Self { sizes: Arc::new(Amounts::new(sizes)), interval: Interval::UNSET, name: None }
     }
 
     /// Sets the least total.
     #[must_use]
-    pub fn with_least(self, least: T) -> Self {
-        Self { least: Some(least), ..self }
+    pub fn with_least(mut self, least: T) -> Self {
+        self.interval.least = Some(least);
+        self
     }
 
     /// Sets the greatest total.
     #[must_use]
-    pub fn with_most(self, most: T) -> Self {
-        Self { most: Some(most), ..self }
+    pub fn with_most(mut self, most: T) -> Self {
+        self.interval.most = Some(most);
+        self
     }
 
     /// Sets a name, for messages and reports.
@@ -66,12 +61,12 @@ impl<T: Number> Limit<T> {
 
     /// The least total, if there is one.
     pub fn least(&self) -> Option<&T> {
-        self.least.as_ref()
+        self.interval.least.as_ref()
     }
 
     /// The greatest total, if there is one.
     pub fn most(&self) -> Option<&T> {
-        self.most.as_ref()
+        self.interval.most.as_ref()
     }
 
     /// The name, if there is one.
@@ -86,37 +81,20 @@ impl<T: Number> Limit<T> {
 
     /// Whether the bundle is under, within or over the limit.
     pub(crate) fn compare(&self, bundle: &[usize]) -> Ordering {
-        let total = self.total(bundle);
-        let times = |end: &T, factor: f64| T::from_finite(factor) * end;
-        if self.least().is_some_and(|least| total < times(least, 1.0 - Self::GRACE)) {
-            Ordering::Less
-        } else if self.most().is_some_and(|most| total > times(most, 1.0 + Self::GRACE)) {
-            Ordering::Greater
-        } else {
-            Ordering::Equal
-        }
+        self.interval.compare(&self.total(bundle))
     }
 
     /// Whether the limit can call for an item.
     pub(crate) fn is_demanding(&self) -> bool {
-        self.least().is_some_and(|least| !least.is_zero())
-    }
-
-    pub(crate) fn is_empty_range(&self) -> bool {
-        self.least().zip(self.most()).is_some_and(|(least, most)| least > most)
+        self.interval.is_demanding()
     }
 
     pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.sizes, &other.sizes)
-            && (&self.least, &self.most) == (&other.least, &other.most)
+        Arc::ptr_eq(&self.sizes, &other.sizes) && self.interval == other.interval
     }
 
     pub(crate) fn check(&self, item_count: usize, owner: &str) -> Result<()> {
-        let cause = match (self.least(), self.most()) {
-            (None, None) => Some("it has neither a least nor a most".into()),
-            (least, most) => least.into_iter().chain(most).find_map(fault),
-        };
-        match cause {
+        match self.interval.fault() {
             Some(cause) => Err(Error::argument("limit", format!("{owner}: {cause}"))),
             None => self.sizes.check(item_count, "size", owner),
         }

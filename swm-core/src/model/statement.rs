@@ -1,8 +1,11 @@
 //! A problem as it is put together and checked.
 
+use std::collections::BTreeMap;
+
 use super::agent::Agent;
 use super::limit::Limit;
 use super::objective::Objective;
+use super::quota::Quota;
 use crate::model::slot_count;
 use crate::{Contradiction, Error, Number, Result};
 
@@ -17,6 +20,21 @@ pub(crate) struct Statement<T: Number> {
     pub(crate) minimums: Vec<usize>,
     pub(crate) limits: Vec<Limit<T>>,
     pub(crate) objective: Objective,
+    pub(crate) quotas: Vec<Quota<T>>,
+    /// In increasing order.
+    pub(crate) optional_items: Vec<usize>,
+    /// The agents that get the same items. No two parties share an agent.
+    pub(crate) parties: Vec<Vec<usize>>,
+}
+
+impl<T: Number> Statement<T> {
+    /// For each item, whether it is optional and required of nobody.
+    pub(crate) fn items_that_may_close(&self) -> Vec<bool> {
+        let mut may_close = vec![false; self.supplies.len()];
+        self.optional_items.iter().for_each(|&item| may_close[item] = true);
+        self.agents.iter().flat_map(Agent::required).for_each(|&item| may_close[item] = false);
+        may_close
+    }
 }
 
 /// A [`Problem`](crate::Problem) in the making, from [`Problem::builder`](crate::Problem::builder).
@@ -29,6 +47,9 @@ pub struct ProblemBuilder<T: Number = f64> {
     minimums: Option<Vec<usize>>,
     limits: Vec<Limit<T>>,
     objective: Objective,
+    quotas: Vec<Quota<T>>,
+    optional_items: Vec<usize>,
+    together: Vec<Vec<usize>>,
 }
 
 impl<T: Number> ProblemBuilder<T> {
@@ -41,6 +62,9 @@ impl<T: Number> ProblemBuilder<T> {
             minimums: None,
             limits,
             objective: Objective::Sum,
+            quotas: Vec::new(),
+            optional_items: Vec::new(),
+            together: Vec::new(),
         }
     }
 
@@ -66,13 +90,43 @@ impl<T: Number> ProblemBuilder<T> {
         self
     }
 
+    /// Adds a rule over several agents.
+    pub fn with_quota(mut self, quota: Quota<T>) -> Self {
+        self.quotas.push(quota);
+        self
+    }
+
+    /// Lets each of `items` also go to nobody, whatever its minimum and the least of the quotas that
+    /// hold [for each item](Quota::for_each_item).
+    pub fn with_optional_items(mut self, items: impl IntoIterator<Item = usize>) -> Self {
+        self.optional_items.extend(items);
+        self
+    }
+
+    /// Gives all of `agents` the same items. Each still counts towards an item's supply. The objective
+    /// must be the sum.
+    pub fn with_together(mut self, agents: impl IntoIterator<Item = usize>) -> Self {
+        self.together.push(agents.into_iter().collect());
+        self
+    }
+
     /// Sets what is maximized. The default is the sum.
     pub fn with_objective(self, objective: Objective) -> Self {
         Self { objective, ..self }
     }
 
     pub(crate) fn check(self) -> Result<Statement<T>> {
-        let Self { item_count, agents, supplies, minimums, limits, objective } = self;
+        let Self {
+            item_count,
+            agents,
+            supplies,
+            minimums,
+            limits,
+            objective,
+            quotas,
+            mut optional_items,
+            together,
+        } = self;
         check_size(item_count as u128, MAX_ITEMS, "items")?;
         check_offer_count(agents.iter().map(|agent| slot_count(agent.valuation())))?;
         let per_item = |name, counts: Option<Vec<usize>>, default| match counts {
@@ -91,7 +145,7 @@ impl<T: Number> ProblemBuilder<T> {
         }
         for (limit, rule) in limits.iter().enumerate() {
             rule.check(item_count, &format!("limit {limit}"))?;
-            if rule.is_empty_range() {
+            if rule.interval.is_empty() {
                 return Err(Contradiction::LeastAboveMost { agent: None, limit }.into());
             }
         }
@@ -107,8 +161,54 @@ impl<T: Number> ProblemBuilder<T> {
                 return Err(Contradiction::CostsUnderFairness { agent }.into());
             }
         }
-        Ok(Statement { agents, supplies, minimums, limits, objective })
+        for (quota, rule) in quotas.iter().enumerate() {
+            rule.check(quota, agents.len(), item_count)?;
+        }
+        optional_items.sort_unstable();
+        optional_items.dedup();
+        if let Some(&item) = optional_items.last().filter(|&&item| item >= item_count) {
+            return Err(Error::NoSuchItem { item, item_count });
+        }
+        let parties = parties(&together, agents.len())?;
+        if objective != Objective::Sum && !parties.is_empty() {
+            return Err(Contradiction::TogetherUnderFairness.into());
+        }
+        Ok(Statement {
+            agents,
+            supplies,
+            minimums,
+            limits,
+            objective,
+            quotas,
+            optional_items,
+            parties,
+        })
     }
+}
+
+/// Merges the lists that share an agent, and drops those of one.
+fn parties(lists: &[Vec<usize>], agent_count: usize) -> Result<Vec<Vec<usize>>> {
+    if let Some(agent) = lists.iter().flatten().find(|&&agent| agent >= agent_count) {
+        return Err(Error::argument("together", format!("there is no agent {agent}")));
+    }
+    let mut neighbours: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    for pair in lists.iter().flat_map(|list| list.windows(2)).filter(|pair| pair[0] != pair[1]) {
+        neighbours.entry(pair[0]).or_default().push(pair[1]);
+        neighbours.entry(pair[1]).or_default().push(pair[0]);
+    }
+    let mut parties = Vec::new();
+    while let Some((first, mut waiting)) = neighbours.pop_first() {
+        let mut party = vec![first];
+        while let Some(agent) = waiting.pop() {
+            if let Some(more) = neighbours.remove(&agent) {
+                party.push(agent);
+                waiting.extend(more);
+            }
+        }
+        party.sort_unstable();
+        parties.push(party);
+    }
+    Ok(parties)
 }
 
 /// Takes each agent's number of offers.

@@ -3,6 +3,7 @@
 mod ledger;
 mod meter;
 mod monitor;
+mod multiplier;
 mod phases;
 mod settings;
 mod solution;
@@ -10,6 +11,7 @@ mod solution;
 pub(crate) use ledger::Ledger;
 pub(crate) use meter::{Budget, Meter};
 pub use monitor::Monitor;
+pub use multiplier::{Constraint, Multiplier};
 pub use phases::Phase;
 pub use settings::{Cancellation, Progress, Settings};
 pub use solution::{Queries, Solution, Termination};

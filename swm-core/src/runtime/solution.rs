@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::{Allocation, Number, Objective, Phase};
+use crate::{Allocation, Multiplier, Number, Objective, Phase};
 
 /// A feasible allocation, its value, and what was proven about it.
 #[derive(Clone, Debug)]
@@ -15,6 +15,7 @@ pub struct Solution<T = f64> {
     pub(crate) welfare: T,
     pub(crate) upper_bound: Option<T>,
     pub(crate) prices: Option<Vec<f64>>,
+    pub(crate) multipliers: Vec<Multiplier>,
     pub(crate) termination: Termination,
     pub(crate) queries: Queries,
     pub(crate) phases: Vec<Phase>,
@@ -104,6 +105,11 @@ impl<T: Number> Solution<T> {
     /// one more unit of each item is worth. An item with a minimum may have a negative one.
     pub fn prices(&self) -> Option<&[f64]> {
         self.prices.as_deref()
+    }
+
+    /// The multipliers that go with the [`prices`](Self::prices). Those of 0 are left out.
+    pub fn multipliers(&self) -> &[Multiplier] {
+        &self.multipliers
     }
 
     /// Why the run ended.

@@ -51,6 +51,10 @@ impl<T: Number> Solver<T> for Auto {
         SumSearch { search: &search_sum, ambition: Ambition::Gap }.pursue(run)
     }
 
+    fn knows(&self, _: Rule) -> bool {
+        true
+    }
+
     fn honours(&self, _: Rule) -> bool {
         true
     }

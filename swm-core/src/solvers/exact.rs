@@ -73,6 +73,10 @@ impl<T: Number> Solver<T> for Exact {
         SumSearch { search: &search, ambition }.pursue(run)
     }
 
+    fn knows(&self, _: Rule) -> bool {
+        true
+    }
+
     fn honours(&self, _: Rule) -> bool {
         true
     }

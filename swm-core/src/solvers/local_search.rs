@@ -48,6 +48,10 @@ impl<T: Number> Solver<T> for LocalSearch {
         SumSearch { search: &search_sum, ambition: Ambition::Search }.pursue(run)
     }
 
+    fn knows(&self, _: Rule) -> bool {
+        true
+    }
+
     fn honours(&self, _: Rule) -> bool {
         true
     }

@@ -44,6 +44,27 @@ pub trait Solver<T: Number = f64> {
         false
     }
 
+    /// Whether the solver was written with this kind of rule in mind. [`honours`](Self::honours) is
+    /// asked only about those, so that a `true` for every rule does not extend to later ones.
+    ///
+    /// By default they are all but quotas, optional items and agents, agents that stay together, and
+    /// leximin. A solver that only hands its run to others may say `true` to all.
+    fn knows(&self, rule: Rule) -> bool {
+        use Rule::*;
+        matches!(
+            rule,
+            AgentMinimum
+                | ItemMinimum
+                | Required
+                | Allowed
+                | Costs
+                | Limits
+                | LimitLeast
+                | Nash
+                | MaxMin
+        )
+    }
+
     /// Runs the solver from the start.
     ///
     /// # Errors
@@ -77,7 +98,8 @@ pub(crate) fn admit<T: Number>(
     solver: &(impl Solver<T> + ?Sized),
     problem: &Problem<T>,
 ) -> Result<()> {
-    let refused = problem.rules().into_iter().find(|&rule| !solver.honours(rule));
+    let refused =
+        problem.rules().into_iter().find(|&rule| !(solver.knows(rule) && solver.honours(rule)));
     refused.map_or(Ok(()), |rule| Err(Error::Unsupported { rule }))
 }
 
@@ -91,6 +113,10 @@ macro_rules! forward_solver {
 
             fn honours(&self, rule: Rule) -> bool {
                 (**self).honours(rule)
+            }
+
+            fn knows(&self, rule: Rule) -> bool {
+                (**self).knows(rule)
             }
 
             fn solve(&self, problem: &Problem<T>, settings: &Settings) -> Result<Solution<T>> {

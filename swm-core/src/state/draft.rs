@@ -2,16 +2,17 @@
 
 use super::{Holding, Market};
 use crate::base::{Bits, prefix_sums};
-use crate::instance::{Offer, Offers, Rows};
+use crate::instance::{Gate, JointLoads, Offer, Offers, Rows};
 use crate::runtime::Meter;
 use crate::{Allocation, Cursor};
 
-/// It always keeps the capacities and supplies. Minimums and limits are for its user to mind. Gains
+/// It always keeps the capacities and supplies. Minimums and rows are for its user to mind. Gains
 /// and losses are net of costs.
 pub(crate) struct Draft<'a> {
     pub(crate) offers: &'a Offers,
     pub(crate) rows: &'a Rows,
     pub(crate) holdings: Vec<Holding<'a>>,
+    pub(crate) joint_loads: JointLoads<'a>,
     held: Bits,
     /// A place for each unit of each item. The first `used[item]` of an item's are taken.
     units: Vec<Offer>,
@@ -29,6 +30,7 @@ impl<'a> Draft<'a> {
             offers,
             rows,
             holdings: offers.agents().map(|agent| market.holding(agent)).collect(),
+            joint_loads: JointLoads::new(&rows.joint),
             held: Bits::new(offers.len()),
             units: vec![Offer::default(); unit_starts[offers.item_count()]],
             unit_starts,
@@ -83,6 +85,15 @@ impl<'a> Draft<'a> {
         self.used[item] as isize - self.offers.item_minimum(item) as isize
     }
 
+    /// Whether the optional item or agent has anything.
+    #[inline]
+    pub(crate) fn is_open(&self, gate: Gate) -> bool {
+        match gate {
+            Gate::Item(item) => self.used[item] > 0,
+            Gate::Agent(agent) => !self.holdings[agent].slots().is_empty(),
+        }
+    }
+
     /// Whether the agent has its minimum, and the least of each limit.
     pub(crate) fn is_content(&self, agent: usize) -> bool {
         let is_met = |limit| self.holdings[agent].load(limit) >= self.rows.span(agent, limit).least;
@@ -106,12 +117,14 @@ impl<'a> Draft<'a> {
             && !self.holds(offer)
     }
 
-    /// Whether the offer would take none of its agent's limits past their most.
+    /// Whether the offer would take no row past its most.
     #[inline]
     pub(crate) fn fits(&self, offer: Offer) -> bool {
         let (agent, holding) = (offer.agent(), &self.holdings[offer.agent()]);
         let most = |limit| self.rows.span(agent, limit).most;
-        self.rows.is_empty() || self.sizes(offer).all(|(k, size)| holding.load(k) + size <= most(k))
+        self.rows.is_empty()
+            || self.sizes(offer).all(|(k, size)| holding.load(k) + size <= most(k))
+                && self.joint_loads.fits(offer, self.offers.item(offer))
     }
 
     #[inline]
@@ -155,6 +168,9 @@ impl<'a> Draft<'a> {
         self.held.set(self.offers.index(offer), true);
         self.holdings[offer.agent()].insert(offer.slot());
         self.shift_loads(offer, 1.0);
+        if !self.rows.joint.is_empty() {
+            self.joint_loads.add(offer, item);
+        }
     }
 
     pub(crate) fn take(&mut self, offer: Offer) {
@@ -168,6 +184,9 @@ impl<'a> Draft<'a> {
         self.held.set(self.offers.index(offer), false);
         self.holdings[offer.agent()].remove(offer.slot());
         self.shift_loads(offer, -1.0);
+        if !self.rows.joint.is_empty() {
+            self.joint_loads.remove(offer, item);
+        }
     }
 
     #[inline]

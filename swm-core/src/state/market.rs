@@ -119,7 +119,9 @@ impl<'a> Market<'a> {
     /// Whether no rule calls for an item, so that any part of a feasible allocation is one.
     pub(crate) fn is_packing(&self) -> bool {
         let is_free = |agent| self.rows.demanding(agent).next().is_none();
-        !self.offers.any_minimum() && self.offers.agents().all(is_free)
+        !self.offers.any_minimum()
+            && self.offers.agents().all(is_free)
+            && self.rows.joint.demanding().next().is_none()
     }
 
     /// Takes the agent's costs off a number for each of its slots.

@@ -82,7 +82,11 @@ impl Market<'_> {
     fn are_twin_items(&self, first: usize, second: usize) -> bool {
         let offers = self.offers;
         let counts = |j| (offers.supply(j), offers.item_minimum(j), offers.taker_count(j));
-        let alike = |(a, b): (Offer, Offer)| self.are_alike(a, b) && self.are_costs_equal(a, b);
+        let alike = |(a, b): (Offer, Offer)| {
+            self.are_alike(a, b)
+                && self.are_costs_equal(a, b)
+                && self.rows.joint.are_alike((a, first), (b, second))
+        };
         counts(first) == counts(second)
             && offers.takers(first).zip(offers.takers(second)).all(alike)
     }

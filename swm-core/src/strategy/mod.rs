@@ -1,7 +1,8 @@
-//! What to run, and when: the portfolio, the fair objectives, and the search for any allocation.
+//! What to run, and when: the portfolio, the fair objectives, parties, and the search for any allocation.
 
 mod fairness;
 pub(crate) mod feasibility;
+mod parties;
 mod portfolio;
 
 pub(crate) use fairness::{Ambition, SumSearch};

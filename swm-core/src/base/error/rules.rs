@@ -26,6 +26,14 @@ pub enum Rule {
     Nash,
     /// [`Objective::MaxMin`](crate::Objective::MaxMin).
     MaxMin,
+    /// Any [`Quota`](crate::Quota).
+    Quotas,
+    /// [`ProblemBuilder::with_optional_items`](crate::ProblemBuilder::with_optional_items).
+    OptionalItems,
+    /// [`Agent::optional`](crate::Agent::optional).
+    OptionalAgents,
+    /// [`ProblemBuilder::with_together`](crate::ProblemBuilder::with_together).
+    Together,
 }
 
 impl Rule {
@@ -47,6 +55,10 @@ impl fmt::Display for Rule {
             Self::LimitLeast => "the least of a limit",
             Self::Nash => "the objective nash",
             Self::MaxMin => "the objective max-min",
+            Self::Quotas => "quotas",
+            Self::OptionalItems => "optional items",
+            Self::OptionalAgents => "optional agents",
+            Self::Together => "agents that stay together",
         })
     }
 }
@@ -83,6 +95,14 @@ pub enum Contradiction {
     /// An agent has an entitlement other than 1, and the objective is the sum.
     #[error("agent {agent} has an entitlement, which only the objectives nash and max-min take")]
     EntitlementUnderSum { agent: usize },
+
+    /// No total fits a quota.
+    #[error("quota {quota} has a least above its most")]
+    QuotaLeastAboveMost { quota: usize },
+
+    /// Agents stay together, and the objective is a fair one.
+    #[error("the fair objectives do not take agents that stay together")]
+    TogetherUnderFairness,
 }
 
 /// Why a run has no allocation to give. Lists are in increasing order.
@@ -121,6 +141,16 @@ pub enum NoAllocation {
         broken.first().map(|rule| format!("; in the closest attempt, {rule}")).unwrap_or_default()
     )]
     NoneFound { broken: Vec<Infeasibility> },
+
+    /// In a problem with quotas, optional items or agents, or agents that stay together: these quotas
+    /// and limits cannot all hold with the other rules. With none, it is not known which are at fault.
+    #[error("infeasible: no allocation keeps {}", blame(quotas, limits))]
+    Joint { quotas: Vec<usize>, limits: Vec<(usize, usize)> },
+
+    /// These agents stay together, but no bundle keeps the minimums, capacities, required items and
+    /// forbidden items of them all.
+    #[error("infeasible: no bundle suits all of the agents {}, who stay together", few(agents))]
+    Together { agents: Vec<usize> },
 }
 
 impl NoAllocation {
@@ -128,6 +158,19 @@ impl NoAllocation {
     pub fn is_proven(&self) -> bool {
         !matches!(self, Self::NoneFound { .. })
     }
+}
+
+fn blame(quotas: &[usize], limits: &[(usize, usize)]) -> String {
+    match (quotas, limits) {
+        ([], []) => "all the rules".into(),
+        (_, []) => format!("the quotas {}", few(quotas)),
+        ([], _) => format!("the limits (agent, limit) {}", few(limits)),
+        _ => format!("{} and {}", blame(quotas, &[]), blame(&[], limits)),
+    }
+}
+
+fn of_item(item: Option<usize>) -> String {
+    item.map(|item| format!(" for item {item}")).unwrap_or_default()
 }
 
 fn few(entries: &[impl fmt::Debug]) -> String {
@@ -189,4 +232,16 @@ pub enum Infeasibility {
     /// A bundle's total is below the least of a limit.
     #[error("agent {agent} is under its limit {limit}")]
     UnderLimit { agent: usize, limit: usize },
+
+    /// A total is above the most of a quota. `item` is given if the quota holds for each item.
+    #[error("quota {quota} is exceeded{}", of_item(*item))]
+    OverQuota { quota: usize, item: Option<usize> },
+
+    /// A total is below the least of a quota. `item` is given if the quota holds for each item.
+    #[error("quota {quota} is not reached{}", of_item(*item))]
+    UnderQuota { quota: usize, item: Option<usize> },
+
+    /// Two agents that stay together have different bundles.
+    #[error("agents {agent} and {other} stay together, but hold different items")]
+    Separated { agent: usize, other: usize },
 }

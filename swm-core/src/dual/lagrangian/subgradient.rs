@@ -10,6 +10,8 @@ const SMOOTHING: f64 = 0.45;
 const LEAST_PROGRESS: f64 = 0.01;
 /// No price goes past this, so that sums of prices stay finite.
 const HIGHEST_PRICE: f64 = 1e300;
+/// The surrogate row is scaled to have a multiplier of about 1.
+const HIGHEST_MULTIPLIER: f64 = 1e6;
 
 /// Where a descent is going, and how long it tries.
 #[derive(Clone, Copy)]
@@ -41,6 +43,10 @@ impl<'a> Lagrangian<'a> {
         mut watch: impl FnMut(&[Bid]),
     ) -> f64 {
         let (mut lowest, mut best_prices) = (f64::INFINITY, self.prices.clone());
+        let mut best_multiplier = self.surrogate_multiplier;
+        // The surrogate row moves as an item would whose price is its largest charge.
+        let largest_charge =
+            self.surrogate.charges.iter().fold(0.0, |most, own| own.abs().max(most));
         let (mut step_scale, mut stalled) = (1.0, 0);
         let (mut direction, mut smoothing) = (vec![0.0; self.prices.len()], 1.0);
         while let Some(bound) = self.evaluate(subproblem) {
@@ -52,6 +58,7 @@ impl<'a> Lagrangian<'a> {
                 }
                 lowest = bound;
                 best_prices.copy_from_slice(&self.prices);
+                best_multiplier = self.surrogate_multiplier;
             }
             if stalled >= patience {
                 (step_scale, stalled) = (step_scale / 2.0, 0);
@@ -60,16 +67,31 @@ impl<'a> Lagrangian<'a> {
             if meter.spend(self.work).is_none() || is_over {
                 break;
             }
-            let norm = self.turn(subproblem, &mut direction, smoothing);
+            let excess = if largest_charge > 0.0 {
+                self.surrogate_excess(subproblem) / largest_charge
+            } else {
+                0.0
+            };
+            let norm =
+                self.turn(subproblem, &mut direction, smoothing) + largest_charge * excess * excess;
             let length = step_scale * (bound - target) / norm;
             if !length.is_finite() {
                 break; // Demand and supply are in balance.
             }
             self.move_prices(subproblem, &direction, length);
+            self.surrogate_multiplier =
+                (self.surrogate_multiplier + length * excess).clamp(0.0, HIGHEST_MULTIPLIER);
             smoothing = SMOOTHING;
         }
-        self.prices = best_prices;
+        (self.prices, self.surrogate_multiplier) = (best_prices, best_multiplier);
         lowest
+    }
+
+    /// How far the bids are past the surrogate row, or within it while it has a multiplier.
+    fn surrogate_excess(&self, subproblem: &Subproblem) -> f64 {
+        let charges = self.bids.iter().flat_map(|bid| &bid.offers).map(|&offer| self.charge(offer));
+        let excess = charges.sum::<f64>() - self.surrogate_room(subproblem);
+        if self.surrogate_multiplier > 0.0 { excess } else { excess.max(0.0) }
     }
 
     /// Turns `direction` towards the excess demand, and returns its squared norm.

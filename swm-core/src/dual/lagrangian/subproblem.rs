@@ -32,6 +32,14 @@ impl<'a> Subproblem<'a> {
         offers.iter().for_each(|&offer| self.barred.set(self.fixed.offers.index(offer), flag));
     }
 
+    /// Whether the least of some joint row is out of reach, so that the subproblem has no allocation.
+    pub(in crate::dual) fn is_short(&self) -> bool {
+        let offers = self.fixed.offers;
+        let free = offers.all_open().filter(|&offer| self.is_free(offer));
+        let free = free.map(|offer| (offer, offers.item(offer)));
+        self.fixed.joint_loads.out_of_reach(free, |gate| self.fixed.is_open(gate)).is_some()
+    }
+
     /// How many more units of the item must be given out, and how many can be.
     pub(super) fn units(&self, item: usize) -> (f64, f64) {
         ((-self.fixed.item_leeway(item)).max(0) as f64, self.fixed.spare(item) as f64)

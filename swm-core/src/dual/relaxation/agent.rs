@@ -81,19 +81,20 @@ impl AgentPart {
 
     /// The slot's slope, less its cost and what its rows charge.
     #[inline]
-    pub(super) fn weight(&self, market: &Market, slot: usize) -> f64 {
+    pub(super) fn weight(&self, market: &Market, joint_charges: &[f64], slot: usize) -> f64 {
         let offer = Offer::new(self.agent, slot);
         let charge =
             || market.sizes(offer).map(|(limit, size)| self.multipliers[limit] * size).sum();
         self.agent_weight * (self.slopes[slot] - market.cost(offer))
             - if self.multipliers.is_empty() { 0.0 } else { charge() }
+            - joint_charges.get(slot).unwrap_or(&0.0)
     }
 
-    pub(super) fn weights(&self, market: &Market) -> Cow<'_, [f64]> {
-        if self.multipliers.is_empty() && self.agent_weight == 1.0 {
+    pub(super) fn weights(&self, market: &Market, joint_charges: &[f64]) -> Cow<'_, [f64]> {
+        if self.multipliers.is_empty() && joint_charges.is_empty() && self.agent_weight == 1.0 {
             return market.less_costs(self.agent, &self.slopes);
         }
-        (0..self.slopes.len()).map(|slot| self.weight(market, slot)).collect()
+        (0..self.slopes.len()).map(|slot| self.weight(market, joint_charges, slot)).collect()
     }
 
     /// What the agent's value is at most beyond the [weights](Self::weight) of its bundle, and the
@@ -156,6 +157,7 @@ impl AgentPart {
         &mut self,
         market: &Market,
         ItemSteps { steps, .. }: ItemSteps,
+        joint_charges: &[f64],
         scratch: &mut Scratch,
     ) {
         let (agent, offers, items) = (self.agent, market.offers, market.offers.items(self.agent));
@@ -170,6 +172,9 @@ impl AgentPart {
             for (members, &multiplier) in scratch.members.iter().zip(&self.multipliers) {
                 charge(&mut self.ahead, members, multiplier, |slot| steps[items[slot] as usize]);
             }
+        }
+        for ((ahead, charge), &item) in self.ahead.iter_mut().zip(joint_charges).zip(items) {
+            *ahead -= steps[item as usize] * charge;
         }
         offers.fill_closed(agent, &mut self.ahead, f64::NEG_INFINITY);
     }

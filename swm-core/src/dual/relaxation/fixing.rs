@@ -10,8 +10,8 @@ impl Relaxation<'_> {
         let Some(bound) = self.bound_at(&self.prices).filter(|bound| bound.is_finite()) else {
             return;
         };
-        for (agent, part) in self.parts.iter().enumerate() {
-            let weights = part.weights(market);
+        for agent in offers.agents() {
+            let weights = self.weights(agent);
             let surplus = |offer: Offer| weights[offer.slot()] - self.prices[offers.item(offer)];
             let mut ranked: Vec<_> = offers.open(agent).map(surplus).collect();
             let mut at =

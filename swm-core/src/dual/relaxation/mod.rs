@@ -17,16 +17,21 @@
 
 mod agent;
 mod fixing;
+mod joint;
 mod projection;
 mod step;
 
+use std::borrow::Cow;
+
 use agent::AgentPart;
+use joint::JointMultipliers;
+pub(super) use joint::Surrogate;
 
 use crate::instance::Offer;
 use crate::oracles::flow::{self, best_linear};
 use crate::runtime::Budget;
 use crate::state::Market;
-use crate::{Allocation, NoAllocation, Number, Result, Run};
+use crate::{Allocation, Number, Result, Run};
 
 /// The relaxation counts as solved once its duality gap is this share of the run's gap.
 const SOLVED_SHARE: f64 = 0.02;
@@ -37,6 +42,7 @@ pub(crate) struct Relaxation<'a> {
     market: &'a Market<'a>,
     parts: Vec<AgentPart>,
     prices: Vec<f64>,
+    joint: JointMultipliers,
     /// The most that each item is worth.
     scales: Vec<f64>,
     /// What the items in use add, as a share of their scales. It is small where they overlap much.
@@ -71,6 +77,7 @@ impl<'a> Relaxation<'a> {
             market,
             parts: offers.agents().map(part).collect::<Option<_>>()?,
             prices: vec![0.0; supplies.len()],
+            joint: JointMultipliers::new(market),
             scales: market.item_scales()?,
             marginal_share: 1.0,
             steps_taken: 0,
@@ -104,7 +111,8 @@ impl<'a> Relaxation<'a> {
     pub(crate) fn reduced_cost(&self, offer: Offer) -> f64 {
         let part = &self.parts[offer.agent()];
         let price = self.prices[self.market.offers.item(offer)] + part.count_multiplier;
-        (price - part.weight(self.market, offer.slot())).max(0.0)
+        let charges = self.joint.charges(self.market, offer.agent());
+        (price - part.weight(self.market, charges, offer.slot())).max(0.0)
     }
 
     /// An estimate of how far the relaxation is from solved.
@@ -114,7 +122,12 @@ impl<'a> Relaxation<'a> {
 
     /// The multiplier of each row.
     pub(crate) fn multipliers(&self) -> Vec<f64> {
-        self.parts.iter().flat_map(|part| &part.multipliers).copied().collect()
+        self.all_multipliers().collect()
+    }
+
+    /// The joint rows at their multipliers, as one row.
+    pub(super) fn surrogate(&self) -> &Surrogate {
+        &self.joint.surrogate
     }
 
     /// Whether more steps could close hardly any of the run's gap.
@@ -153,7 +166,7 @@ impl<'a> Relaxation<'a> {
         budget: Budget,
     ) -> Result<Option<Allocation>> {
         let (offers, mut meter) = (self.market.offers, self.market.meter(budget));
-        let weights = |agent: usize| self.parts[agent].weights(self.market);
+        let weights = |agent: usize| self.weights(agent);
         if self.last_bound.is_finite()
             && let Ok(matching) = best_linear(offers, weights, Some(&self.prices), &mut meter)
             && let Some(bound) = self.bound_at(&matching.prices)
@@ -166,25 +179,33 @@ impl<'a> Relaxation<'a> {
 
     /// A bound that no allocation could be under blames the rows that have a multiplier.
     fn prove<T: Number>(&self, run: &mut Run<T>, bound: f64, prices: &[f64]) -> Result<()> {
+        let (rows, weight) = (self.market.rows, self.total_weight());
         if !run.refutes(bound) {
-            let weight = self.total_weight();
             let prices: Vec<_> = prices.iter().map(|price| price / weight).collect();
-            return run.prove_by_prices(bound, &prices);
+            let multipliers = self.all_multipliers().map(|own| own / weight).enumerate();
+            return run.prove_by_duals(bound, &prices, multipliers);
         }
-        let rows = self.parts.iter().enumerate().flat_map(|(agent, part)| {
-            let priced = part.multipliers.iter().enumerate().filter(|&(_, &own)| own != 0.0);
-            priced.map(move |(limit, _)| (agent, limit))
-        });
+        let priced = self.all_multipliers().enumerate().filter(|&(_, own)| own != 0.0);
+        let joint = self.joint.in_use().map(|position| rows.joint.rows().start + position);
         self.market.ledger.check()?;
-        Err(NoAllocation::Limits { limits: rows.collect() }.into())
+        Err(rows.blame(priced.map(|(row, _)| row).chain(joint)).into())
+    }
+
+    fn all_multipliers(&self) -> impl Iterator<Item = f64> {
+        self.parts.iter().flat_map(|part| &part.multipliers).chain(&self.joint.of_rows).copied()
+    }
+
+    fn weights(&self, agent: usize) -> Cow<'_, [f64]> {
+        self.parts[agent].weights(self.market, self.joint.charges(self.market, agent))
     }
 
     /// The Lagrangian bound of the ceilings, which holds for any prices.
     fn bound_at(&self, prices: &[f64]) -> Option<f64> {
         let (market, mut meter) = (self.market, self.market.meter(Budget::UNLIMITED));
-        let weights = |agent: usize| self.parts[agent].weights(market);
+        let weights = |agent: usize| self.weights(agent);
         let (linear, _) = flow::bound(market.offers, weights, prices, &mut meter)?;
-        let constants = self.parts.iter().map(|part| part.constant_term(market));
+        let joint = (self.surrogate().credit, self.surrogate().magnitude);
+        let constants = self.parts.iter().map(|part| part.constant_term(market)).chain([joint]);
         let (bound, magnitude) =
             constants.fold((linear, linear.abs()), |sums, own| (sums.0 + own.0, sums.1 + own.1));
         // Each step's mean of ceilings adds a rounding error of its own.

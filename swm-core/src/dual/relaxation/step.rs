@@ -36,6 +36,7 @@ impl Relaxation<'_> {
         let steps = self.step_lengths();
         let tangents = self.move_agents(&steps)?;
         self.project_items(&steps)?;
+        self.joint.step(self.market, &self.parts, &steps);
         self.steps_taken = self.steps_taken.saturating_add(1);
 
         let offers = self.market.offers;
@@ -80,7 +81,7 @@ impl Relaxation<'_> {
         let tangents = agents.map_init(start, |(scratch, meter), (agent, part)| {
             meter.spend(market.scan_work(agent))?;
             let tangent = part.lower_ceiling(market, items, scratch, meter)?;
-            part.ascend(market, items, scratch);
+            part.ascend(market, items, self.joint.charges(market, agent), scratch);
             part.project(market, items, scratch);
             Some(tangent)
         });

@@ -100,6 +100,9 @@ impl<'a> Tree<'a> {
 
     /// Bounds the node, collects the votes, and offers the allocation that the last bids make up.
     fn bound<T: Number>(&mut self, run: &mut Run<T>, meter: &mut Meter) -> Result<f64> {
+        if self.node.is_short() {
+            return Ok(f64::NEG_INFINITY);
+        }
         let (cutoff, attainable) = (run.cutoff(), self.least_attainable(run));
         if attainable <= cutoff {
             return Ok(attainable);
@@ -128,7 +131,10 @@ impl<'a> Tree<'a> {
     fn try_bids<T: Number>(&mut self, run: &mut Run<T>) -> Result<()> {
         let (fixed, mut value, mut granted) = (&mut self.node.fixed, self.node.value, Vec::new());
         for &offer in self.lagrangian.bids.iter().flat_map(|bid| &bid.offers) {
-            if fixed.can_give(offer) && !self.market.is_halted() {
+            if fixed.can_give(offer)
+                && fixed.joint_loads.fits(offer, self.market.offers.item(offer))
+                && !self.market.is_halted()
+            {
                 value += fixed.gain(offer);
                 fixed.give(offer);
                 granted.push(offer);

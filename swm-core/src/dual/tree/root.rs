@@ -5,7 +5,7 @@ use crate::base::tolerance;
 use crate::dual::{Descent, Relaxation};
 use crate::runtime::Meter;
 use crate::state::Effort;
-use crate::{NoAllocation, Number, Result, Run};
+use crate::{Number, Result, Run};
 
 /// Rounds without progress before the price steps shrink.
 const PATIENCE: u32 = 10;
@@ -47,8 +47,10 @@ impl Tree<'_> {
         Ok(Some(self))
     }
 
-    /// Before branching has begun, bars the offers that the relaxation's reduced costs rule out.
+    /// Takes the relaxation's surrogate row. Before branching has begun, it also bars
+    /// the offers that the relaxation's reduced costs rule out.
     pub(crate) fn learn<T: Number>(&mut self, run: &Run<T>, relaxation: &Relaxation) {
+        self.lagrangian.set_surrogate(relaxation.surrogate());
         if self.is_at_root() {
             relaxation.for_each_ruled_out(run.cutoff(), |offer, bound| {
                 self.node.bar(&[offer], true);
@@ -81,9 +83,11 @@ impl Tree<'_> {
         let bound = bound.min(self.least_attainable(run));
         let stuck = self.lagrangian.bids.iter().position(|bid| bid.ceiling == f64::NEG_INFINITY);
         if let Some(agent) = stuck.filter(|_| run.refutes(bound.max(self.closed))) {
-            let limits = (0..self.market.rows.of_agent(agent).len()).map(|limit| (agent, limit));
+            // Its demand query also minds the joint rows, and does not say which of them were in its way.
+            let rows = self.market.rows;
+            let own = rows.of_agent(agent).filter(|_| rows.joint.is_empty());
             self.market.ledger.check()?;
-            return Err(NoAllocation::Limits { limits: limits.collect() }.into());
+            return Err(rows.blame(own).into());
         }
         run.prove_by_prices(bound.max(self.closed), &self.lagrangian.prices)
     }
@@ -97,11 +101,14 @@ impl Tree<'_> {
         is_answered && self.is_within(run, FIRST_INEXACTNESS)
     }
 
-    /// Tightens the bound at the root with prices that nearly support the run's lead. Does nothing
-    /// once branching has begun.
+    /// Tightens the bound at the root with prices that nearly support the run's lead. Does
+    /// nothing under joint rows, or once branching has begun.
     pub(crate) fn support<T: Number>(&mut self, run: &mut Run<T>, meter: &mut Meter) -> Result<()> {
         let _phase = run.monitor().phase("supporting-prices");
-        let is_open = self.is_at_root() && run.has_allocation() && !run.should_stop();
+        let is_open = self.is_at_root()
+            && self.market.rows.joint.is_empty()
+            && run.has_allocation()
+            && !run.should_stop();
         let Some((lead, prices)) = run.incumbent().zip(run.prices()).filter(|_| is_open) else {
             return Ok(());
         };

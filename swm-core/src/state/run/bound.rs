@@ -22,7 +22,6 @@ pub(crate) struct Duals {
     /// One for each item.
     pub(crate) prices: Vec<f64>,
     /// Pairs of a row and its multiplier. Those of other rows are 0.
-    #[allow(dead_code)]
     pub(crate) multipliers: Vec<(usize, f64)>,
 }
 

@@ -9,7 +9,7 @@ pub(super) struct Incumbent<T> {
     pub(super) best: Allocation,
     pub(super) values: Vec<T>,
     standing: Option<(usize, T, T)>,
-    /// An allocation that breaks only limits, and those.
+    /// An allocation that breaks only rows, and those.
     attempt: Option<(Allocation, Vec<Infeasibility>)>,
     /// In a stage: the allocation of the highest objective value, which need not be the `best`.
     pub(super) of_stage: Option<StageBest<T>>,
@@ -59,12 +59,14 @@ impl<T: Number> Incumbent<T> {
     }
 
     /// Keeps an infeasible allocation if it is the closest yet, and a search could mend it.
-    pub(super) fn attempt(&mut self, allocation: Allocation, broken: Vec<Infeasibility>) {
-        let is_limit = |rule: &Infeasibility| {
-            matches!(rule, Infeasibility::OverLimit { .. } | Infeasibility::UnderLimit { .. })
-        };
+    pub(super) fn attempt(
+        &mut self,
+        problem: &Problem<T>,
+        allocation: Allocation,
+        broken: Vec<Infeasibility>,
+    ) {
         if !self.is_feasible()
-            && broken.iter().all(is_limit)
+            && broken.iter().all(|rule| problem.is_row(rule))
             && self.attempt.as_ref().is_none_or(|(_, known)| broken.len() <= known.len())
         {
             self.attempt = Some((allocation, broken));

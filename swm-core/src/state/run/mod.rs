@@ -20,7 +20,9 @@ pub(crate) use stages::Stage;
 pub(crate) use transform::{Link, Transform};
 
 use crate::state::Market;
-use crate::{Allocation, Error, Monitor, NoAllocation, Number, Problem, Result, Solution};
+use crate::{
+    Allocation, Error, Monitor, Multiplier, NoAllocation, Number, Problem, Result, Solution,
+};
 
 /// A run in progress: the problem, the best allocation so far and the best bound so far.
 pub struct Run<'a, T: Number = f64> {
@@ -134,7 +136,7 @@ impl<'a, T: Number> Run<'a, T> {
         if broken.is_empty() {
             return self.offer(allocation);
         }
-        self.incumbent.attempt(allocation, broken);
+        self.incumbent.attempt(self.problem, allocation, broken);
         self.market.ledger.check()
     }
 
@@ -208,6 +210,11 @@ impl<'a, T: Number> Run<'a, T> {
             values: self.incumbent.values,
             welfare: self.welfare,
             upper_bound: self.bound.welfare,
+            multipliers: self.bound.duals.as_ref().map_or_else(Vec::new, |duals| {
+                let named =
+                    |&(row, price): &(usize, f64)| Multiplier::of_row(self.market.rows, row, price);
+                duals.multipliers.iter().filter_map(named).collect()
+            }),
             prices: self.bound.duals.map(|duals| duals.prices),
             queries: ledger.queries(),
             phases: monitor.phases(),

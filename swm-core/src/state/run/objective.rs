@@ -4,7 +4,7 @@ use super::bound::{Duals, UNDERFLOW, cut};
 use super::measure::Measure;
 use super::transform::Link;
 use crate::base::tolerance;
-use crate::{Allocation, NoAllocation, Number, Objective, Result, Run};
+use crate::{Allocation, Number, Objective, Result, Run};
 
 /// With no allocation, prices aim this far below the floor, so that they get past it.
 const BELOW_FLOOR: f64 = 1e-3;
@@ -120,7 +120,7 @@ impl<T: Number> Run<'_, T> {
     fn prove_objective(&mut self, bound: f64) -> Result<()> {
         if self.refutes(bound) {
             self.market.ledger.check()?;
-            return Err(NoAllocation::Limits { limits: Vec::new() }.into());
+            return Err(self.market.rows.blame([]).into());
         }
         let Some(bound) = self.round_up(bound) else { return Ok(()) };
         self.is_stage_over |= self.transform.link.is_capped();

@@ -21,7 +21,7 @@ impl<T: Number> SumSearch<'_, T> {
     pub(crate) fn pursue(&self, run: &mut Run<T>) -> Result<()> {
         let (objective, agents) = (run.problem().objective(), run.problem().agents().len());
         if objective == Objective::Sum {
-            return (self.search)(run);
+            return super::parties::search(run, self.search);
         }
         prove_without_competition(run)?;
         let Some(least) = least_values(run)? else { return Ok(()) };
