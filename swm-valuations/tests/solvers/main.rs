@@ -1,5 +1,6 @@
 //! Every solver against enumeration, on mixed families with random constraints.
 
+mod joint;
 mod market;
 mod reference;
 mod rules;
@@ -128,6 +129,10 @@ struct TreeAlone;
 impl<T: Number> Solver<T> for TreeAlone {
     fn search(&self, run: &mut Run<T>) -> Result<()> {
         Exact::new().with_starting_prices(vec![0.0; run.problem().item_count()]).search(run)
+    }
+
+    fn knows(&self, _: Rule) -> bool {
+        true
     }
 
     fn honours(&self, _: Rule) -> bool {

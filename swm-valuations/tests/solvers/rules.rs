@@ -14,11 +14,11 @@ const COUNTS: Mix = Mix { minimums: true, limits: false, objective: Objective::S
 const LIMITS: Mix = Mix { minimums: true, limits: true, objective: Objective::Sum };
 
 /// `SWM_SEEDS` multiplies the number of cases.
-fn seeds(count: u64) -> Range<u64> {
+pub(crate) fn seeds(count: u64) -> Range<u64> {
     0..count * std::env::var("SWM_SEEDS").map_or(1, |factor| factor.parse().unwrap())
 }
 
-fn is_at_least<T: Number>(found: &T, wanted: &T, share: f64) -> bool {
+pub(crate) fn is_at_least<T: Number>(found: &T, wanted: &T, share: f64) -> bool {
     let margin = if T::EXACT { 0.0 } else { share * (1.0 + wanted.to_float().abs()) };
     found.clone() + T::from_finite(margin) >= *wanted
 }
