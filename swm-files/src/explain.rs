@@ -94,15 +94,15 @@ impl<T: Number> Cast<'_, T> {
                 format!("{} is both required of {} and forbidden to it", what(item), who(agent))
             }
             Contradiction::CostsUnderFairness { agent } => {
-                format!(
-                    "{} has costs, which the objectives nash and max-min do not take",
-                    who(agent)
-                )
+                format!("{} has costs, which the objective nash does not take", who(agent))
             }
-            Contradiction::EntitlementUnderSum { agent } => format!(
-                "{} has an entitlement, which only the objectives nash and max-min take",
+            Contradiction::CostsNotAdditive { agent } => format!(
+                "{} has costs, which max-min and leximin take only beside additive values",
                 who(agent)
             ),
+            Contradiction::EntitlementUnderSum { agent } => {
+                format!("{} has an entitlement, which only the fair objectives take", who(agent))
+            }
             _ => clash.to_string(),
         }
     }

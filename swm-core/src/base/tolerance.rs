@@ -23,6 +23,9 @@ pub(crate) const DRIFT: f64 = 1e-11;
 /// The error that a curve of a fair objective adds to a value.
 pub(crate) const CURVE: f64 = 1e-13;
 
+/// Under a fair objective, two `f64` values that are this close tie, so that 0.1 + 0.2 does not beat 0.3.
+pub(crate) const TIE: f64 = 1e-12;
+
 /// A sum of capped values that is this far below the sum of the caps has missed one of them.
 pub(crate) const BELOW_CAPS: f64 = 2e-14;
 

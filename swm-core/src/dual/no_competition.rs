@@ -20,7 +20,8 @@ pub(crate) fn prove_without_competition<T: Number>(run: &mut Run<T>) -> Result<V
         run.prove(bound)?;
     } else {
         let (bound, market) = (bound.to_float(), run.market());
-        let size = if run.problem().objective() == crate::Objective::Sum { size } else { bound };
+        let size =
+            if run.problem().objective() == crate::Objective::Sum { size } else { bound.abs() };
         run.prove(T::from_finite(market.widen(bound, size).max(bound).min(f64::MAX)))?;
     }
     Ok(ceilings)
@@ -33,9 +34,13 @@ fn most_alone<T: Number>(run: &Run<T>, agent: usize) -> Result<T> {
     // A small capacity spares the valuation a query about a bundle it could never hold.
     let best_singles = || {
         let singles = market.less_costs(agent, &market.alone()?[offers.range(agent)]);
-        let mut gains: Vec<_> = singles.iter().map(|net| net.max(0.0)).collect();
-        let gross = market.base(agent) + sum_of_largest(&mut gains, offers.capacity(agent));
-        let cost = market.base_cost(agent);
+        let mut nets: Vec<_> = offers.open(agent).map(|offer| singles[offer.slot()]).collect();
+        let mut losses: Vec<_> = nets.iter().map(|net| net.min(0.0)).collect();
+        nets.iter_mut().for_each(|net| *net = net.max(0.0));
+        let gross = market.base(agent) + sum_of_largest(&mut nets, offers.capacity(agent));
+        // A minimum may call for items that cost more than they are worth.
+        let needed = if offers.has_unlisted(agent) { 0 } else { offers.minimum(agent) };
+        let cost = market.base_cost(agent) - sum_of_largest(&mut losses, needed);
         run.round_value_up(market.widen(gross - cost, gross + cost))
     };
     let is_bounded = offers.is_capped(agent) || market.costs(agent).is_some();

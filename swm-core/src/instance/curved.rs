@@ -2,21 +2,26 @@
 
 use std::sync::Arc;
 
-use super::curve::Curve;
+use super::curve::{Curve, Shape};
 use super::view::{Summed, View};
 use crate::base::tolerance;
 use crate::{Cursor, DemandOracle, Tolerance};
 
-pub(crate) struct Curved {
+/// A knapsack multiplies slopes by values, which is safe for slopes within this factor of 1.
+const STEEPEST: f64 = 1e100;
+/// A loss of this many times what remains has cancelled too many digits.
+const CANCELLING: f64 = 1e3;
+
+pub(super) struct Curved {
     inner: Arc<dyn View>,
-    curve: Curve,
+    shape: Shape,
     /// The inner value of the empty bundle.
     base: f64,
 }
 
 impl Curved {
-    pub(crate) fn new(inner: Arc<dyn View>, curve: Curve, base: f64) -> Self {
-        Self { inner, curve, base }
+    pub(super) fn new(inner: Arc<dyn View>, shape: Shape, base: f64) -> Self {
+        Self { inner, shape, base }
     }
 
     /// The sum of slopes z at which to touch the curve: the largest that solves
@@ -35,14 +40,14 @@ impl Curved {
 
 impl View for Curved {
     fn value(&self, bundle: &[usize]) -> f64 {
-        self.curve.at(self.inner.value(bundle))
+        self.shape.at(self.inner.value(bundle))
     }
 
     fn cursor(&self) -> Box<dyn Cursor + '_> {
-        let (inner, curve, base) = (self.inner.cursor(), self.curve, self.base);
+        let (inner, shape, base) = (self.inner.cursor(), &self.shape, self.base);
         Box::new(CurvedCursor {
             inner,
-            curve,
+            shape,
             base,
             value: base,
             held: Vec::new(),
@@ -57,17 +62,15 @@ impl View for Curved {
     /// A tangent to the curve of the inner ceiling. The curve's excess over the tangent's intercept
     /// is subadditive, so a slot that passes the touching point alone needs only its own excess.
     fn ceiling(&self, capacity: usize, point: &[f64], slopes: &mut [f64]) -> Option<f64> {
-        let (constant, curve) = (self.inner.ceiling(capacity, point, slopes)?, self.curve);
-        if let Curve::Cap { knee, .. } = curve {
-            let room = (knee - constant).max(0.0);
-            slopes.iter_mut().filter(|slope| **slope > room).for_each(|slope| *slope = room);
-        }
+        let (constant, shape) = (self.inner.ceiling(capacity, point, slopes)?, &self.shape);
+        let room = (shape.flat_from() - constant).max(0.0);
+        slopes.iter_mut().filter(|slope| **slope > room).for_each(|slope| *slope = room);
         let load = Self::touching_load(point, slopes);
-        let rate = curve.slope(constant + load);
-        let intercept = (curve.at(constant + load) - rate * load).max(curve.at(constant));
+        let along = |step| shape.tangent_rise(constant + load, step);
+        let intercept = (shape.at(constant + load) - along(load)).max(shape.at(constant));
         for slope in slopes {
-            let lifted = || (curve.at(constant + *slope) - intercept).max(rate * load);
-            *slope = if *slope > load && *slope < f64::INFINITY { lifted() } else { rate * *slope };
+            let lifted = || (shape.at(constant + *slope) - intercept).max(along(load));
+            *slope = if *slope > load && *slope < f64::INFINITY { lifted() } else { along(*slope) };
         }
         Some(intercept)
     }
@@ -81,8 +84,11 @@ impl View for Curved {
     }
 
     fn summed(&self) -> Option<Summed<'_>> {
-        let values = self.inner.additive_values()?;
-        Some(Summed { values, base: self.base, curve: Some(self.curve) })
+        let (values, &Shape::Curve(curve)) = (self.inner.additive_values()?, &self.shape) else {
+            return None;
+        };
+        let is_in_range = (1.0 / STEEPEST..STEEPEST).contains(&curve.slope(0.0));
+        is_in_range.then_some(Summed { values, base: self.base, curve: Some(curve) })
     }
 
     fn demand_oracle(&self) -> Option<&dyn DemandOracle> {
@@ -93,23 +99,26 @@ impl View for Curved {
         self.inner.interchangeable(first, second)
     }
 
-    /// A logarithm turns a relative error into an absolute one.
     fn tolerance(&self) -> Tolerance {
-        let inner = self.inner.tolerance();
-        let (relative, absolute) = (inner.relative(), inner.absolute() * self.curve.slope(0.0));
-        match self.curve {
-            Curve::Log { weight, height, .. } if height <= weight => {
-                Tolerance::new(tolerance::CURVE, absolute + 2.0 * weight * relative)
-            }
-            _ => Tolerance::new(tolerance::CURVE + relative, absolute),
+        shaped_tolerance(&self.shape, self.inner.tolerance())
+    }
+}
+
+/// A logarithm turns a relative error into an absolute one.
+pub(super) fn shaped_tolerance(shape: &Shape, inner: Tolerance) -> Tolerance {
+    let (relative, absolute) = (inner.relative(), shape.rise(0.0, inner.absolute()));
+    match *shape {
+        Shape::Curve(Curve::Log { weight, height, .. }) if height <= weight => {
+            Tolerance::new(tolerance::CURVE, absolute + 2.0 * weight * relative)
         }
+        _ => Tolerance::new(tolerance::CURVE + relative, absolute),
     }
 }
 
 /// Keeps the inner value. Undoing the latest inserts restores it exactly, which is all that proofs do.
 struct CurvedCursor<'a> {
     inner: Box<dyn Cursor + 'a>,
-    curve: Curve,
+    shape: &'a Shape,
     base: f64,
     value: f64,
     held: Vec<usize>,
@@ -134,7 +143,7 @@ impl CurvedCursor<'_> {
 
 impl Cursor for CurvedCursor<'_> {
     fn gain(&mut self, slot: usize) -> f64 {
-        self.curve.rise(self.value, self.inner.gain(slot))
+        self.shape.rise(self.value, self.inner.gain(slot))
     }
 
     fn insert(&mut self, slot: usize) {
@@ -157,23 +166,27 @@ impl Cursor for CurvedCursor<'_> {
         self.inner.remove(slot);
         self.held.retain(|&other| other != slot);
         self.earlier.clear();
-        if loss > 1e3 * self.value {
+        if loss > CANCELLING * self.value {
             self.refresh();
         }
     }
 
     fn loss(&mut self, slot: usize) -> f64 {
         let loss = self.inner.loss(slot);
-        self.curve.rise(self.rest(loss), loss)
+        self.shape.rise(self.rest(loss), loss)
     }
 
     fn gain_without(&mut self, slot: usize, without: usize) -> f64 {
         let loss = self.inner.loss(without);
-        self.curve.rise(self.rest(loss), self.inner.gain_without(slot, without))
+        self.shape.rise(self.rest(loss), self.inner.gain_without(slot, without))
     }
 
     fn cost(&self) -> usize {
-        let own = if matches!(self.curve, Curve::Log { .. }) { 10 } else { 3 };
+        let own = match self.shape {
+            Shape::Curve(Curve::Log { .. }) => 10,
+            Shape::Curve(Curve::Cap { .. }) => 3,
+            Shape::Ramps(ramps) => 2 + 2 * ramps.len(),
+        };
         self.inner.cost().saturating_add(own)
     }
 }

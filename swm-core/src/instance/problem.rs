@@ -132,6 +132,7 @@ impl<T: Number> Problem<T> {
         let rules = [
             (Rule::Nash, self.objective() == Objective::Nash),
             (Rule::MaxMin, self.objective() == Objective::MaxMin),
+            (Rule::Leximin, self.objective() == Objective::Leximin),
             (Rule::Limits, !self.limits().is_empty() || any(|agent| !agent.limits().is_empty())),
             (
                 Rule::LimitLeast,
@@ -189,6 +190,17 @@ impl<T: Number> Problem<T> {
             (agent.valuation, agent.costs) = (blank.valuation.clone(), None);
         }
         Ok(Some(Self { layout: Layout::new(&statement, &[])?, statement }))
+    }
+
+    /// The same problem, for the greatest sum.
+    pub(crate) fn for_the_sum(&self) -> Self {
+        let mut problem = self.clone();
+        problem.statement.objective = Objective::Sum;
+        problem
+    }
+
+    pub(crate) fn has_costs(&self) -> bool {
+        self.layout.costs.iter().any(Option::is_some)
     }
 
     /// A number `d` such that every agent's value is a whole multiple of `1/d`, and stays one when it

@@ -7,9 +7,10 @@ use crate::{Error, Number, Result};
 
 /// What a solver maximizes.
 ///
-/// The fair objectives take [entitlements](crate::Agent::with_entitlement), and refuse costs. If
-/// some agent must get nothing of value they are 0. Solvers then give something to as many agents as
-/// possible, and pursue the objective among those.
+/// The fair objectives take [entitlements](crate::Agent::with_entitlement), and all but `Nash`
+/// take the [costs](crate::Agent::with_costs) of additive agents. Without costs they are 0 if some
+/// agent must get nothing of value. Solvers then give something to as many agents as they can, and
+/// pursue the objective among those.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Objective {
@@ -20,6 +21,9 @@ pub enum Objective {
     Nash,
     /// The least value, where each is divided by its agent's entitlement.
     MaxMin,
+    /// As `MaxMin`, and then the next least value, and so on. The welfare is the least, and
+    /// [`Solution::settled`](crate::Solution::settled) says how far the proof goes.
+    Leximin,
 }
 
 impl Objective {
@@ -31,7 +35,7 @@ impl Objective {
                 let pairs: Vec<_> = pairs.map(|(v, e)| (v.to_float(), e.to_float())).collect();
                 T::from_finite(geometric_mean(&pairs))
             }
-            Self::MaxMin => pairs
+            Self::MaxMin | Self::Leximin => pairs
                 .map(|(value, entitlement)| value.clone() / entitlement)
                 .reduce(|least, own| if own < least { own } else { least })
                 .unwrap_or_else(T::zero),
@@ -58,6 +62,7 @@ impl fmt::Display for Objective {
             Self::Sum => "sum",
             Self::Nash => "nash",
             Self::MaxMin => "max-min",
+            Self::Leximin => "leximin",
         })
     }
 }
@@ -66,10 +71,14 @@ impl FromStr for Objective {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let found =
-            [Self::Sum, Self::Nash, Self::MaxMin].into_iter().find(|o| o.to_string() == name);
+        let found = [Self::Sum, Self::Nash, Self::MaxMin, Self::Leximin]
+            .into_iter()
+            .find(|o| o.to_string() == name);
         found.ok_or_else(|| {
-            Error::argument("objective", format!("{name:?} is none of sum, nash and max-min"))
+            Error::argument(
+                "objective",
+                format!("{name:?} is none of sum, nash, max-min and leximin"),
+            )
         })
     }
 }

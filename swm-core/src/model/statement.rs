@@ -157,8 +157,13 @@ impl<T: Number> ProblemBuilder<T> {
             rules.check(agent, item_count, limits.len())?;
             if objective == Objective::Sum && !rules.entitlement().is_one() {
                 return Err(Contradiction::EntitlementUnderSum { agent }.into());
-            } else if objective != Objective::Sum && rules.costs.is_some() {
+            } else if objective == Objective::Nash && rules.costs.is_some() {
                 return Err(Contradiction::CostsUnderFairness { agent }.into());
+            } else if objective != Objective::Sum
+                && rules.costs.is_some()
+                && rules.valuation().additive_values().is_none()
+            {
+                return Err(Contradiction::CostsNotAdditive { agent }.into());
             }
         }
         for (quota, rule) in quotas.iter().enumerate() {

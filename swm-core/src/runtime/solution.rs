@@ -16,6 +16,8 @@ pub struct Solution<T = f64> {
     pub(crate) upper_bound: Option<T>,
     pub(crate) prices: Option<Vec<f64>>,
     pub(crate) multipliers: Vec<Multiplier>,
+    pub(crate) settled: Option<usize>,
+    pub(crate) has_costs: bool,
     pub(crate) termination: Termination,
     pub(crate) queries: Queries,
     pub(crate) phases: Vec<Phase>,
@@ -73,11 +75,14 @@ impl<T: Number> Solution<T> {
         self.allocation.unassigned(self.item_count)
     }
 
-    /// The agents that got no item or, under a fair objective, nothing of value.
+    /// The agents that got no item or, under a fair objective without costs, nothing of value.
     pub fn left_out(&self) -> Vec<usize> {
-        let is_left_out = |&agent: &usize| match self.objective {
-            Objective::Sum => self.allocation.bundles()[agent].is_empty(),
-            _ => self.values[agent].is_zero(),
+        let is_left_out = |&agent: &usize| {
+            if self.objective == Objective::Sum || self.has_costs {
+                self.allocation.bundles()[agent].is_empty()
+            } else {
+                self.values[agent].is_zero()
+            }
         };
         (0..self.values.len()).filter(is_left_out).collect()
     }
@@ -96,9 +101,17 @@ impl<T: Number> Solution<T> {
         })
     }
 
-    /// Whether the gap is at most 10⁻⁹ for `f64`, or exactly 0 for exact numbers.
+    /// Whether the gap is at most 10⁻⁹ for `f64`, or exactly 0 for exact numbers. Under a fair
+    /// objective it must also be proven that no fewer agents can be [left out](Self::left_out), and
+    /// under leximin all values must be [`settled`](Self::settled).
     pub fn is_optimal(&self) -> bool {
         self.termination == Termination::Optimal
+    }
+
+    /// Under [`Objective::Leximin`]: how many of the lowest values, each over its entitlement, are
+    /// proven to be those of the optimum.
+    pub fn settled(&self) -> Option<usize> {
+        self.settled
     }
 
     /// The item prices behind the best bound that came from prices, if any did. They estimate what

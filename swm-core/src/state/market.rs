@@ -55,6 +55,12 @@ impl<'a> Market<'a> {
         Market::of(layout, &layout.views, monitor, self.ledger.clone(), self.next_seed())
     }
 
+    /// As [`moved_to`](Self::moved_to), with the random choices of a run that starts there.
+    pub(crate) fn restarted<'b>(&self, layout: &'b Layout, monitor: Monitor) -> Market<'b> {
+        let seed = monitor.nested().seed();
+        Market::of(layout, &layout.views, monitor, self.ledger.clone(), seed)
+    }
+
     fn of(
         layout: &'a Layout,
         views: &'a [Arc<dyn View>],

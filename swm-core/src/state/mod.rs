@@ -15,4 +15,6 @@ pub(crate) use effort::{Effort, default_rounds, rounds};
 pub(crate) use holding::Holding;
 pub(crate) use market::Market;
 pub use run::Run;
-pub(crate) use run::{Link, Measure, Stage, Transform};
+pub(crate) use run::{
+    Link, Measure, Search, Stage, Transform, compare_shares, floor_under, sorted_shares,
+};

@@ -1,5 +1,6 @@
 //! Every solver against enumeration, on mixed families with random constraints.
 
+mod fair;
 mod joint;
 mod market;
 mod reference;

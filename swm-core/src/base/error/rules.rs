@@ -34,6 +34,8 @@ pub enum Rule {
     OptionalAgents,
     /// [`ProblemBuilder::with_together`](crate::ProblemBuilder::with_together).
     Together,
+    /// [`Objective::Leximin`](crate::Objective::Leximin).
+    Leximin,
 }
 
 impl Rule {
@@ -59,6 +61,7 @@ impl fmt::Display for Rule {
             Self::OptionalItems => "optional items",
             Self::OptionalAgents => "optional agents",
             Self::Together => "agents that stay together",
+            Self::Leximin => "the objective leximin",
         })
     }
 }
@@ -88,12 +91,12 @@ pub enum Contradiction {
     #[error("limit {limit}{} has a least above its most", .agent.map(|a| format!(" of agent {a}")).unwrap_or_default())]
     LeastAboveMost { agent: Option<usize>, limit: usize },
 
-    /// An agent has costs, and the objective is a fair one.
-    #[error("agent {agent} has costs, which the objectives nash and max-min do not take")]
+    /// An agent has costs, and the objective is the Nash welfare.
+    #[error("agent {agent} has costs, which the objective nash does not take")]
     CostsUnderFairness { agent: usize },
 
     /// An agent has an entitlement other than 1, and the objective is the sum.
-    #[error("agent {agent} has an entitlement, which only the objectives nash and max-min take")]
+    #[error("agent {agent} has an entitlement, which only the fair objectives take")]
     EntitlementUnderSum { agent: usize },
 
     /// No total fits a quota.
@@ -103,6 +106,10 @@ pub enum Contradiction {
     /// Agents stay together, and the objective is a fair one.
     #[error("the fair objectives do not take agents that stay together")]
     TogetherUnderFairness,
+
+    /// Under max-min or leximin, an agent has both costs and a valuation that is not additive.
+    #[error("agent {agent} has costs, which max-min and leximin take only beside additive values")]
+    CostsNotAdditive { agent: usize },
 }
 
 /// Why a run has no allocation to give. Lists are in increasing order.

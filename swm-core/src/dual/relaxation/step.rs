@@ -113,12 +113,14 @@ impl Relaxation<'_> {
 
     /// Where the least value is relaxed: a multiplicative step towards the agents that are worst off.
     fn reweigh_agents(&mut self, tangents: &[Tangent]) {
-        let Some(entitlements) = self.entitlements.as_ref().filter(|_| self.value > 0.0) else {
+        let Some(entitlements) = self.entitlements.as_ref().filter(|_| self.value.is_normal())
+        else {
             return;
         };
         for ((part, tangent), entitlement) in self.parts.iter_mut().zip(tangents).zip(entitlements)
         {
-            let deficit = (1.0 - tangent.value / entitlement / self.value).max(-1.0);
+            let deficit =
+                ((self.value - tangent.value / entitlement) / self.value.abs()).clamp(-1.0, 1.0);
             part.agent_weight *= (WEIGHT_STEP * deficit).exp();
         }
         let most = self.parts.iter().map(|part| part.agent_weight).fold(0.0, f64::max);

@@ -30,15 +30,26 @@ pub(super) fn by_gain<T: Number>(run: &mut Run<T>, node: &mut Subproblem) -> Res
     Ok(best.filter(|_| !is_beaten).map(|(_, offer)| offer))
 }
 
-/// Whether the run's best is as good as every agent's having all its free offers at no cost.
+/// Whether the run's best is as good as every agent's having all its free offers at no cost or, if
+/// it is additive, those that are worth their cost.
 pub(super) fn is_beaten<T: Number>(run: &Run<T>, node: &Subproblem) -> Result<bool> {
     let (problem, offers) = (run.problem(), node.fixed.offers);
     let free = offers.all_open().filter(|&offer| node.is_free(offer));
     let (fixed, everything) =
         (node.fixed.allocation(), offers.allocation(node.fixed.held().chain(free)));
     let most = |agent: usize| {
-        let gross = problem.gross_value(agent, &everything.bundles()[agent])?;
-        Ok(gross - problem.agents()[agent].cost(&fixed.bundles()[agent]))
+        let (own, held, all) =
+            (&problem.agents()[agent], &fixed.bundles()[agent], &everything.bundles()[agent]);
+        if own.costs.is_some() && own.valuation().additive_values().is_some() {
+            let mut free = all.iter().filter(|item| held.binary_search(item).is_err());
+            let add = |sum: T, &item: &usize| {
+                problem
+                    .value(agent, &[item])
+                    .map(|net| if net > T::zero() { sum + net } else { sum })
+            };
+            return free.try_fold(problem.value(agent, held)?, add);
+        }
+        Ok(problem.gross_value(agent, all)? - own.cost(held))
     };
     let values: Vec<T> = offers.agents().map(most).collect::<Result<_>>()?;
     Ok(run.has_allocation() && run.combine(&values)? <= *run.welfare())

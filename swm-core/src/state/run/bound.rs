@@ -13,6 +13,8 @@ pub(super) struct Bound<T> {
     pub(super) welfare: Option<T>,
     /// The lowest bound on the objective value that came from prices.
     pub(super) duals: Option<Duals>,
+    /// Ceilings on the [lowest shares](super::lowest).
+    pub(super) lowest: Vec<T>,
 }
 
 /// A Lagrangian bound on the objective value, and the point at which it was computed.
@@ -26,7 +28,7 @@ pub(crate) struct Duals {
 }
 
 impl<T: Number> Bound<T> {
-    pub(super) const NONE: Self = Self { welfare: None, duals: None };
+    pub(super) const NONE: Self = Self { welfare: None, duals: None, lowest: Vec::new() };
 
     pub(super) fn lower_to(&mut self, welfare: T) {
         if self.welfare.as_ref().is_none_or(|known| welfare < *known) {

@@ -1,14 +1,16 @@
 //! The best allocation so far, or the closest attempt at one.
 
-use super::measure::standing;
-use crate::{Allocation, Infeasibility, Number, Problem, Result};
+use std::cmp::Ordering;
+
+use super::measure::{Standing, has_greater_total};
+use crate::{Allocation, Infeasibility, Number, Objective, Problem, Result};
 
 #[derive(Clone)]
 pub(super) struct Incumbent<T> {
     /// Empty bundles, until there is a `standing`.
     pub(super) best: Allocation,
     pub(super) values: Vec<T>,
-    standing: Option<(usize, T, T)>,
+    standing: Option<Standing<T>>,
     /// An allocation that breaks only rows, and those.
     attempt: Option<(Allocation, Vec<Infeasibility>)>,
     /// In a stage: the allocation of the highest objective value, which need not be the `best`.
@@ -27,7 +29,8 @@ impl<T: Number> Incumbent<T> {
     pub(super) fn new(problem: &Problem<T>) -> Self {
         let count = problem.agents().len();
         let (best, values) = (Allocation::new(vec![Vec::new(); count]), vec![T::zero(); count]);
-        let standing = problem.check(&best).is_ok().then(|| (0, T::zero(), T::zero()));
+        let standing =
+            problem.check(&best).ok().and_then(|()| Standing::new(problem, &values).ok());
         Self { best, values, standing, attempt: None, of_stage: None }
     }
 
@@ -42,18 +45,26 @@ impl<T: Number> Incumbent<T> {
         of_stage.or(self.is_feasible().then_some(&self.best)).or(attempt)
     }
 
-    /// Keeps a feasible allocation if it is the best yet, and says whether it is.
+    /// Keeps a feasible allocation if it is the best yet, and says whether it is. Under a fair
+    /// objective the total breaks ties, and then the allocation is kept if it `wins_ties`.
     pub(super) fn keep(
         &mut self,
         problem: &Problem<T>,
         allocation: Allocation,
         values: Vec<T>,
+        wins_ties: bool,
     ) -> Result<bool> {
-        let standing = Some(standing(problem, &values)?);
-        let is_better = standing > self.standing;
+        let (standing, objective) = (Standing::new(problem, &values)?, problem.objective());
+        let is_better = match self.standing.as_ref().map(|known| standing.compare(known, objective))
+        {
+            Some(Ordering::Equal) if objective != Objective::Sum => {
+                has_greater_total(&values, &self.values) || wins_ties && values == self.values
+            }
+            order => order.is_none_or(Ordering::is_gt),
+        };
         if is_better {
             (self.best, self.values, self.standing, self.attempt) =
-                (allocation, values, standing, None);
+                (allocation, values, Some(standing), None);
         }
         Ok(is_better)
     }

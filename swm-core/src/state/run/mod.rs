@@ -8,6 +8,7 @@
 
 mod bound;
 mod incumbent;
+mod lowest;
 mod measure;
 mod objective;
 mod stages;
@@ -15,8 +16,8 @@ mod transform;
 
 use bound::Bound;
 use incumbent::Incumbent;
-pub(crate) use measure::Measure;
-pub(crate) use stages::Stage;
+pub(crate) use measure::{Measure, compare_shares, floor_under, sorted_shares};
+pub(crate) use stages::{Search, Stage};
 pub(crate) use transform::{Link, Transform};
 
 use crate::state::Market;
@@ -33,13 +34,15 @@ pub struct Run<'a, T: Number = f64> {
     incumbent: Incumbent<T>,
     bound: Bound<T>,
     transform: Transform<'a>,
-    measure: Measure,
+    measure: Measure<T>,
     /// The `measure` of the best allocation.
     welfare: T,
     /// Every value is a whole multiple of one over this, also when divided by its entitlement.
     denominator: Option<u32>,
     /// The most rounds of effort, if the time and the problem are not to decide.
     round_limit: Option<u32>,
+    /// Whether to end the stage once its shapes [mislead](Self::is_misled).
+    is_tentative: bool,
     /// Whether the transform has served its purpose.
     is_stage_over: bool,
 }
@@ -57,6 +60,7 @@ impl<'a, T: Number> Run<'a, T> {
             welfare: T::zero(),
             denominator: problem.denominator(),
             round_limit: None,
+            is_tentative: false,
             is_stage_over: false,
         }
     }
@@ -119,14 +123,25 @@ impl<'a, T: Number> Run<'a, T> {
     ///
     /// If it is infeasible, or a valuation has proved faulty.
     pub fn offer(&mut self, allocation: Allocation) -> Result<()> {
+        self.take(allocation, false)
+    }
+
+    /// As [`offer`](Self::offer), for more pairs than the best has. They are kept even if their gains
+    /// are too small to show in the values.
+    pub(crate) fn offer_more(&mut self, allocation: Allocation) -> Result<()> {
+        self.take(allocation, true)
+    }
+
+    fn take(&mut self, allocation: Allocation, wins_ties: bool) -> Result<()> {
         self.market.ledger.check()?;
         let values = self.problem.values(&allocation)?;
         self.market.ledger.count(|queries| queries.value += values.len() as u64);
-        self.keep_for_stage(&allocation, &values);
-        if self.incumbent.keep(self.problem, allocation, values)? {
+        let is_stage_best = self.keep_for_stage(&allocation, &values);
+        if self.incumbent.keep(self.problem, allocation, values, wins_ties)? {
             self.welfare = self.measure.of(self.problem, &self.incumbent.values)?;
             self.is_stage_over |= self.has_reached_target();
         }
+        self.is_stage_over |= is_stage_best && self.is_tentative && self.is_misled();
         self.reconcile()
     }
 
@@ -162,6 +177,10 @@ impl<'a, T: Number> Run<'a, T> {
                 Measure::Served => *bound <= self.welfare,
                 _ => self.market.monitor.is_settled(&self.welfare, bound),
             }
+    }
+
+    pub(crate) fn measure(&self) -> &Measure<T> {
+        &self.measure
     }
 
     /// The welfare that these values would make.
@@ -202,8 +221,11 @@ impl<'a, T: Number> Run<'a, T> {
                 NoAllocation::NoneFound { broken: self.incumbent.broken(self.problem) }.into()
             );
         }
+        let (termination, settled) = self.verdict();
         Ok(Solution {
-            termination: monitor.termination(&self.welfare, self.bound.welfare.as_ref()),
+            termination,
+            settled,
+            has_costs: self.problem.has_costs(),
             objective: self.problem.objective(),
             item_count: self.problem.item_count(),
             allocation: self.incumbent.best,

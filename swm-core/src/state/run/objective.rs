@@ -33,8 +33,17 @@ impl<T: Number> Run<'_, T> {
         (bound.min(self.bound.by_duals()) - self.objective_value()).max(0.0)
     }
 
-    /// About the objective value that would end the run.
+    /// About the objective value that would end the run. Above floors a search goes on past the
+    /// target, as it may lift more agents than the one that was asked for.
     pub(crate) fn goal(&self) -> f64 {
+        if let Link::Capped { target, .. } = self.transform.link
+            && !self.measure.floors().is_empty()
+        {
+            let agents = self.transform.shapes.iter().zip(self.problem.agents());
+            let full: f64 =
+                agents.map(|(shape, own)| shape.at(target * own.entitlement().to_float())).sum();
+            return full.min(self.bound.by_duals());
+        }
         let enough = |bound: &T| bound.to_float() - self.gap() * bound.to_float().abs();
         self.transform.link.objective_value(self.upper_bound().map_or(f64::INFINITY, enough))
     }
@@ -62,8 +71,8 @@ impl<T: Number> Run<'_, T> {
     pub(crate) fn headroom(&self) -> f64 {
         match (self.transform.link, self.upper_bound()) {
             _ if !self.has_allocation() => f64::INFINITY,
-            (Link::Capped { count, .. }, Some(bound)) => {
-                count * (bound.to_float() - self.welfare.to_float())
+            (Link::Capped { slope, .. }, Some(bound)) => {
+                slope * (bound.to_float() - self.welfare.to_float())
             }
             _ => self.goal() - self.objective_value(),
         }
@@ -140,10 +149,11 @@ impl<T: Number> Run<'_, T> {
                 && self.round_up(bound).is_some_and(|bound| is_capped || self.settles(&bound))
     }
 
-    /// How many agents must all reach their curves' caps, if the stage asks that all do.
+    /// How many agents must all reach their caps, if the stage asks that all do.
     pub(crate) fn all_capped(&self) -> Option<f64> {
-        let Link::Capped { count, .. } = self.transform.link else { return None };
-        Some(count).filter(|&count| count == self.problem.agents().len() as f64)
+        let is_for_all = self.measure == Measure::Objective && !self.problem.has_costs();
+        (is_for_all && self.transform.link.is_capped())
+            .then_some(self.problem.agents().len() as f64)
     }
 
     /// The highest possible welfare under a proven bound on the objective value, if that is known.
