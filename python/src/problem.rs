@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use numpy::PyArray1;
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt};
@@ -19,7 +18,6 @@ use crate::report::{Report, reading_options};
 use crate::search::Search;
 
 type Named<T> = Arc<NamedProblem<T>>;
-type Positions<'py> = Bound<'py, PyArray1<isize>>;
 
 /// A problem as `swm._parts` describes it.
 #[derive(FromPyObject)]
@@ -191,16 +189,7 @@ fn solve<'py, T: Scalar>(
     fields.set_item(intern!(py, "values"), list(py, solution.values())?)?;
     fields.set_item(intern!(py, "objective"), solution.objective().to_string())?;
     fields.set_item(intern!(py, "left_out"), solution.left_out())?;
-    fields.set_item(intern!(py, "pairs"), pairs(py, solution.allocation()))?;
     fields.set_item(intern!(py, "_minimized"), named.minimizes())?;
     let named = named.clone();
     Ok((fields, Report::new(search, move |write| write(Solved::allocation(&named, &solution)))))
-}
-
-/// The agent and the item of each assigned pair.
-fn pairs<'py>(py: Python<'py>, allocation: &Allocation) -> (Positions<'py>, Positions<'py>) {
-    let held = (0..).zip(allocation.bundles());
-    let pairs = held.flat_map(|(agent, bundle)| bundle.iter().map(move |&j| (agent, j as isize)));
-    let (agents, items): (Vec<_>, Vec<_>) = pairs.unzip();
-    (PyArray1::from_slice(py, &agents), PyArray1::from_slice(py, &items))
 }

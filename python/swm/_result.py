@@ -6,14 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from . import _swm
 from ._names import Names
 from ._numbers import Array, Number
 from ._outcome import Outcome, frame
 from ._picture import Line, picture, some
-from ._tables import Entries
+from ._tables import Entries, pairs_in
 
 
 class Envy(NamedTuple):
@@ -65,7 +63,7 @@ class Result(Outcome):
         fields, report = problem.solve(search, warm_start)
         if fields["left_out"]:
             fields["left_out"] = [agents[agent] for agent in fields["left_out"]]
-        fields["_cells"] = None if table is None else table.at(*fields["pairs"])
+        fields["_cells"] = None if table is None else table.at(fields["bundles"])
         # The constructor of a frozen class would be a tenth of a small call.
         result = Result.__new__(Result)
         fields.update(_agents=agents, _items=items, _report=report, _problem=problem)
@@ -85,8 +83,7 @@ class Result(Outcome):
     @cached_property
     def pairs(self) -> tuple[Array, Array]:
         """The positions of the agents and of the items in the assigned pairs, as SciPy has them."""
-        agents = np.repeat(np.arange(len(self.bundles)), [len(bundle) for bundle in self.bundles])
-        return agents, np.array([item for bundle in self.bundles for item in bundle], np.intp)
+        return pairs_in(self.bundles)
 
     @property
     def welfare(self) -> Number:

@@ -25,6 +25,12 @@ def spans(height: int, width: int, entries: int = BLOCK_ENTRIES) -> Iterator[sli
     return (slice(start, min(start + step, height)) for start in range(0, height, step))
 
 
+def pairs_in(bundles: list[list[int]]) -> tuple[Array, Array]:
+    """The row and the column of each entry of the rows' bundles."""
+    rows = np.repeat(np.arange(len(bundles)), [len(bundle) for bundle in bundles])
+    return rows, np.array([column for bundle in bundles for column in bundle], np.intp)
+
+
 @dataclass(frozen=True)
 class Sparse:
     """Some entries of a table, in the order of the rows."""
@@ -47,8 +53,9 @@ class Sparse:
     def sparse(self) -> "Sparse":
         return self
 
-    def at(self, rows: Array, columns: Array) -> Any:
-        """The entries of some pairs that it has, as a list."""
+    def at(self, bundles: list[list[int]]) -> Any:
+        """The entries that it has for each row's bundle of columns, as one list."""
+        rows, columns = pairs_in(bundles)
         keys = self.rows.astype(np.int64) * self.shape[1] + self.columns.astype(np.int64)
         return self.amounts[np.searchsorted(keys, rows * self.shape[1] + columns)].tolist()
 
@@ -86,8 +93,9 @@ class Dense:
         amounts = cells[rows, columns]
         return Sparse(self.shape, rows.astype(np.uintp), columns.astype(np.uintp), amounts)
 
-    def at(self, rows: Array, columns: Array) -> Any:
-        return self.cells[rows, columns].tolist()
+    def at(self, bundles: list[list[int]]) -> Any:
+        cell = self.cells.item
+        return [cell(row, column) for row, bundle in enumerate(bundles) for column in bundle]
 
     def require_memory(self, what: str) -> None:
         size = f"{what}, a dense table of {self.shape[0]:,} × {self.shape[1]:,},"

@@ -150,3 +150,7 @@ def test_refuses_bad_input(table, keywords, error, words):
 def test_a_limit_holds_for_every_agent():
     result = swm.assign(np.ones((3, 4)), per_item=(0, 3), limits=swm.Limit([0, 1, 2], most=1))
     assert [len(bundle) for bundle in result.bundles] == [2, 2, 2]
+
+
+def test_nobody_envies_a_bundle_that_it_may_not_take():
+    assert swm.assign([[1, np.inf], [2, 1]], minimize=True, per_agent=1).envy() == []
