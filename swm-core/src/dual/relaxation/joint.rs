@@ -12,8 +12,25 @@ use crate::base::CompensatedSum;
 use crate::instance::{Gate, Offer};
 use crate::state::Market;
 
-/// The share of the longest stable step that a multiplier takes.
-const DUAL_STEP: f64 = 0.5;
+/// The factor on the longest step of a multiplier that is sure to be stable, with the sign of its last
+/// move. Prices take up much of a move, so the factor grows while the moves keep their direction.
+#[derive(Clone, Copy)]
+struct StepFactor(f32);
+
+impl StepFactor {
+    const FIRST: Self = Self(0.5);
+    const HIGHEST: f32 = 50.0;
+    const GROWTH: f32 = 1.3;
+
+    fn get(self) -> f64 {
+        self.0.abs().into()
+    }
+
+    fn follow(&mut self, change: f64) {
+        let size = self.0.abs() * if change * f64::from(self.0) > 0.0 { Self::GROWTH } else { 0.5 };
+        self.0 = size.clamp(Self::FIRST.0, Self::HIGHEST).copysign(change as f32);
+    }
+}
 
 /// A row that every feasible allocation keeps: the charges of its offers add up to at most `credit`.
 #[derive(Clone, Default)]
@@ -32,12 +49,14 @@ struct ImpliedBound {
     position: usize,
     least: f64,
     multiplier: f64,
+    factor: StepFactor,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct JointMultipliers {
     /// One for each joint row.
     pub(super) of_rows: Vec<f64>,
+    step_factors: Vec<StepFactor>,
     implied: Vec<ImpliedBound>,
     pub(super) surrogate: Surrogate,
 }
@@ -62,14 +81,26 @@ impl JointMultipliers {
         // Unlisted pairs weigh nothing in the bound, so a least must not pay for them.
         for &(gate, row) in joint.conditional().iter().filter(|_| offers.is_complete()) {
             let (position, least) = (row - joint.rows().start, joint.span(row).least_if_open);
-            let bound = |offer| ImpliedBound { offer, position, least, multiplier: 0.0 };
+            let bound = |offer| ImpliedBound {
+                offer,
+                position,
+                least,
+                multiplier: 0.0,
+                factor: StepFactor::FIRST,
+            };
             match gate {
                 Gate::Item(item) => implied.extend(offers.takers(item).map(bound)),
                 Gate::Agent(agent) => implied.extend(offers.open(agent).map(bound)),
             }
         }
         let surrogate = Surrogate { charges: vec![0.0; offers.len()], ..Surrogate::default() };
-        Self { of_rows: vec![0.0; joint.rows().len()], implied, surrogate }
+        let count = joint.rows().len();
+        Self {
+            of_rows: vec![0.0; count],
+            step_factors: vec![StepFactor::FIRST; count],
+            implied,
+            surrogate,
+        }
     }
 
     /// What each of the agent's slots pays. Empty if there are no joint rows.
@@ -96,12 +127,15 @@ impl JointMultipliers {
         let typical_step = steps.len() as f64 / steps.iter().map(|step| step.recip()).sum::<f64>();
         let loads = loads(market, parts, |item| steps[item] / typical_step);
         let (mut credit, mut magnitude) = (CompensatedSum::default(), 0.0);
-        for ((row, multiplier), load) in joint.rows().zip(&mut self.of_rows).zip(&loads) {
+        let states = self.of_rows.iter_mut().zip(&mut self.step_factors);
+        for ((row, (multiplier, factor)), load) in joint.rows().zip(states).zip(&loads) {
             let (span, first) = (joint.span(row), joint.first_load(row));
             let least = if offers.is_complete() { span.least } else { f64::NEG_INFINITY };
-            let length = DUAL_STEP / (typical_step * span.unit * (1.0 + f64::from(load.response)));
+            let length =
+                factor.get() / (typical_step * span.unit * (1.0 + f64::from(load.response)));
             let moved = |end: f64| *multiplier + length * (first + load.total - end) / span.unit;
-            *multiplier = moved(span.most).max(0.0) + moved(least).min(0.0);
+            let new = moved(span.most).max(0.0) + moved(least).min(0.0);
+            factor.follow(new - std::mem::replace(multiplier, new));
             let (own, size) = span.credit(first, *multiplier);
             credit.add(&own);
             magnitude += size;
@@ -112,8 +146,9 @@ impl JointMultipliers {
             let own = (bound.least / unit).powi(2) * steps[offers.item(offer)] / typical_step;
             let response = own + f64::from(load.count * load.response);
             let excess = bound.least * parts[offer.agent()].ahead[offer.slot()] - load.total;
-            let length = DUAL_STEP / (typical_step * unit * response);
-            bound.multiplier = (bound.multiplier + length * excess / unit).max(0.0);
+            let length = bound.factor.get() / (typical_step * unit * response);
+            let new = (bound.multiplier + length * excess / unit).max(0.0);
+            bound.factor.follow(new - std::mem::replace(&mut bound.multiplier, new));
         }
         self.surrogate.credit = credit.get();
         self.surrogate.magnitude = magnitude + self.charge(market);

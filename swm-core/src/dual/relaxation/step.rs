@@ -12,6 +12,8 @@ use crate::runtime::Budget;
 const FIRST_STEP: f64 = 0.8;
 /// Steps then shrink with the square root of their number, in units of this many.
 const DECAY_STEPS: f64 = 16.0;
+/// Under rows, this many first steps are short.
+const WARM_UP_STEPS: f64 = 12.0;
 /// Steps grow where items in use add less than one part in this many of their scale.
 const OVERLAP_FACTOR: f64 = 4.0;
 /// One measurement lets steps grow by at most this factor, as a longer jump overshoots.
@@ -54,8 +56,12 @@ impl Relaxation<'_> {
         if self.steps_taken.is_power_of_two() {
             self.marginal_share = self.measure_marginal_share();
         }
+        // Multipliers and prices must first climb far, each pushed by the other, and short steps of
+        // the point let them move fast.
+        let warm_up = if self.market.rows.is_empty() { 0.0 } else { WARM_UP_STEPS };
+        let damping = (warm_up / f64::from(self.steps_taken.max(1))).powi(2).min(2.0);
         let decay = (1.0 + f64::from(self.steps_taken) / DECAY_STEPS).sqrt();
-        let step = FIRST_STEP / decay / self.marginal_share;
+        let step = FIRST_STEP / decay / self.marginal_share.max(damping);
         self.scales.iter().map(|scale| step / scale.max(LEAST_SCALE)).collect()
     }
 
