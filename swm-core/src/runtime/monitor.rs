@@ -68,7 +68,15 @@ impl Monitor {
         }
     }
 
-    pub(crate) fn phases(&self) -> Vec<Phase> {
+    /// Does `work` as a named part of the search. Its time, and what it [reports](Self::report), go to
+    /// that [`Phase`]. Call it outside parallel tasks.
+    pub fn in_phase<R>(&self, name: &'static str, work: impl FnOnce() -> R) -> R {
+        let _phase = self.phase(name);
+        work()
+    }
+
+    /// The phases so far, in the order in which they began. It also logs them.
+    pub fn phases(&self) -> Vec<Phase> {
         self.phases.finish()
     }
 
@@ -102,6 +110,7 @@ impl Monitor {
 
     /// Tells the observer, if the value or the bound is the best yet.
     pub fn report(&self, value: f64, bound: Option<f64>) {
+        self.credit(Some(value), bound);
         let Some(observer) = self.settings.observer.as_ref().filter(|_| !self.is_silent) else {
             return;
         };

@@ -62,14 +62,16 @@ impl PhaseLog {
         PhaseGuard { log: self.clone(), outer: entries.switch_to(position) }
     }
 
-    /// Credits the current phase with what has changed since the last call.
+    /// Credits the current phase with what has improved since the last call.
     pub(crate) fn credit(&self, welfare: Option<f64>, bound: Option<f64>) {
         let mut entries = self.entries();
+        let welfare = welfare.into_iter().chain(entries.welfare).reduce(f64::max);
+        let bound = bound.into_iter().chain(entries.bound).reduce(f64::min);
         if (welfare, bound) == (entries.welfare, entries.bound) {
             return;
         }
         let rise = |from: Option<f64>, to: Option<f64>| {
-            from.zip(to).map_or(0.0, |(from, to)| (to - from).max(0.0))
+            from.zip(to).map_or(0.0, |(from, to)| to - from)
         };
         let (value_gain, bound_gain) = (rise(entries.welfare, welfare), rise(bound, entries.bound));
         (entries.welfare, entries.bound) = (welfare, bound);
