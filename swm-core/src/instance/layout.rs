@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::nesting::Nesting;
 use super::offers::Offers;
 use super::reslotted::Reslotted;
 use super::rows::Rows;
@@ -15,6 +16,7 @@ use crate::{Agent, Error, Number, Result};
 pub(crate) struct Layout {
     pub(crate) offers: Offers,
     pub(crate) rows: Rows,
+    pub(crate) nesting: Option<Arc<Nesting>>,
     pub(crate) views: Vec<Arc<dyn View>>,
     /// Each agent's costs, if it has any. They are a little low: see [`Market::widen`](crate::state::Market::widen).
     pub(crate) costs: Vec<Option<Costs>>,
@@ -47,7 +49,8 @@ impl Layout {
                 costs.get(twin).cloned().unwrap_or_else(|| Costs::new(rules, items, discount)),
             );
         }
-        Ok(Self { rows: Rows::new(statement, &offers), offers, views, costs })
+        let nesting = Nesting::new(statement).map(Arc::new);
+        Ok(Self { rows: Rows::new(statement, &offers), nesting, offers, views, costs })
     }
 }
 

@@ -329,6 +329,12 @@ impl Offers {
         self.supplies[item] as usize
     }
 
+    /// Whether the item's supply rules out some allocation.
+    pub(crate) fn is_scarce(&self, item: usize) -> bool {
+        let takers = if self.is_complete() { self.taker_count(item) } else { self.agent_count() };
+        self.supply(item) < takers
+    }
+
     /// The first agent with the same valuation and rules.
     pub(crate) fn twin(&self, agent: usize) -> usize {
         self.twins[agent]

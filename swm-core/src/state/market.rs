@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::holding::Holding;
 use crate::base::{is_amount, sum_of_largest};
-use crate::instance::{Layout, Offer, Offers, Rows, View};
+use crate::instance::{Layout, Nesting, Offer, Offers, Rows, View};
 use crate::runtime::{Budget, Ledger, Meter};
 use crate::{Cursor, Monitor, Number, Problem, Settings};
 
@@ -88,6 +88,11 @@ impl<'a> Market<'a> {
             item_twins: OnceLock::new(),
             slot_kinds: vec![OnceLock::new(); views.len()],
         }
+    }
+
+    /// The rows that the linear step can keep, if there are any.
+    pub(crate) fn nesting(&self) -> Option<&'a Nesting> {
+        self.layout.nesting.as_deref()
     }
 
     /// The agent's valuation, unchecked and before costs.

@@ -3,6 +3,7 @@
 mod fair;
 mod joint;
 mod market;
+mod nested;
 mod reference;
 mod rules;
 

@@ -1,54 +1,48 @@
 //! The exact method: shortest paths and pricing passes in turn, until no pair pays.
 
 use super::cut::explain;
-use super::network::{Network, Pair};
+use super::model::Model;
+use super::network::{LINK_WORK, Pair};
 use super::paths::{Balance, Paths};
 use super::pricing::{Sought, find_pairs};
-use super::scan::Weights;
-use crate::NoAllocation;
-use crate::instance::Offers;
+use super::response::Responses;
+use super::{Program, Unmatched};
 use crate::runtime::Meter;
-
-/// Why the linear step has no allocation.
-#[derive(Debug)]
-pub(crate) enum Unmatched {
-    /// The meter ran out.
-    Halted,
-    /// No allocation keeps the minimums, capacities and supplies.
-    Short(NoAllocation),
-}
 
 /// The method from one start. It is right from any, and quick from prices that are about right.
 pub(super) struct Attempt<'a, 'w> {
-    offers: &'a Offers,
-    weights: Weights<'a, 'w>,
-    pub(super) network: Network,
+    program: Program<'a, 'w>,
+    pub(super) model: Model<'a>,
+    responses: Responses,
     paths: Paths,
 }
 
 impl<'a, 'w> Attempt<'a, 'w> {
     /// Starts from the items' prices, and from the given pairs or else each agent's best.
     pub(super) fn new(
-        offers: &'a Offers,
-        weights: Weights<'a, 'w>,
+        program: Program<'a, 'w>,
         prices: &[f64],
         pairs: Option<Vec<Pair>>,
         meter: &mut Meter,
     ) -> Result<Self, Unmatched> {
-        let agents = offers.agents().map(|agent| (offers.minimum(agent), offers.capacity(agent)));
-        let items = (0..prices.len()).map(|item| (offers.item_minimum(item), offers.supply(item)));
-        let mut network = Network::default();
-        network.reset(agents, items);
-        network.prices[offers.agent_count()..].copy_from_slice(prices);
-        let pairs = pairs.or_else(|| find_pairs(offers, weights, &network, Sought::Best, meter));
-        pairs.and_then(|pairs| network.link(&pairs, meter)).ok_or(Unmatched::Halted)?;
-        network.for_each_agent(Network::best_respond, meter).ok_or(Unmatched::Halted)?;
-        Ok(Self { offers, weights, network, paths: Paths::default() })
+        let (mut model, mut responses) = (Model::new(program, prices), Responses::default());
+        let pairs = pairs.or_else(|| find_pairs(program, &model, Sought::Best, meter));
+        let pairs = pairs.ok_or(Unmatched::Halted)?;
+        meter.spend(LINK_WORK * pairs.len() as f64).ok_or(Unmatched::Halted)?;
+        model.add_pairs(pairs);
+        responses.start(&mut model.network);
+        Ok(Self { program, model, responses, paths: Paths::default() })
     }
 
-    /// The work in a pass over the rows and the network.
+    /// The work in a pass over the offers and the network.
     pub(super) fn pass_work(&self) -> f64 {
-        (self.offers.len() + 10 * self.network.arcs.len()) as f64
+        self.program.offers.len() as f64 + 10.0 * self.model.network.edges.len() as f64
+    }
+
+    /// The network's pairs, for another attempt to start from.
+    pub(super) fn pairs(&self) -> impl Iterator<Item = Pair> {
+        let network = &self.model.network;
+        network.pairs().map(|pair| Pair { ends: network.owners(&pair), ..pair })
     }
 
     /// Goes on until the matching is optimal among all pairs, and says whether it is: it stops
@@ -58,7 +52,6 @@ impl<'a, 'w> Attempt<'a, 'w> {
         patience: &mut f64,
         meter: &mut Meter,
     ) -> Result<bool, Unmatched> {
-        let (offers, weights) = (self.offers, self.weights);
         loop {
             let mut balance = self.balance(patience, meter).ok_or(Unmatched::Halted)?;
             if matches!(balance, Balance::Optimal) {
@@ -70,22 +63,28 @@ impl<'a, 'w> Attempt<'a, 'w> {
                 Balance::Stuck(stuck) => Sought::WayOut(stuck),
                 Balance::Unfinished => return Ok(false),
             };
-            let network = &mut self.network;
-            let mut pairs =
-                find_pairs(offers, weights, network, sought, meter).ok_or(Unmatched::Halted)?;
+            let pairs = find_pairs(self.program, &self.model, sought, meter);
+            let pairs = pairs.ok_or(Unmatched::Halted)?;
             if pairs.is_empty() {
                 let Balance::Stuck(stuck) = balance else { return Ok(true) };
-                let cause = explain(offers, weights, network, stuck, meter);
+                let cause = explain(self.program, &mut self.model, stuck, meter);
                 return Err(cause.map_or(Unmatched::Halted, Unmatched::Short));
             }
-            pairs.extend(network.pairs());
-            network.link(&pairs, meter).ok_or(Unmatched::Halted)?;
+            self.model.add_pairs(pairs);
+            let pair_count = self.model.network.edges.len() / 2;
+            meter.spend(LINK_WORK * pair_count as f64).ok_or(Unmatched::Halted)?;
             *patience -= 0.5 * self.pass_work();
         }
     }
 
+    /// As [`finish`](Self::finish), however long it takes.
+    pub(super) fn complete(mut self, meter: &mut Meter) -> Result<Self, Unmatched> {
+        self.finish(&mut { f64::INFINITY }, meter)?;
+        Ok(self)
+    }
+
     fn balance(&mut self, patience: &mut f64, meter: &mut Meter) -> Option<Balance> {
-        self.network.for_each_agent(Network::restore_invariant, meter)?;
-        self.paths.balance(&mut self.network, patience, meter)
+        self.responses.restore(&mut self.model.network, meter)?;
+        self.paths.balance(&mut self.model.network, patience, meter)
     }
 }

@@ -118,11 +118,11 @@ impl<'a, 'w> Auction<'a, 'w> {
 
     /// The pairs on the shortlists.
     pub(super) fn pairs(&self) -> Vec<Pair> {
-        let pair = |agent, &Entry { weight, item, is_held: is_matched }: &_| Pair {
-            agent,
-            item,
-            weight,
-            is_matched,
+        let first_item = self.bidders.len() as u32;
+        let pair = |agent, entry: &Entry| Pair {
+            ends: [agent, first_item + entry.item],
+            weight: entry.weight,
+            is_matched: entry.is_held,
         };
         let of_agent =
             |(bidder, agent)| AuctionAgent::entries(bidder).map(move |entry| pair(agent, entry));
@@ -281,8 +281,8 @@ impl<'a, 'w> Auction<'a, 'w> {
         let unlisted = count - spare + 4;
         let request =
             Request { count, floor: f64::NEG_INFINITY, needed, level: -self.zero, unlisted };
-        let is_wanted = |candidate: PricedPair| !self.is_held[candidate.item as usize];
-        let (found, floor) = self.scanner.scan(agent, &self.prices, request, is_wanted, meter)?;
+        let unless_held = |pair: PricedPair| (!self.is_held[pair.item as usize]).then_some(0.0);
+        let (found, floor) = self.scanner.scan(agent, &self.prices, request, unless_held, meter)?;
         let mut found = found.iter().map(|&PricedPair { weight, item, .. }| Entry {
             weight,
             item,

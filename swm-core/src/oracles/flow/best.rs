@@ -10,32 +10,34 @@ pub(super) struct PricedPair {
 /// Keeps the `count` greatest surpluses, and raises the floor to those that it drops.
 #[derive(Clone, Default)]
 pub(super) struct BestPairs {
-    pub(super) candidates: Vec<PricedPair>,
+    pub(super) pairs: Vec<PricedPair>,
     pub(super) count: usize,
     pub(super) floor: f64,
 }
 
 impl BestPairs {
     pub(super) fn start(&mut self, count: usize, floor: f64) {
-        self.candidates.clear();
+        self.pairs.clear();
         (self.count, self.floor) = (count, floor);
     }
 
-    /// Takes a candidate above the floor. Until the next trim, too many may be kept.
+    /// Keeps the pair if it is above the floor. Until the next trim, too many may be kept.
     #[inline]
-    pub(super) fn push(&mut self, candidate: PricedPair) {
-        self.candidates.push(candidate);
-        if self.candidates.len() > 2 * self.count {
-            self.trim();
+    pub(super) fn offer(&mut self, pair: PricedPair) {
+        if pair.surplus > self.floor {
+            self.pairs.push(pair);
+            if self.pairs.len() > 2 * self.count {
+                self.trim();
+            }
         }
     }
 
     pub(super) fn trim(&mut self) {
-        if self.candidates.len() > self.count {
+        if self.pairs.len() > self.count {
             let order = |a: &PricedPair, b: &PricedPair| b.surplus.total_cmp(&a.surplus);
-            let dropped = self.candidates.select_nth_unstable_by(self.count, order).1.surplus;
+            let dropped = self.pairs.select_nth_unstable_by(self.count, order).1.surplus;
             self.floor = self.floor.max(dropped);
-            self.candidates.truncate(self.count);
+            self.pairs.truncate(self.count);
         }
     }
 }

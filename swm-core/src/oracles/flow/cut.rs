@@ -1,101 +1,102 @@
-//! Explains infeasibility by a set of agents, or of items, that needs more than it can get.
+//! Explains infeasibility by a cut: vertices that need more than can reach them (Hoffman 1960).
 
+use super::Program;
+use super::model::Model;
 use super::network::Network;
-use super::paths::{Side, Stuck};
+use super::paths::{Paths, Stuck, is_source};
 use super::pricing::{Sought, find_pairs};
-use super::scan::Weights;
 use crate::NoAllocation;
-use crate::instance::Offers;
+use crate::instance::{Offers, Side};
 use crate::runtime::Meter;
 
-/// How many nodes that miss their range are tried for the smallest set.
+/// How many vertices that miss their range are tried for the smallest cut.
 const SOURCES: usize = 16;
-/// How many passes may go into closing that set.
+/// How many passes may go into closing that cut.
 const PASSES: usize = 16;
 
-/// Takes stuck nodes that no pair of the problem leads out of. They may hold several clashes, of
-/// which one is enough.
+/// Takes stuck vertices that no pair of the problem leads out of.
 pub(super) fn explain(
-    offers: &Offers,
-    weights: Weights,
-    network: &mut Network,
+    program: Program,
+    model: &mut Model,
     stuck: Stuck,
     meter: &mut Meter,
 ) -> Option<NoAllocation> {
-    let is_source = |&&node: &&u32| {
-        let state = network.nodes[node as usize];
-        if stuck.side.has(node as usize, network) {
-            state.load < state.least
-        } else {
-            state.load > state.most
-        }
-    };
-    let mut sources: Vec<_> = stuck.nodes.iter().filter(is_source).copied().collect();
-    sources.sort_by_key(|&node| network.nodes[node as usize].arcs().len());
-    let parts =
-        sources.iter().take(SOURCES).map(|&source| reach(network, stuck.side, source, meter));
-    let mut part =
-        parts.collect::<Option<Vec<_>>>()?.into_iter().min_by_key(|part| part.nodes.len())?;
+    let cut = small_cut(program, model, stuck, meter)?;
+    Some(match program.nested {
+        Some((_, rows)) => rows.blame(binding_rows(model, &cut)),
+        None => clash(program.offers, &model.network, &cut),
+    })
+}
+
+/// The stuck vertices may hold several clashes, of which one is enough.
+fn small_cut(program: Program, model: &mut Model, all: Stuck, meter: &mut Meter) -> Option<Stuck> {
+    let (network, side, mut paths) = (&model.network, all.side, Paths::default());
+    let mut sources = all.vertices.clone();
+    sources.retain(|&vertex| is_source(network, side, vertex as usize));
+    sources.sort_by_key(|&vertex| network.vertices[vertex as usize].edges().len());
+    let cuts = sources.iter().take(SOURCES).map(|&own| paths.reach(network, side, own, meter));
+    let cuts = cuts.collect::<Option<Vec<_>>>()?;
+    let mut cut = cuts.into_iter().min_by_key(|cut| cut.vertices.len())?;
+    let known = network.vertices.len();
     for _ in 0..PASSES {
-        let mut pairs = find_pairs(offers, weights, network, Sought::WayOut(&part), meter)?;
+        let pairs = find_pairs(program, model, Sought::WayOut(&cut), meter)?;
         if pairs.is_empty() {
-            return Some(clash(offers, network, &part));
+            return Some(cut);
         }
-        pairs.extend(network.pairs());
-        network.link(&pairs, meter)?;
-        part = reach(network, stuck.side, part.nodes[0], meter)?;
+        model.add_pairs(pairs);
+        cut = paths.reach(&model.network, side, cut.vertices[0], meter)?;
     }
-    Some(clash(offers, network, &stuck))
+    // A row that has got its vertex since is on the same side of the cut as its parent.
+    let mut is_stuck = all.marks(&model.network);
+    for vertex in known..is_stuck.len() {
+        is_stuck[vertex] = is_stuck[model.network.vertices[vertex].parent as usize];
+    }
+    let vertices = (0..).zip(is_stuck).filter_map(|(vertex, is_in)| is_in.then_some(vertex));
+    Some(Stuck { side, vertices: vertices.collect() })
 }
 
-/// The nodes on alternating paths from the source, which comes first.
-fn reach(network: &Network, side: Side, source: u32, meter: &mut Meter) -> Option<Stuck> {
-    let (mut nodes, mut is_reached) = (vec![source], vec![false; network.nodes.len()]);
-    is_reached[source as usize] = true;
-    let mut done = 0;
-    while let Some(&node) = nodes.get(done) {
-        let state = network.nodes[node as usize];
-        let arcs =
-            if side.has(node as usize, network) { state.unmatched() } else { state.matched() };
-        meter.spend(10.0 + 4.0 * arcs.len() as f64)?;
-        let next = network.arcs[arcs].iter().map(|arc| arc.to);
-        nodes.extend(next.filter(|&to| !std::mem::replace(&mut is_reached[to as usize], true)));
-        done += 1;
-    }
-    Some(Stuck { side, nodes })
+/// The rows whose flow crosses the cut, held by their most or by a least above 0.
+fn binding_rows(model: &Model, cut: &Stuck) -> Vec<usize> {
+    let is_in = cut.marks(&model.network);
+    let binds = |&(_, vertex): &(usize, usize)| {
+        let own = &model.network.vertices[vertex];
+        let is_parent_in = is_in.get(own.parent as usize) == Some(&true);
+        let is_at_most = is_parent_in == (own.side == cut.side);
+        is_in[vertex] != is_parent_in && (is_at_most || own.least > 0)
+    };
+    model.rows().filter(binds).map(|(row, _)| row).collect()
 }
 
-/// The short side can get all of each stuck node on the other side, and has every pair that leads
-/// elsewhere already. Its required pairs count as needed and as available.
-fn clash(offers: &Offers, network: &Network, stuck: &Stuck) -> NoAllocation {
-    let nodes = &network.nodes;
-    let (mut is_short, mut shares) = (vec![false; nodes.len()], vec![0; nodes.len()]);
+/// Counts a cut with no rows. The short side can get all of each stuck vertex on the other side, and
+/// has every pair that leads elsewhere already. Its required pairs count as needed and as available.
+fn clash(offers: &Offers, network: &Network, cut: &Stuck) -> NoAllocation {
+    let (vertices, first_item) = (&network.vertices, network.agent_count);
+    let (mut is_short, mut shares) = (vec![false; vertices.len()], vec![0; vertices.len()]);
     let mut needed = 0;
-    for node in stuck.nodes.iter().map(|&node| node as usize) {
-        if stuck.side.has(node, network) {
-            (is_short[node], needed) = (true, needed + nodes[node].least as usize);
+    for vertex in cut.vertices.iter().map(|&vertex| vertex as usize) {
+        if vertices[vertex].side == cut.side {
+            (is_short[vertex], needed) = (true, needed + vertices[vertex].least as usize);
         } else {
-            shares[node] = nodes[node].most as usize;
+            shares[vertex] = vertices[vertex].most as usize;
         }
     }
-    let far_end = |agent: usize, item: usize| {
-        let item = network.agent_count + item;
+    let far_end = |[agent, item]: [usize; 2]| {
         if is_short[agent] { Some(item) } else { is_short[item].then_some(agent) }
     };
-    for end in network.matched().filter_map(|pair| far_end(pair.agent as usize, pair.item as usize))
-    {
-        shares[end] = (shares[end] + 1).min(nodes[end].most as usize);
+    for end in network.matched().filter_map(|pair| far_end(pair.ends.map(|end| end as usize))) {
+        shares[end] = (shares[end] + 1).min(vertices[end].most as usize);
     }
     for agent in offers.agents() {
-        for end in offers.required(agent).iter().filter_map(|&item| far_end(agent, item)) {
+        let required = offers.required(agent).iter();
+        for end in required.filter_map(|&item| far_end([agent, first_item + item])) {
             (needed, shares[end]) = (needed + 1, shares[end] + 1);
         }
     }
     let available = shares.iter().sum();
-    let named = (0..nodes.len()).filter(|&node| is_short[node] || shares[node] > 0);
-    let (agents, mut items): (Vec<_>, Vec<_>) = named.partition(|&node| node < network.agent_count);
-    items.iter_mut().for_each(|item| *item -= network.agent_count);
-    match stuck.side {
+    let named = (0..vertices.len()).filter(|&vertex| is_short[vertex] || shares[vertex] > 0);
+    let (agents, mut items): (Vec<_>, Vec<_>) = named.partition(|&vertex| vertex < first_item);
+    items.iter_mut().for_each(|item| *item -= first_item);
+    match cut.side {
         Side::Agents => NoAllocation::AgentsShort { agents, items, needed, available },
         Side::Items => NoAllocation::ItemsShort { items, agents, needed, available },
     }

@@ -1,120 +1,150 @@
-//! A sparse bipartite graph with a matching, and a price on every node.
+//! The flow network: two forests of counts, whose vertices are joined by pairs.
+//!
+//! A *vertex* counts matched pairs: those of an agent, of an item, or of a nested row. Its *load* is
+//! its own matched pairs plus the flows of its children. It passes a *flow* on to its parent, between
+//! its least and its most, and its *excess* is its load less its flow. Every vertex has a *price*,
+//! the dual potential. Its *multiplier* is its price less its parent's, or less 0 if it has none.
+//!
+//! Invariant (complementary slackness):
+//!
+//! - A pair's weight is at least the sum of its ends' prices if it is matched, and else at most that.
+//! - A flow is at its most under a positive multiplier, and at its least under a negative one.
+//!
+//! So the matching is optimal once no vertex has an excess.
 
 use std::ops::Range;
 
 use crate::base::tolerance::REDUCED_COST;
-use crate::runtime::Meter;
+use crate::instance::Side;
 
-/// An agent or an item.
+/// No vertex. As a most, no limit.
+pub(super) const NONE: u32 = u32::MAX;
+/// The work in laying out one pair, and in bringing one vertex up to date.
+pub(super) const LINK_WORK: f64 = 16.0;
+pub(super) const VERTEX_WORK: f64 = 20.0;
+
 #[derive(Clone, Copy)]
 pub(super) struct Vertex {
+    pub(super) side: Side,
     pub(super) least: u32,
     pub(super) most: u32,
-    /// How many of its arcs are matched. They come first.
-    pub(super) load: u32,
+    pub(super) flow: u32,
+    pub(super) excess: i64,
+    /// The vertex of the agent or item that it is below, or else itself.
+    pub(super) owner: u32,
+    pub(super) parent: u32,
+    pub(super) first_child: u32,
+    next_sibling: u32,
+    /// Its edges lie in this order: matched, and then unmatched.
     start: u32,
+    border: u32,
     end: u32,
 }
 
 impl Vertex {
-    /// A node with a positive price must be full, and one with a negative price at its minimum.
-    fn range(self, price: f64) -> (u32, u32) {
+    pub(super) fn load(&self) -> i64 {
+        i64::from(self.flow) + self.excess
+    }
+
+    /// The least and the most flow that go with a multiplier.
+    pub(super) fn range(&self, multiplier: f64) -> (u32, u32) {
         (
-            if price > 0.0 { self.most } else { self.least },
-            if price < 0.0 { self.least } else { self.most },
+            if multiplier > 0.0 { self.most } else { self.least },
+            if multiplier < 0.0 { self.least } else { self.most },
         )
     }
 
-    pub(super) fn wants_more(self, price: f64) -> bool {
-        self.load < self.range(price).0
+    /// Whether its flow can go up by one, or else down.
+    #[inline]
+    pub(super) fn can_move(&self, is_up: bool) -> bool {
+        if is_up { self.flow < self.most } else { self.flow > self.least }
     }
 
-    pub(super) fn wants_fewer(self, price: f64) -> bool {
-        self.load > self.range(price).1
-    }
-
-    /// How many pairs it wants more or fewer.
-    pub(super) fn error(self, price: f64) -> u32 {
-        let (least, most) = self.range(price);
-        self.load.abs_diff(self.load.clamp(least, most))
-    }
-
-    pub(super) fn arcs(self) -> Range<usize> {
+    pub(super) fn edges(&self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 
-    pub(super) fn matched(self) -> Range<usize> {
-        self.start as usize..(self.start + self.load) as usize
+    pub(super) fn matched(&self) -> Range<usize> {
+        self.start as usize..self.border as usize
     }
 
-    pub(super) fn unmatched(self) -> Range<usize> {
-        (self.start + self.load) as usize..self.end as usize
+    pub(super) fn unmatched(&self) -> Range<usize> {
+        self.border as usize..self.end as usize
     }
 }
 
-/// A pair, as one of its two nodes sees it.
+/// A pair, as one of its two ends sees it.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Arc {
+pub(super) struct Edge {
     pub(super) weight: f64,
     pub(super) to: u32,
-    /// Where the other node keeps the pair.
+    /// Where the other end keeps the pair.
     pub(super) twin: u32,
 }
 
 /// An agent and an item that may be matched.
 #[derive(Clone, Copy)]
 pub(super) struct Pair {
-    pub(super) agent: u32,
-    pub(super) item: u32,
+    /// A vertex on the agents' side, and one on the items'.
+    pub(super) ends: [u32; 2],
     pub(super) weight: f64,
     pub(super) is_matched: bool,
 }
 
-/// The nodes are the agents, and then the items.
-///
-/// Invariant, once the agents are settled: a pair's weight is at least the sum of its nodes' prices
-/// if it is matched, and at most that if it is not. So the matching is optimal when no node wants
-/// more pairs or fewer.
+/// The vertices are the agents, the items, the rows above those, and the rows below. Among rows,
+/// parents come first.
 #[derive(Default)]
 pub(super) struct Network {
     pub(super) agent_count: usize,
-    pub(super) nodes: Vec<Vertex>,
+    pub(super) above: Range<usize>,
+    pub(super) vertices: Vec<Vertex>,
     pub(super) prices: Vec<f64>,
-    pub(super) arcs: Vec<Arc>,
-    choices: Vec<Choice>,
-}
-
-#[derive(Clone, Copy)]
-struct Choice {
-    surplus: f64,
-    /// Breaks ties: matched pairs first, then neighbours that want a pair, then those with room.
-    rank: u32,
-    twin: u32,
+    pub(super) edges: Vec<Edge>,
 }
 
 impl Network {
-    const MATCHED: u32 = 0;
-
-    /// Starts again with no pairs and no prices. Each node has its least and its most load.
+    /// Starts again with no rows, pairs or prices. Each vertex has its least and its most.
     pub(super) fn reset(
         &mut self,
-        agents: impl Iterator<Item = (usize, usize)>,
-        items: impl Iterator<Item = (usize, usize)>,
+        agents: impl Iterator<Item = [usize; 2]>,
+        items: impl Iterator<Item = [usize; 2]>,
     ) {
-        let node = |(least, most): (usize, usize)| Vertex {
-            least: least as u32,
-            most: most.max(least) as u32,
-            load: 0,
-            start: 0,
-            end: 0,
-        };
-        self.nodes.clear();
-        self.nodes.extend(agents.map(node));
-        self.agent_count = self.nodes.len();
-        self.nodes.extend(items.map(node));
+        self.vertices.clear();
         self.prices.clear();
-        self.prices.resize(self.nodes.len(), 0.0);
-        self.arcs.clear();
+        self.edges.clear();
+        self.vertices.reserve(agents.size_hint().0 + items.size_hint().0);
+        agents.for_each(|range| _ = self.add(Side::Agents, range));
+        self.agent_count = self.vertices.len();
+        items.for_each(|range| _ = self.add(Side::Items, range));
+        self.above = self.vertices.len()..self.vertices.len();
+    }
+
+    /// Adds a vertex with no parent and no price.
+    pub(super) fn add(&mut self, side: Side, range: [usize; 2]) -> u32 {
+        let vertex = self.vertices.len() as u32;
+        let [least, most] = range.map(|end| u32::try_from(end).unwrap_or(NONE));
+        self.prices.push(0.0);
+        self.vertices.push(Vertex {
+            side,
+            least,
+            most: most.max(least),
+            flow: 0,
+            excess: 0,
+            owner: vertex,
+            parent: NONE,
+            first_child: NONE,
+            next_sibling: NONE,
+            start: 0,
+            border: 0,
+            end: 0,
+        });
+        vertex
+    }
+
+    pub(super) fn adopt(&mut self, parent: u32, child: u32) {
+        let sibling = std::mem::replace(&mut self.vertices[parent as usize].first_child, child);
+        let child = &mut self.vertices[child as usize];
+        (child.parent, child.next_sibling) = (parent, sibling);
     }
 
     pub(super) fn agents(&self) -> Range<usize> {
@@ -122,138 +152,148 @@ impl Network {
     }
 
     pub(super) fn items(&self) -> Range<usize> {
-        self.agent_count..self.nodes.len()
+        self.agent_count..self.above.start
     }
 
-    pub(super) fn item_prices(&self) -> &[f64] {
-        &self.prices[self.items()]
+    /// The rows below an agent or an item.
+    pub(super) fn below(&self) -> Range<usize> {
+        self.above.end..self.vertices.len()
     }
 
-    pub(super) fn pairs(&self) -> impl Iterator<Item = Pair> + '_ {
-        self.agents().flat_map(|agent| self.pairs_of(agent))
+    /// All vertices, parents first.
+    pub(super) fn top_down(&self) -> impl DoubleEndedIterator<Item = usize> + use<> {
+        self.above.clone().chain(0..self.above.start).chain(self.below())
     }
 
-    pub(super) fn pairs_of(&self, agent: usize) -> impl Iterator<Item = Pair> + '_ {
-        let node = self.nodes[agent];
-        self.arcs[node.arcs()].iter().zip(0..).map(move |(arc, position)| Pair {
-            agent: agent as u32,
-            item: arc.to - self.agent_count as u32,
-            weight: arc.weight,
-            is_matched: position < node.load,
-        })
+    #[inline]
+    pub(super) fn children(&self, vertex: usize) -> impl Iterator<Item = usize> {
+        let some = |vertex: u32| (vertex != NONE).then_some(vertex as usize);
+        let first = some(self.vertices[vertex].first_child);
+        std::iter::successors(first, move |&child| some(self.vertices[child].next_sibling))
     }
 
-    pub(super) fn matched(&self) -> impl Iterator<Item = Pair> + '_ {
-        self.agents().flat_map(|agent| self.pairs_of(agent).take_while(|pair| pair.is_matched))
+    /// The vertex, its parent, and so on.
+    pub(super) fn ancestors(&self, vertex: usize) -> impl Iterator<Item = usize> {
+        let parent = |&own: &usize| Some(self.vertices[own].parent).filter(|&own| own != NONE);
+        std::iter::successors(Some(vertex), move |own| parent(own).map(|own| own as usize))
     }
 
-    /// Replaces all the pairs, and keeps the prices.
-    pub(super) fn link(&mut self, pairs: &[Pair], meter: &mut Meter) -> Option<()> {
-        let first_item = self.agent_count as u32;
-        let nodes = &mut self.nodes[..];
-        nodes.iter_mut().for_each(|node| (node.load, node.end) = (0, 0));
-        for pair in pairs {
-            nodes[pair.agent as usize].end += 1;
-            nodes[(first_item + pair.item) as usize].end += 1;
-        }
-        let mut start = 0;
-        for node in nodes.iter_mut() {
-            (node.start, node.end, start) = (start, start, start + node.end);
-        }
-        self.arcs.resize(2 * pairs.len(), Arc::default());
-        for is_matched in [true, false] {
-            for &Pair { agent, item, weight, .. } in
-                pairs.iter().filter(|pair| pair.is_matched == is_matched)
-            {
-                meter.spend(12.0)?;
-                let ends = [agent, first_item + item];
-                let places = ends.map(|end| {
-                    let node = &mut nodes[end as usize];
-                    node.load += u32::from(is_matched);
-                    node.end += 1;
-                    node.end - 1
-                });
-                self.arcs[places[0] as usize] = Arc { weight, to: ends[1], twin: places[1] };
-                self.arcs[places[1] as usize] = Arc { weight, to: ends[0], twin: places[0] };
-            }
-        }
-        Some(())
-    }
-
-    /// Matches the arc's pair, or parts it. This moves other arcs of its two nodes.
-    pub(super) fn toggle(&mut self, arc: usize) {
-        let Arc { to, twin, .. } = self.arcs[arc];
-        self.cross_over(self.arcs[twin as usize].to as usize, arc);
-        self.cross_over(to as usize, twin as usize);
-    }
-
-    fn cross_over(&mut self, node: usize, arc: usize) {
-        let node = &mut self.nodes[node];
-        let is_matched = arc < node.matched().end;
-        let border = node.matched().end - usize::from(is_matched);
-        node.load = if is_matched { node.load - 1 } else { node.load + 1 };
-        self.arcs.swap(arc, border);
-        for place in [arc, border] {
-            let twin = self.arcs[place].twin as usize;
-            self.arcs[twin].twin = place as u32;
-        }
-    }
-
-    pub(super) fn for_each_agent(
-        &mut self,
-        visit: fn(&mut Self, usize),
-        meter: &mut Meter,
-    ) -> Option<()> {
-        self.agents().try_for_each(|agent| {
-            visit(self, agent);
-            meter.spend(20.0 + 4.0 * self.nodes[agent].arcs().len() as f64)
-        })
-    }
-
-    /// Settles the node if its pairs break the invariant by more than rounding.
-    pub(super) fn restore_invariant(&mut self, node: usize) {
-        let (state, price) = (self.nodes[node], self.prices[node]);
-        let holds = |arc: &Arc, sign: f64| {
-            let other = self.prices[arc.to as usize];
-            sign * (arc.weight - other - price) <= REDUCED_COST * (arc.weight.abs() + other.abs())
+    /// The vertex, and all below it.
+    pub(super) fn subtree(&self, root: usize) -> impl Iterator<Item = usize> {
+        let next = move |&vertex: &usize| {
+            self.children(vertex).next().or_else(|| {
+                let below_root = self.ancestors(vertex).take_while(|&own| own != root);
+                let mut siblings = below_root.map(|own| self.vertices[own].next_sibling);
+                siblings.find(|&sibling| sibling != NONE).map(|sibling| sibling as usize)
+            })
         };
-        if !(self.arcs[state.matched()].iter().all(|arc| holds(arc, -1.0))
-            && self.arcs[state.unmatched()].iter().all(|arc| holds(arc, 1.0)))
-        {
-            self.best_respond(node);
+        std::iter::successors(Some(root), next)
+    }
+
+    #[inline]
+    pub(super) fn parent_price(&self, vertex: usize) -> f64 {
+        self.prices.get(self.vertices[vertex].parent as usize).copied().unwrap_or(0.0)
+    }
+
+    #[inline]
+    pub(super) fn multiplier(&self, vertex: usize) -> f64 {
+        self.prices[vertex] - self.parent_price(vertex)
+    }
+
+    /// The vertices of the pair's agent and item.
+    pub(super) fn owners(&self, pair: &Pair) -> [u32; 2] {
+        pair.ends.map(|end| self.vertices[end as usize].owner)
+    }
+
+    pub(super) fn pairs(&self) -> impl Iterator<Item = Pair> {
+        self.pairs_among(Vertex::edges)
+    }
+
+    pub(super) fn matched(&self) -> impl Iterator<Item = Pair> {
+        self.pairs_among(Vertex::matched)
+    }
+
+    fn pairs_among(&self, edges: impl Fn(&Vertex) -> Range<usize>) -> impl Iterator<Item = Pair> {
+        let vertices = self.vertices.iter().zip(0..).filter(|(own, _)| own.side == Side::Agents);
+        vertices.flat_map(move |(vertex, from)| {
+            edges(vertex).map(move |edge| Pair {
+                ends: [from, self.edges[edge].to],
+                weight: self.edges[edge].weight,
+                is_matched: edge < vertex.border as usize,
+            })
+        })
+    }
+
+    /// Replaces all the pairs. Prices, flows and excesses stay as they are.
+    pub(super) fn link(&mut self, pairs: &[Pair]) {
+        let vertices = &mut self.vertices[..];
+        vertices.iter_mut().for_each(|vertex| vertex.end = 0);
+        pairs.iter().flat_map(|pair| pair.ends).for_each(|end| vertices[end as usize].end += 1);
+        let mut start = 0;
+        for vertex in vertices.iter_mut() {
+            (vertex.start, vertex.end, start) = (start, start, start + vertex.end);
+        }
+        self.edges.resize(2 * pairs.len(), Edge::default());
+        for is_matched in [true, false] {
+            for &Pair { ends, weight, .. } in pairs.iter().filter(|p| p.is_matched == is_matched) {
+                let places = ends.map(|end| {
+                    vertices[end as usize].end += 1;
+                    vertices[end as usize].end - 1
+                });
+                self.edges[places[0] as usize] = Edge { weight, to: ends[1], twin: places[1] };
+                self.edges[places[1] as usize] = Edge { weight, to: ends[0], twin: places[0] };
+            }
+            if is_matched {
+                vertices.iter_mut().for_each(|vertex| vertex.border = vertex.end);
+            }
         }
     }
 
-    /// Gives the node its best pairs at its neighbours' prices, and the price nearest to 0 at which
-    /// it wants just those.
-    pub(super) fn best_respond(&mut self, node: usize) {
-        let (state, mut choices) = (self.nodes[node], std::mem::take(&mut self.choices));
-        choices.clear();
-        choices.extend(state.arcs().map(|place| {
-            let Arc { weight, to, twin } = self.arcs[place];
-            let (other, price) = (self.nodes[to as usize], self.prices[to as usize]);
-            let rank = if place < state.matched().end {
-                Self::MATCHED
-            } else {
-                1 + u32::from(!other.wants_more(price)) + u32::from(other.load >= other.most)
-            };
-            Choice { surplus: weight - price + 0.0, rank, twin }
-        }));
-        let pays = |c: &&Choice| c.surplus > 0.0 || (c.surplus == 0.0 && c.rank == Self::MATCHED);
-        let count = choices.iter().filter(pays).count();
-        let count = count.clamp(state.least as usize, state.most as usize).min(choices.len());
-        let mut price = 0.0_f64;
-        if count < choices.len() {
-            let order =
-                |a: &Choice, b: &Choice| b.surplus.total_cmp(&a.surplus).then(a.rank.cmp(&b.rank));
-            price = choices.select_nth_unstable_by(count, order).1.surplus.max(0.0);
+    /// Matches the edge's pair, or parts it. This moves other edges of its two ends.
+    pub(super) fn toggle(&mut self, edge: usize) {
+        let Edge { to, twin, .. } = self.edges[edge];
+        self.cross_border(self.edges[twin as usize].to as usize, edge);
+        self.cross_border(to as usize, twin as usize);
+    }
+
+    fn cross_border(&mut self, vertex: usize, edge: usize) {
+        let vertex = &mut self.vertices[vertex];
+        let is_matched = edge < vertex.border as usize;
+        let place = vertex.border - u32::from(is_matched);
+        vertex.border = place + u32::from(!is_matched);
+        vertex.excess += if is_matched { -1 } else { 1 };
+        self.edges.swap(edge, place as usize);
+        for place in [edge, place as usize] {
+            let twin = self.edges[place].twin as usize;
+            self.edges[twin].twin = place as u32;
         }
-        self.prices[node] = choices[..count].iter().fold(price, |price, c| price.min(c.surplus));
-        for (position, choice) in choices.iter().enumerate() {
-            if (position < count) != (choice.rank == Self::MATCHED) {
-                self.toggle(choice.twin as usize);
+    }
+
+    /// Passes so much more of the vertex's load on to its parent.
+    #[inline]
+    pub(super) fn push(&mut self, vertex: usize, amount: i64) {
+        let own = &mut self.vertices[vertex];
+        own.flow = (i64::from(own.flow) + amount) as u32;
+        own.excess -= amount;
+        let parent = own.parent as usize;
+        if let Some(parent) = self.vertices.get_mut(parent) {
+            parent.excess += amount;
+        }
+    }
+
+    /// Gives each vertex the flow nearest to its load that its multiplier allows. A multiplier that is
+    /// only a rounding error becomes 0.
+    pub(super) fn reset_flows(&mut self) {
+        for vertex in self.top_down() {
+            if self.multiplier(vertex).abs() <= REDUCED_COST * self.prices[vertex].abs() {
+                self.prices[vertex] = self.parent_price(vertex);
             }
+            let own = &mut self.vertices[vertex];
+            (own.flow, own.excess) = (0, own.matched().len() as i64);
         }
-        self.choices = choices;
+        for vertex in self.top_down().rev() {
+            let (least, most) = self.vertices[vertex].range(self.multiplier(vertex));
+            self.push(vertex, self.vertices[vertex].excess.clamp(least.into(), most.into()));
+        }
     }
 }

@@ -1,31 +1,43 @@
-//! Balances a network's loads along shortest alternating paths.
+//! Successive shortest paths (Edmonds and Karp 1972), which take away every excess.
+//!
+//! A search has a *taking* side, whose vertices look for one more pair while those of the other side
+//! look to lose one. So a path starts at a taking vertex whose excess is negative, or at another whose
+//! excess is positive. It matches and parts pairs in turn, and moves flows between parents and
+//! children. It ends at the opposite excess, or leaves through a vertex with no parent.
+//!
+//! The length of a step is its reduced cost, which the invariant keeps from being negative. So a path
+//! costs one run of Dijkstra's method, which stops at the nearest end. The prices of the taking side
+//! then fall, and the others rise, until the path costs nothing.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use super::network::{Network, Vertex};
+use rand::seq::SliceRandom;
+
+use super::network::{NONE, Network};
+use crate::base::stream;
+use crate::instance::Side;
 use crate::runtime::Meter;
 
 /// The part of the patience that is reserved in equal shares for the paths still to be found.
 const RESERVED: f64 = 0.9;
+/// The work in visiting a vertex, and in each of its edges.
+const VISIT_WORK: f64 = 50.0;
+const EDGE_WORK: f64 = 4.0;
 
-/// Who takes the unmatched pairs of a path. Their prices fall, and those of the others rise.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Side {
-    Agents,
-    Items,
-}
-
-impl Side {
-    pub(super) fn has(self, node: usize, network: &Network) -> bool {
-        (node < network.agent_count) == (self == Self::Agents)
-    }
-}
-
-/// Nodes that no alternating path leaves, among which `side` is short of its minimums.
+/// Vertices that no path leaves, among which `side` is short of its leasts.
 pub(super) struct Stuck {
     pub(super) side: Side,
-    pub(super) nodes: Vec<u32>,
+    pub(super) vertices: Vec<u32>,
+}
+
+impl Stuck {
+    /// For each vertex, whether it is one of these.
+    pub(super) fn marks(&self, network: &Network) -> Vec<bool> {
+        let mut is_stuck = vec![false; network.vertices.len()];
+        self.vertices.iter().for_each(|&vertex| is_stuck[vertex as usize] = true);
+        is_stuck
+    }
 }
 
 pub(super) enum Balance {
@@ -34,76 +46,105 @@ pub(super) enum Balance {
     Unfinished,
 }
 
+/// The shortest path that a search has found. With none, its length is infinite.
+#[derive(Clone, Copy)]
+struct Path {
+    length: f64,
+    end: usize,
+}
+
 /// Dijkstra's search, with its memory.
 #[derive(Default)]
 pub(super) struct Paths {
-    /// Infinite for nodes not reached, and negative for stuck ones, so that no search enters them.
+    /// Infinite for vertices not reached, and negative for stuck ones, so that no search enters them.
     distances: Vec<f64>,
-    /// Each node's own arc back towards the source.
-    backs: Vec<u32>,
+    previous: Vec<u32>,
     reached: Vec<u32>,
-    /// Nodes as near as the one in hand. Taking them in order keeps paths across ties short.
+    /// Vertices as near as the one in hand. Taking them in order keeps paths across ties short.
     level: VecDeque<u32>,
     /// By the bits of distances, which order as they do.
     heap: BinaryHeap<Reverse<(u64, u32)>>,
+    sources: Vec<usize>,
 }
 
 impl Paths {
-    /// Makes the matching optimal, or finds nodes whose minimums these pairs cannot meet, or runs
-    /// out of `patience`, from which it takes its work. Pairs that lead to stuck nodes may be left
-    /// unsettled.
+    /// Makes the matching optimal, or finds vertices whose leasts these pairs cannot meet, or runs
+    /// out of `patience`, from which it takes its work. Pairs that lead to stuck vertices may be left
+    /// in breach of the invariant. `None` if the meter runs out.
     pub(super) fn balance(
         &mut self,
         network: &mut Network,
         patience: &mut f64,
         meter: &mut Meter,
     ) -> Option<Balance> {
+        let mut paths_left: f64 = network.vertices.iter().map(|own| own.excess.abs() as f64).sum();
+        if paths_left == 0.0 {
+            return Some(Balance::Optimal);
+        }
         self.clear(network);
-        let errors =
-            network.nodes.iter().zip(&network.prices).map(|(node, &price)| node.error(price));
-        let mut paths_left = errors.map(f64::from).sum::<f64>();
+        self.list_sources(network);
         // Later paths are longer, so it gives up as soon as the first have had more than their share.
         let share = RESERVED * patience.min(f64::MAX) / paths_left;
         for side in [Side::Agents, Side::Items] {
             let mut stuck = Vec::new();
-            for source in 0..network.nodes.len() {
-                let wants = if side.has(source, network) {
-                    Vertex::wants_more
-                } else {
-                    Vertex::wants_fewer
-                };
-                while self.distances[source] > 0.0
-                    && wants(network.nodes[source], network.prices[source])
-                {
+            for position in 0..self.sources.len() {
+                let source = self.sources[position];
+                while self.distances[source] > 0.0 && is_source(network, side, source) {
                     paths_left -= 1.0;
                     if *patience < share * paths_left.max(0.0) {
                         return Some(Balance::Unfinished);
                     }
-                    let (length, end) = self.search(network, side, source, patience, meter)?;
-                    if length < f64::INFINITY {
-                        self.augment(network, side, source, length, end);
+                    let path = self.search(network, side, source, patience, meter)?;
+                    if path.length < f64::INFINITY {
+                        augment(network, side, &self.previous, source, path.end);
+                        self.move_prices(network, side, path.length);
+                        pass_on(network, source);
                     } else {
-                        self.reached.iter().for_each(|&node| self.distances[node as usize] = -1.0);
+                        self.reached.iter().for_each(|&own| self.distances[own as usize] = -1.0);
                         stuck.append(&mut self.reached);
                     }
                 }
             }
             if !stuck.is_empty() {
-                return Some(Balance::Stuck(Stuck { side, nodes: stuck }));
+                return Some(Balance::Stuck(Stuck { side, vertices: stuck }));
             }
         }
         Some(Balance::Optimal)
     }
 
+    /// All that a stuck source reaches, with the source first.
+    pub(super) fn reach(
+        &mut self,
+        network: &Network,
+        side: Side,
+        source: u32,
+        meter: &mut Meter,
+    ) -> Option<Stuck> {
+        self.clear(network);
+        self.search(network, side, source as usize, &mut 0.0, meter)?;
+        Some(Stuck { side, vertices: self.reached.clone() })
+    }
+
     fn clear(&mut self, network: &Network) {
         self.distances.clear();
-        self.distances.resize(network.nodes.len(), f64::INFINITY);
-        self.backs.resize(network.nodes.len(), 0);
+        self.distances.resize(network.vertices.len(), f64::INFINITY);
+        self.previous.resize(network.vertices.len(), 0);
         self.reached.clear();
     }
 
-    /// The length of the shortest path, infinite if there is none, and its end. A path may end at
-    /// its source, whose price then goes to 0.
+    /// Children come first, as they may pass their excess on. Agents and items come in random order:
+    /// along a chain, searches in order would each cross all that was done before.
+    fn list_sources(&mut self, network: &Network) {
+        self.sources.clear();
+        self.sources.extend(network.below().rev());
+        let may_have_excess = |&vertex: &usize| {
+            network.vertices[vertex].excess != 0 || network.vertices[vertex].first_child != NONE
+        };
+        self.sources.extend((0..network.above.start).filter(may_have_excess));
+        self.sources[network.below().len()..].shuffle(&mut stream(0, 0));
+        self.sources.extend(network.above.clone().rev());
+    }
+
     fn search(
         &mut self,
         network: &Network,
@@ -111,119 +152,148 @@ impl Paths {
         source: usize,
         patience: &mut f64,
         meter: &mut Meter,
-    ) -> Option<(f64, usize)> {
-        let (nodes, prices) = (&network.nodes[..], &network.prices[..]);
-        let distances = &mut self.distances[..];
-        let is_in_range = if side.has(source, network) {
-            nodes[source].load >= nodes[source].least
-        } else {
-            nodes[source].load <= nodes[source].most
-        };
-        let mut best = (if is_in_range { prices[source].abs() } else { f64::INFINITY }, source);
+    ) -> Option<Path> {
+        let (vertices, prices) = (&network.vertices[..], &network.prices[..]);
+        let mut best = Path { length: exit_cost(network, side, source), end: source };
         self.heap.clear();
         self.level.clear();
         self.level.push_back(source as u32);
         self.reached.push(source as u32);
-        distances[source] = 0.0;
+        self.distances[source] = 0.0;
         let mut distance = 0.0;
-        loop {
-            let node = if let Some(node) = self.level.pop_front() {
-                node as usize
-            } else if let Some(Reverse((bits, node))) = self.heap.pop() {
-                distance = f64::from_bits(bits);
-                node as usize
-            } else {
-                break;
-            };
-            if distance >= best.0 {
-                break;
-            }
-            if distance > distances[node] {
-                continue;
-            }
-            let takes = side.has(node, network);
-            let (arcs, sign) =
-                if takes { (nodes[node].unmatched(), 1.0) } else { (nodes[node].matched(), -1.0) };
-            let (price, count) = (prices[node], arcs.len());
-            let mut arcs = network.arcs[arcs].iter();
-            for arc in arcs.by_ref() {
-                let next = arc.to as usize;
-                let slack = sign * (price + prices[next] - arc.weight);
-                let further = if slack > 0.0 { distance + slack } else { distance };
-                if further >= best.0 || further >= distances[next] {
-                    continue;
+        while let Some(vertex) = self.next(&mut distance).filter(|_| distance < best.length) {
+            let Self { distances, previous, reached, level, heap, .. } = self;
+            // Says whether the search is over.
+            let mut relax = |next: usize, cost: f64| {
+                let further = if cost > 0.0 { distance + cost } else { distance };
+                if further >= best.length.min(distances[next]) {
+                    return false;
                 }
                 if distances[next] == f64::INFINITY {
-                    self.reached.push(arc.to);
+                    reached.push(next as u32);
                 }
-                (distances[next], self.backs[next]) = (further, arc.twin);
-                let to_end = further + exit_cost(network, next, !takes);
-                if to_end < best.0 {
-                    best = (to_end, next);
+                (distances[next], previous[next]) = (further, vertex as u32);
+                let length = further + exit_cost(network, side, next);
+                if length < best.length {
+                    best = Path { length, end: next };
                 }
-                if best.0 == distance {
-                    break;
-                } else if further == distance {
-                    self.level.push_back(arc.to);
-                } else if further < best.0 {
-                    self.heap.push(Reverse((further.to_bits(), arc.to)));
+                if further == distance {
+                    level.push_back(next as u32);
+                } else if further < best.length {
+                    heap.push(Reverse((further.to_bits(), next as u32)));
+                }
+                best.length == distance
+            };
+            let (own, price) = (&vertices[vertex], prices[vertex]);
+            let takes = own.side == side;
+            let (edges, sign) = if takes { (own.unmatched(), 1.0) } else { (own.matched(), -1.0) };
+            let mut steps = 0.0;
+            let is_over = network.edges[edges].iter().any(|edge| {
+                steps += 1.0;
+                relax(edge.to as usize, sign * (price + prices[edge.to as usize] - edge.weight))
+            });
+            if !is_over && own.parent != NONE && own.can_move(!takes) {
+                relax(own.parent as usize, sign * (price - prices[own.parent as usize]));
+            }
+            for child in network.children(vertex).take_while(|_| !is_over) {
+                steps += 1.0;
+                if vertices[child].can_move(takes) {
+                    relax(child, sign * (price - prices[child]));
                 }
             }
-            let work = 50.0 + 4.0 * (count - arcs.len()) as f64;
-            *patience -= work;
-            meter.spend(work)?;
+            *patience -= VISIT_WORK + EDGE_WORK * steps;
+            meter.spend(VISIT_WORK + EDGE_WORK * steps)?;
         }
         Some(best)
     }
 
-    fn augment(
-        &mut self,
-        network: &mut Network,
-        side: Side,
-        source: usize,
-        length: f64,
-        end: usize,
-    ) {
-        for node in self.reached.drain(..) {
-            let node = node as usize;
-            let shift = length - std::mem::replace(&mut self.distances[node], f64::INFINITY);
-            let takes = side.has(node, network);
-            if shift > 0.0 || node == end {
-                // Rounding must neither carry a price past 0, nor leave the last one short of it.
-                let most = match node == source {
-                    true if node == end => network.prices[node].abs(),
-                    true => f64::INFINITY,
-                    false => exit_cost(network, node, takes),
-                };
-                let shift = if node == end { most } else { shift.min(most) };
-                network.prices[node] += if takes { -shift } else { shift };
+    /// The nearest vertex that has not been visited. It sets `distance` to that vertex's.
+    #[inline]
+    fn next(&mut self, distance: &mut f64) -> Option<usize> {
+        if let Some(vertex) = self.level.pop_front() {
+            return Some(vertex as usize);
+        }
+        loop {
+            let Reverse((bits, vertex)) = self.heap.pop()?;
+            *distance = f64::from_bits(bits);
+            if *distance <= self.distances[vertex as usize] {
+                return Some(vertex as usize);
             }
         }
-        // Each step's arc is found before the one that follows it moves it.
-        let mut arc = (end != source).then(|| self.backs[end] as usize);
-        while let Some(back) = arc {
-            let previous = network.arcs[back].to as usize;
-            let ahead =
-                (previous != source).then(|| network.arcs[self.backs[previous] as usize].twin);
-            network.toggle(back);
-            arc = ahead.map(|twin| network.arcs[twin as usize].twin as usize);
+    }
+
+    /// Moves each price by as much as its vertex is nearer than the path's end.
+    fn move_prices(&mut self, network: &mut Network, side: Side, length: f64) {
+        self.reached.retain(|&vertex| {
+            let vertex = vertex as usize;
+            let shift = length - std::mem::replace(&mut self.distances[vertex], f64::INFINITY);
+            if shift > 0.0 {
+                let takes = network.vertices[vertex].side == side;
+                network.prices[vertex] += if takes { -shift } else { shift };
+            }
+            shift >= 0.0
+        });
+        // Rounding must not leave a multiplier on a side of 0 that the flow does not allow.
+        for vertex in self.reached.drain(..).map(|vertex| vertex as usize) {
+            let multiplier = network.multiplier(vertex);
+            if network.vertices[vertex].can_move(multiplier > 0.0) {
+                network.prices[vertex] = network.parent_price(vertex);
+            }
         }
     }
 }
 
-/// How far the node's price must move before a path can end there, leaving it with one pair fewer
-/// if it is of the side that takes, and otherwise with one more.
+pub(super) fn is_source(network: &Network, side: Side, vertex: usize) -> bool {
+    let own = &network.vertices[vertex];
+    if own.side == side { own.excess < 0 } else { own.excess > 0 }
+}
+
+/// What it costs to end a path at the vertex.
 #[inline]
-fn exit_cost(network: &Network, node: usize, takes: bool) -> f64 {
-    let (state, price) = (network.nodes[node], network.prices[node]);
-    let (is_forced, is_possible, exit_cost) = if takes {
-        (state.load > state.most, state.load > state.least, price)
+fn exit_cost(network: &Network, side: Side, vertex: usize) -> f64 {
+    let (own, price) = (&network.vertices[vertex], network.prices[vertex]);
+    let takes = own.side == side;
+    let (excess, cost) = if takes { (own.excess, price) } else { (-own.excess, -price) };
+    if excess > 0 {
+        0.0
+    } else if own.parent == NONE && own.can_move(!takes) {
+        cost.max(0.0)
     } else {
-        (state.load < state.least, state.load < state.most, -price)
+        f64::INFINITY
+    }
+}
+
+/// Sends one unit along the path, from its end back to its source.
+fn augment(network: &mut Network, side: Side, previous: &[u32], source: usize, end: usize) {
+    let gain = |network: &Network, vertex: usize| match network.vertices[vertex].side == side {
+        true => 1,
+        false => -1,
     };
-    match (is_forced, is_possible) {
-        (true, _) => 0.0,
-        (_, true) => exit_cost.max(0.0),
-        _ => f64::INFINITY,
+    if network.vertices[end].excess * gain(network, end) <= 0 {
+        network.push(end, -gain(network, end));
+    }
+    let mut vertex = end;
+    while vertex != source {
+        let from = previous[vertex] as usize;
+        let (own, before) = (&network.vertices[vertex], &network.vertices[from]);
+        if own.parent as usize == from {
+            network.push(vertex, gain(network, vertex));
+        } else if before.parent as usize == vertex {
+            network.push(from, -gain(network, from));
+        } else {
+            let mut edges = if before.side == side { before.unmatched() } else { before.matched() };
+            let edge = edges.find(|&edge| network.edges[edge].to as usize == vertex);
+            network.toggle(edge.expect("the search came by this edge"));
+        }
+        vertex = from;
+    }
+}
+
+/// Once its multiplier is 0, a vertex hands as much of its excess as it can to its parent.
+fn pass_on(network: &mut Network, vertex: usize) {
+    let own = &network.vertices[vertex];
+    if network.multiplier(vertex) == 0.0 {
+        let flow = own.load().clamp(own.least.into(), own.most.into());
+        network.push(vertex, flow - i64::from(own.flow));
     }
 }

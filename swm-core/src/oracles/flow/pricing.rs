@@ -1,11 +1,12 @@
 //! Passes over all the pairs, which find for the network those that it lacks.
 
+use super::Program;
 use super::best::PricedPair;
-use super::network::{Network, Pair};
+use super::model::{Charges, Model};
+use super::network::Pair;
 use super::paths::Stuck;
-use super::scan::{Request, Scanner, Weights};
+use super::scan::{Request, Scanner};
 use crate::base::tolerance::REDUCED_COST;
-use crate::instance::Offers;
 use crate::runtime::Meter;
 
 /// How many pairs an agent brings in at once, beyond twice those that it can take.
@@ -16,59 +17,64 @@ const SPARE: usize = 8;
 pub(super) enum Sought<'a> {
     /// Each agent's best pairs, for a network that has none.
     Best,
-    /// Pairs that are worth more than the prices of their nodes.
+    /// Pairs that are worth more than the prices of their ends.
     Paying,
-    /// Pairs that lead out of these nodes.
+    /// Pairs that lead out of these vertices.
     WayOut(&'a Stuck),
 }
 
 /// The best of the pairs sought, a few for each agent: none only if there are none.
 pub(super) fn find_pairs(
-    offers: &Offers,
-    weights: Weights,
-    network: &Network,
+    program: Program,
+    model: &Model,
     sought: Sought,
     meter: &mut Meter,
 ) -> Option<Vec<Pair>> {
-    let (floors, prices) = terms(network, sought);
-    let mut scanner = Scanner::new(offers, weights, &prices, network.arcs.len());
-    let (mut found, mut known_to) = (Vec::new(), vec![u32::MAX; prices.len()]);
-    for agent in network.agents().filter(|&agent| floors[agent] < f64::INFINITY) {
-        let (node, id) = (network.nodes[agent], agent as u32);
-        let floor = floors[agent];
-        network.pairs_of(agent).for_each(|pair| known_to[pair.item as usize] = id);
-        let is_wanted = |PricedPair { surplus, weight, item }| {
-            known_to[item as usize] != id
-                && surplus - floor > REDUCED_COST * (weight.abs() + (weight - surplus).abs())
+    let network = &model.network;
+    let spare = super::step::tune("SPARE", SPARE as f64) as usize; // TUNE
+    let charges = Charges::new(model, prices(model, sought));
+    let (prices, first_item) = (charges.of_items(), network.agent_count as u32);
+    let mut scanner = Scanner::new(program.offers, program.weights, prices, network.edges.len());
+    let (mut found, mut known_to) = (Vec::new(), vec![usize::MAX; network.above.start]);
+    for agent in network.agents().filter(|&agent| charges.of_agent(agent) < f64::INFINITY) {
+        for vertex in network.subtree(agent) {
+            for edge in &network.edges[network.vertices[vertex].edges()] {
+                known_to[network.vertices[edge.to as usize].owner as usize] = agent;
+            }
+        }
+        let must_pay = matches!(sought, Sought::Paying);
+        let floor = if must_pay { charges.of_agent(agent) } else { f64::NEG_INFINITY };
+        let surcharge = |PricedPair { surplus, weight, item }| {
+            let error = REDUCED_COST * (weight.abs() + (weight - surplus).abs());
+            let is_new = known_to[(first_item + item) as usize] != agent;
+            let surcharge = is_new.then(|| charges.surcharge(agent, item))?;
+            (surplus - surcharge - floor > error).then_some(surcharge)
         };
-        let [needed, count] = [node.least, node.most].map(|load| 2 * load as usize + SPARE);
+        let own = &network.vertices[agent];
+        let [needed, count] = [own.least, own.most].map(|load| 2 * load as usize + spare);
         // Without this margin, every agent would look at every item that ties with it.
         let floor = floor * (1.0 + REDUCED_COST.copysign(floor));
         let request = Request { count, floor, needed, level: 0.0, unlisted: count };
-        for &mut PricedPair { weight, item, .. } in
-            scanner.scan(agent, &prices, request, is_wanted, meter)?.0
-        {
-            found.push(Pair { agent: id, item, weight, is_matched: false });
-        }
+        let best = scanner.scan(agent, prices, request, surcharge, meter)?.0;
+        found.extend(best.iter().map(|&PricedPair { weight, item, .. }| Pair {
+            ends: [agent as u32, first_item + item],
+            weight,
+            is_matched: false,
+        }));
     }
     Some(found)
 }
 
-/// The surplus that each agent must beat, and the items' prices. Infinity leaves a node out.
-fn terms(network: &Network, sought: Sought) -> (Vec<f64>, Vec<f64>) {
-    let mut terms = network.prices.clone();
-    if !matches!(sought, Sought::Paying) {
-        terms[network.agents()].fill(f64::NEG_INFINITY);
-    }
+/// The price of each vertex, where infinity leaves it out.
+fn prices(model: &Model, sought: Sought) -> Vec<f64> {
+    let mut prices = model.network.prices.clone();
     if let Sought::WayOut(stuck) = sought {
-        let mut is_stuck = vec![false; terms.len()];
-        stuck.nodes.iter().for_each(|&node| is_stuck[node as usize] = true);
-        for (node, term) in terms.iter_mut().enumerate() {
-            if is_stuck[node] != stuck.side.has(node, network) {
-                *term = f64::INFINITY;
+        let is_stuck = stuck.marks(&model.network);
+        for (vertex, price) in prices.iter_mut().enumerate() {
+            if is_stuck[vertex] != (model.network.vertices[vertex].side == stuck.side) {
+                *price = f64::INFINITY;
             }
         }
     }
-    let prices = terms.split_off(network.agent_count);
-    (terms, prices)
+    prices
 }

@@ -1,5 +1,6 @@
 //! Sells each item to its highest bidders, as if agents had no minimums and no capacities.
 
+use super::Matching;
 use super::scan::Weights;
 use crate::base::prefix_sums;
 use crate::instance::{Offer, Offers};
@@ -9,11 +10,11 @@ use crate::runtime::Meter;
 type Unit = (f64, Option<Offer>);
 
 /// The offers that win, and the prices nearest to 0 that prove them best. One pass in memory order.
-pub(super) fn highest_bidders(
+pub(super) fn sell(
     offers: &Offers,
     weights: Weights,
     meter: &mut Meter,
-) -> Option<(Vec<Offer>, Vec<f64>)> {
+) -> Option<Matching> {
     let items = 0..offers.item_count();
     let starts = prefix_sums(items.clone().map(|item| offers.supply(item)));
     // Each item's units are a heap, lowest first. Those that must be sold yield to any bid.
@@ -37,7 +38,21 @@ pub(super) fn highest_bidders(
     let lowest =
         |item: usize| units[starts[item]..starts[item + 1]].first().map_or(0.0, |unit| unit.0);
     let prices = items.map(|item| runners_up[item].max(0.0).min(lowest(item))).collect();
-    Some((units.iter().filter_map(|unit| unit.1).collect(), prices))
+    let taken = units.iter().filter_map(|unit| unit.1).collect();
+    Some(Matching { taken, prices, ..Matching::default() })
+}
+
+pub(super) fn keeps_minimums(offers: &Offers, taken: &[Offer]) -> bool {
+    if !offers.any_minimum() {
+        return true;
+    }
+    let (mut sizes, mut loads) = (vec![0; offers.agent_count()], vec![0; offers.item_count()]);
+    for &offer in taken {
+        sizes[offer.agent()] += 1;
+        loads[offers.item(offer)] += 1;
+    }
+    offers.agents().all(|agent| sizes[agent] >= offers.minimum(agent))
+        && loads.iter().enumerate().all(|(item, &load)| load >= offers.item_minimum(item))
 }
 
 /// Puts the bid in place of the lowest if it is higher, and returns the one that loses.

@@ -58,22 +58,24 @@ impl<'a, 'w> Scanner<'a, 'w> {
         Self { offers, weights, best, turn: turn as u32, cheapest, seen, clock: 0 }
     }
 
-    /// The best of the agent's wanted pairs, in no order, and a surplus that no other exceeds.
+    /// The best of the agent's pairs, in no order, and a surplus that no other exceeds.
+    ///
+    /// `surcharge` says how much more than its item's price a pair pays, or `None` to leave it out.
     pub(super) fn scan(
         &mut self,
         agent: usize,
         prices: &[f64],
         request: Request,
-        is_wanted: impl Fn(PricedPair) -> bool,
+        surcharge: impl Fn(PricedPair) -> Option<f64>,
         meter: &mut Meter,
     ) -> Option<(&mut [PricedPair], f64)> {
         let Request { count, floor, needed, level, unlisted } = request;
         let weights = (self.weights)(agent);
         let mut gather = |scanner: &mut Self, count, floor| {
             scanner.best.start(count, floor);
-            scanner.gather_offers(agent, &weights, prices, &is_wanted);
-            let tried = scanner.gather_unlisted(agent, prices, unlisted.min(count), &is_wanted);
-            let found = scanner.best.candidates.len();
+            scanner.gather_offers(agent, &weights, prices, &surcharge);
+            let tried = scanner.gather_unlisted(agent, prices, unlisted.min(count), &surcharge);
+            let found = scanner.best.pairs.len();
             meter.spend((50 + weights.len() + 40 * found + 200 * tried) as f64).map(|()| found)
         };
         if count <= needed + BLOCK || floor >= level {
@@ -81,7 +83,7 @@ impl<'a, 'w> Scanner<'a, 'w> {
         } else if gather(self, count, level)? < needed {
             gather(self, needed, floor)?;
         }
-        Some((&mut self.best.candidates, self.best.floor))
+        Some((&mut self.best.pairs, self.best.floor))
     }
 
     fn gather_offers(
@@ -89,20 +91,19 @@ impl<'a, 'w> Scanner<'a, 'w> {
         agent: usize,
         weights: &[f64],
         prices: &[f64],
-        is_wanted: impl Fn(PricedPair) -> bool,
+        surcharge: impl Fn(PricedPair) -> Option<f64>,
     ) {
         let (offers, items, best) = (self.offers, self.offers.items(agent), &mut self.best);
         let test = |best: &mut BestPairs, slots: Range<usize>| {
             for ((slot, &item), &weight) in
                 slots.clone().zip(&items[slots.clone()]).zip(&weights[slots])
             {
-                let candidate =
-                    PricedPair { surplus: weight - prices[item as usize], weight, item };
-                if candidate.surplus > best.floor
+                let pair = PricedPair { surplus: weight - prices[item as usize], weight, item };
+                if pair.surplus > best.floor
                     && !offers.is_closed(Offer::new(agent, slot))
-                    && is_wanted(candidate)
+                    && let Some(surcharge) = surcharge(pair)
                 {
-                    best.push(candidate);
+                    best.offer(PricedPair { surplus: pair.surplus - surcharge, ..pair });
                 }
             }
         };
@@ -132,7 +133,7 @@ impl<'a, 'w> Scanner<'a, 'w> {
         agent: usize,
         prices: &[f64],
         most: usize,
-        is_wanted: impl Fn(PricedPair) -> bool,
+        surcharge: impl Fn(PricedPair) -> Option<f64>,
     ) -> usize {
         if !self.offers.has_unlisted(agent) {
             return 0;
@@ -152,10 +153,13 @@ impl<'a, 'w> Scanner<'a, 'w> {
                 continue;
             }
             self.seen.push(item);
-            let candidate = PricedPair { surplus: -price, weight: 0.0, item };
-            if self.offers.is_unlisted(agent, item as usize) && is_wanted(candidate) {
-                self.best.push(candidate);
-                found += 1;
+            let pair = PricedPair { surplus: -price, weight: 0.0, item };
+            if self.offers.is_unlisted(agent, item as usize)
+                && let Some(surcharge) = surcharge(pair)
+            {
+                self.best.offer(PricedPair { surplus: -price - surcharge, ..pair });
+                // Only a pair with no surcharge is sure to beat all that follow.
+                found += usize::from(surcharge == 0.0);
             }
         }
         self.best.trim();

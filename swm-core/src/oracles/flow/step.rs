@@ -6,15 +6,17 @@
 
 use std::borrow::Cow;
 
-use super::attempt::{Attempt, Unmatched};
+use super::attempt::Attempt;
 use super::auction::Auction;
+use super::bound::{bound, multipliers, nested_bound};
 use super::network::{Network, Pair};
+use super::sale::{keeps_minimums, sell};
 use super::sample::spread;
-use super::scan::Weights;
+use super::{Matching, Program, Unmatched};
 use crate::instance::Offers;
 use crate::runtime::Meter;
 
-/// The work that shortest paths get before an auction takes over, in passes over the problem.
+/// The passes that shortest paths get before an auction takes over.
 const PATIENCE: f64 = 8.0;
 /// The same for a round of the auction, after which it is asked whether the problem is feasible.
 const ROUND_PATIENCE: f64 = 60.0;
@@ -30,60 +32,124 @@ const FIRST_ATTEMPT_SHARE: f64 = 0.5;
 const MOST_ROUNDS: usize = 40;
 /// Prices so many times as large as the weights taken lose too many digits of the proof.
 const INFLATED: f64 = 1e3;
+/// 2⁶⁴. A sum of weights along a path cannot overflow once they are so many times smaller.
+const HEADROOM: f64 = (1_u128 << 64) as f64;
 
-/// A network whose matching and prices are optimal among all pairs.
+/// What the caller wants of a step.
+pub(super) enum Wanted<'m, 'a> {
+    Matching,
+    /// Its bound too.
+    Bound,
+    /// If the step is halted, any matching within the counts, by this other meter.
+    BoundOrFeasible(&'m mut Meter<'a>),
+}
+
 pub(super) fn solve(
-    offers: &Offers,
-    weights: Weights,
+    program: Program,
     guess: Option<&[f64]>,
+    mut wanted: Wanted,
     meter: &mut Meter,
-) -> Result<Network, Unmatched> {
+) -> Result<Matching, Unmatched> {
+    let is_moderate = |matching: &Matching| {
+        let duals = matching.prices.iter().chain(matching.multipliers.iter().map(|own| &own.1));
+        duals.chain(&matching.bound).all(|own| own.abs() < f64::MAX / HEADROOM)
+    };
+    match solve_in_range(program, guess, &mut wanted, meter) {
+        Ok(matching) if is_moderate(&matching) => Ok(matching),
+        Err(Unmatched::Halted) => Err(Unmatched::Halted),
+        // A path whose length overflows looks like none, so only the counts alone can refute.
+        _ => {
+            check_counts(program, meter)?;
+            let weights = |agent| (program.weights)(agent).iter().map(|w| w / HEADROOM).collect();
+            let smaller = Program { weights: &weights, ..program };
+            Ok(solve_in_range(smaller, None, &mut wanted, meter)?.scaled(HEADROOM))
+        }
+    }
+}
+
+fn solve_in_range(
+    program: Program,
+    guess: Option<&[f64]>,
+    wanted: &mut Wanted,
+    meter: &mut Meter,
+) -> Result<Matching, Unmatched> {
+    let (offers, needs_bound) = (program.offers, !matches!(wanted, Wanted::Matching));
+    let mut sale_prices = None;
+    if program.nested.is_none() && !offers.any_capped() && offers.is_complete() {
+        let mut sale = sell(offers, program.weights, meter).ok_or(Unmatched::Halted)?;
+        if keeps_minimums(offers, &sale.taken) {
+            let proof = needs_bound.then(|| bound(offers, program.weights, &sale.prices, meter));
+            sale.bound = proof.flatten().map(|(bound, _)| bound);
+            return Ok(sale);
+        }
+        sale_prices = Some(sale.prices);
+    }
     let price = |item: usize| {
+        let guess = guess.or(sale_prices.as_deref());
         let price = guess.map(|prices| prices[item]).filter(|price| price.is_finite());
         let least = if offers.item_minimum(item) > 0 { f64::NEG_INFINITY } else { 0.0 };
         price.unwrap_or(0.0).max(least)
     };
     let prices: Vec<_> = (0..offers.item_count()).map(price).collect();
     if do_totals_clash(offers) {
-        check_minimums(offers, meter)?;
+        check_counts(program, meter)?;
     }
-    let mut first = Attempt::new(offers, weights, &prices, None, meter)?;
-    let is_done = first.finish(&mut (PATIENCE * first.pass_work()), meter)?;
-    let network =
-        if is_done { first.network } else { by_auction(offers, weights, prices, first, meter)? };
-    let inflation = inflation(&network);
+    let mut attempt = Attempt::new(program, &prices, None, meter)?;
+    match (optimize(program, &mut attempt, prices, meter), wanted) {
+        (Err(Unmatched::Halted), Wanted::BoundOrFeasible(overtime)) => {
+            let pairs = attempt.pairs().map(|pair| Pair { weight: 0.0, ..pair }).collect();
+            return any_matching(program, Some(pairs), overtime);
+        }
+        (outcome, _) => outcome?,
+    }
+    let multipliers = multipliers(offers, &attempt.model.network);
+    let proof = needs_bound.then(|| nested_bound(program, &attempt.model, &multipliers, meter));
+    Ok(Matching { bound: proof.flatten(), ..Matching::new(offers, &attempt.model, &multipliers) })
+}
+
+/// Finishes the attempt, or puts one that is finished in its place. It started from `prices`.
+fn optimize<'a, 'w>(
+    program: Program<'a, 'w>,
+    attempt: &mut Attempt<'a, 'w>,
+    prices: Vec<f64>,
+    meter: &mut Meter,
+) -> Result<(), Unmatched> {
+    if !attempt.finish(&mut (tune("PAT", PATIENCE) * attempt.pass_work()), meter)? {
+        by_auction(program, attempt, prices, meter)?;
+    }
+    let inflation = inflation(&attempt.model.network);
     if inflation > 1.0 {
         // From 0, paths move no price further than they must. That is worth more work, the more
         // digits are at stake.
-        let pairs = network.pairs().map(|pair| Pair { is_matched: false, ..pair }).collect();
-        let zeros = vec![0.0; offers.item_count()];
-        let mut again = Attempt::new(offers, weights, &zeros, Some(pairs), meter)?;
+        let pairs = attempt.pairs().map(|pair| Pair { is_matched: false, ..pair }).collect();
+        let zeros = vec![0.0; program.offers.item_count()];
+        let mut again = Attempt::new(program, &zeros, Some(pairs), meter)?;
         if again.finish(&mut (inflation * PATIENCE * again.pass_work()), meter)? {
-            return Ok(again.network);
+            *attempt = again;
         }
     }
-    Ok(network)
+    Ok(())
 }
 
-/// Refines the prices round by round, until the problem is solved from them.
-fn by_auction(
-    offers: &Offers,
-    weights: Weights,
+/// Refines the prices round by round, until an attempt from them or the `first` is finished.
+fn by_auction<'a, 'w>(
+    program: Program<'a, 'w>,
+    first: &mut Attempt<'a, 'w>,
     prices: Vec<f64>,
-    mut first: Attempt,
     meter: &mut Meter,
-) -> Result<Network, Unmatched> {
+) -> Result<(), Unmatched> {
+    let Program { offers, weights, nested } = program;
     let (mut step, pass) = (FIRST_STEP * spread(offers, weights), first.pass_work());
-    if step == 0.0 {
-        return complete(first, meter);
+    if !step.is_normal() {
+        return first.finish(&mut { f64::INFINITY }, meter).map(drop);
     }
     let mut auction = Auction::new(offers, weights, prices);
     let from = |auction: &Auction, meter: &mut Meter| {
-        Attempt::new(offers, weights, &auction.prices(), Some(auction.pairs()), meter)
+        Attempt::new(program, &auction.prices(), Some(auction.pairs()), meter)
     };
-    let (mut round_patience, mut patience, mut credit) =
-        (ROUND_PATIENCE * pass, PATIENCE * pass, 0.0);
-    let (mut next_try, mut is_feasible) = (f64::INFINITY, !offers.any_minimum());
+    let (mut round_patience, mut patience) = (ROUND_PATIENCE * pass, PATIENCE * pass);
+    let (mut next_try, mut credit) = (f64::INFINITY, 0.0);
+    let mut is_feasible = !offers.any_minimum() && nested.is_none();
     for _ in 0..MOST_ROUNDS {
         let work = auction.round(step, round_patience, meter).ok_or(Unmatched::Halted)?;
         let has_ended = work < round_patience;
@@ -92,36 +158,35 @@ fn by_auction(
         }
         if has_ended && step < next_try && step < FINE_STEP * auction.margin() {
             let mut attempt = from(&auction, meter)?;
-            if attempt.finish(&mut { patience }, meter)? {
-                return Ok(attempt.network);
+            // The auction knows no rows, so finer prices would be no nearer to theirs.
+            let mut own_patience = if nested.is_some() { f64::INFINITY } else { patience };
+            if attempt.finish(&mut own_patience, meter)? {
+                *first = attempt;
+                return Ok(());
             }
             (next_try, patience) = (step / REFINEMENT, 1.5 * patience);
         }
-        credit += FIRST_ATTEMPT_SHARE * work;
+        credit += tune("SHARE", FIRST_ATTEMPT_SHARE) * work;
         if first.finish(&mut credit, meter)? {
-            return Ok(first.network);
+            return Ok(());
         }
         if has_ended {
             step /= REFINEMENT;
         } else {
             round_patience *= 2.0;
-            step *= REFINEMENT;
+            step *= tune("UP", REFINEMENT);
             if !std::mem::replace(&mut is_feasible, true) {
-                check_minimums(offers, meter)?;
+                check_counts(program, meter)?;
             }
         }
     }
-    complete(from(&auction, meter)?, meter)
-}
-
-fn complete(mut attempt: Attempt, meter: &mut Meter) -> Result<Network, Unmatched> {
-    attempt.finish(&mut { f64::INFINITY }, meter)?;
-    Ok(attempt.network)
+    *first = from(&auction, meter)?.complete(meter)?;
+    Ok(())
 }
 
 /// Above 1 if the prices are too large for the weights taken.
 fn inflation(network: &Network) -> f64 {
-    let paid = |item: usize| network.prices[item].abs() * f64::from(network.nodes[item].load);
+    let paid = |item: usize| network.prices[item].abs() * f64::from(network.vertices[item].flow);
     let weight: f64 = network.matched().map(|pair| pair.weight.abs()).sum();
     network.items().map(paid).sum::<f64>() / (INFLATED * weight.max(f64::MIN_POSITIVE))
 }
@@ -137,9 +202,25 @@ fn do_totals_clash(offers: &Offers) -> bool {
         || of_items(Offers::item_minimum) > of_agents(Offers::capacity)
 }
 
-/// Decides feasibility alone, which is quick where weights would not be.
-fn check_minimums(offers: &Offers, meter: &mut Meter) -> Result<(), Unmatched> {
-    let zeros = vec![0.0; offers.item_count()];
-    let weights = |agent| Cow::Borrowed(&zeros[..offers.items(agent).len()]);
-    complete(Attempt::new(offers, &weights, &zeros, None, meter)?, meter).map(drop)
+/// Decides feasibility alone. Rows get the blame only if the other counts can be kept.
+fn check_counts(program: Program, meter: &mut Meter) -> Result<(), Unmatched> {
+    if program.nested.is_some() {
+        any_matching(Program { nested: None, ..program }, None, meter)?;
+    }
+    any_matching(program, None, meter).map(drop)
 }
+
+/// A matching within the counts, perhaps from these pairs. With all weights 0 that is quick.
+fn any_matching(
+    program: Program,
+    pairs: Option<Vec<Pair>>,
+    meter: &mut Meter,
+) -> Result<Matching, Unmatched> {
+    let blank = |&weight: &f64| if weight == f64::NEG_INFINITY { weight } else { 0.0 };
+    let weights = |agent| Cow::Owned((program.weights)(agent).iter().map(blank).collect());
+    let (program, offers) = (Program { weights: &weights, ..program }, program.offers);
+    let attempt = Attempt::new(program, &vec![0.0; offers.item_count()], pairs, meter)?;
+    let model = attempt.complete(meter)?.model;
+    Ok(Matching::new(offers, &model, &model.network.prices))
+}
+pub(super) fn tune(k:&str,d:f64)->f64{ std::env::var("OFF").ok().and_then(|v| v.split('+').find_map(|p| p.strip_prefix(k)?.parse().ok())).unwrap_or(d) } // TUNE

@@ -3,8 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::best::{BestPairs, PricedPair};
-use super::network::{Network, Pair};
+use super::network::{LINK_WORK, Network, Pair, VERTEX_WORK};
 use super::paths::{Balance, Paths};
+use super::response::Responses;
 use crate::runtime::Meter;
 
 /// A network that is given its pairs outright, and keeps its memory from one problem to the next.
@@ -14,10 +15,11 @@ pub(crate) struct Transport {
     is_needy: Vec<bool>,
     /// Each agent's best pairs, one more than the other agents can take from it.
     shortlists: Vec<BestPairs>,
-    /// Each item's own number, and its least and most units.
-    items: Vec<(usize, usize, usize)>,
+    /// Each item's own number, and its units.
+    items: Vec<(usize, RangeInclusive<usize>)>,
     pairs: Vec<Pair>,
     network: Network,
+    responses: Responses,
     paths: Paths,
 }
 
@@ -40,18 +42,22 @@ impl Transport {
 
     /// Adds an item, to which the next bids go.
     pub(crate) fn add_item(&mut self, item: usize, units: RangeInclusive<usize>) {
-        self.items.push((item, *units.start(), *units.end()));
+        self.items.push((item, units));
     }
 
     /// Lets the agent take the last item.
     #[inline]
     pub(crate) fn bid(&mut self, agent: usize, weight: f64) {
         let item = self.items.len() as u32 - 1;
-        if self.items[item as usize].1 > 0 {
-            self.pairs.push(Pair { agent: agent as u32, item, weight, is_matched: false });
-        } else if weight > self.shortlists[agent].floor {
-            self.shortlists[agent].push(PricedPair { surplus: weight, weight, item });
+        if *self.items[item as usize].1.start() > 0 {
+            self.pairs.push(self.pair(agent, item, weight));
+        } else {
+            self.shortlists[agent].offer(PricedPair { surplus: weight, weight, item });
         }
+    }
+
+    fn pair(&self, agent: usize, item: u32, weight: f64) -> Pair {
+        Pair { ends: [agent as u32, self.is_needy.len() as u32 + item], weight, is_matched: false }
     }
 
     /// The best pairs of agent and item. `None` if the meter runs out or a minimum cannot be met.
@@ -59,23 +65,21 @@ impl Transport {
         &mut self,
         meter: &mut Meter,
     ) -> Option<impl Iterator<Item = (usize, usize)> + use<'_>> {
-        for (shortlist, agent) in self.shortlists.iter().zip(0..) {
-            let pair = |&PricedPair { weight, item, .. }: &_| Pair {
-                agent,
-                item,
-                weight,
-                is_matched: false,
-            };
-            self.pairs.extend(shortlist.candidates.iter().map(pair));
+        for (agent, shortlist) in self.shortlists.iter().enumerate() {
+            for &PricedPair { weight, item, .. } in &shortlist.pairs {
+                self.pairs.push(self.pair(agent, item, weight));
+            }
         }
-        let (network, items) = (&mut self.network, &self.items);
-        let agents = self.is_needy.iter().map(|&is_needy| (usize::from(is_needy), 1));
-        network.reset(agents, items.iter().map(|&(_, least, most)| (least, most)));
-        network.link(&self.pairs, meter)?;
-        network.for_each_agent(Network::best_respond, meter)?;
+        let (network, items, first_item) = (&mut self.network, &self.items, self.is_needy.len());
+        let agents = self.is_needy.iter().map(|&is_needy| [usize::from(is_needy), 1]);
+        network.reset(agents, items.iter().map(|(_, units)| [*units.start(), *units.end()]));
+        meter.spend(LINK_WORK * self.pairs.len() as f64 + VERTEX_WORK * first_item as f64)?;
+        network.link(&self.pairs);
+        self.responses.start(network);
         let balance = self.paths.balance(network, &mut { f64::INFINITY }, meter)?;
-        let pairs =
-            self.network.matched().map(|pair| (pair.agent as usize, items[pair.item as usize].0));
+        let pairs = self.network.matched().map(move |Pair { ends: [agent, item], .. }| {
+            (agent as usize, items[item as usize - first_item].0)
+        });
         matches!(balance, Balance::Optimal).then_some(pairs)
     }
 }
