@@ -68,8 +68,10 @@ impl Number for f64 {
         Number::to_float(fraction)
     }
 
+    #[inline]
     fn denominator(&self) -> Option<u32> {
-        (self.fract() == 0.0).then_some(1)
+        // The cast is much quicker than `fract`, and settles nearly all whole numbers.
+        (f64::from(*self as i32) == *self || self.fract() == 0.0).then_some(1)
     }
 }
 

@@ -7,7 +7,7 @@ use super::nesting::Nesting;
 use super::offers::Offers;
 use super::reslotted::Reslotted;
 use super::rows::Rows;
-use super::slots::Slots;
+use super::slots::{Listing, Slots};
 use super::view::{Plain, View};
 use crate::model::{Statement, slot_count};
 use crate::{Agent, Error, Number, Result};
@@ -31,11 +31,10 @@ pub(crate) struct Costs {
 }
 
 impl Layout {
-    /// `extra` has, for each agent or for none, items that must be offers.
-    pub(crate) fn new<T: Number>(statement: &Statement<T>, extra: &[Vec<usize>]) -> Result<Self> {
+    pub(crate) fn new<T: Number>(statement: &Statement<T>, listing: Listing) -> Result<Self> {
         let agents = &statement.agents;
         let mut twins = first_twins(statement);
-        let slots = Slots::new(statement, &twins, extra)?;
+        let slots = Slots::new(statement, &twins, listing)?;
         if !slots.is_complete {
             twins = (0..agents.len()).collect();
         }
@@ -44,7 +43,14 @@ impl Layout {
         let (mut views, mut costs) = (Vec::<Arc<dyn View>>::new(), Vec::<Option<Costs>>::new());
         for (agent, rules) in agents.iter().enumerate() {
             let (twin, items) = (offers.twin(agent), offers.shared_items(agent));
-            views.push(views.get(twin).cloned().unwrap_or_else(|| view(rules, items)));
+            // Agents that differ only in their costs have the same view, and often come in a row.
+            let is_alike = |&other: &usize| {
+                Arc::ptr_eq(&agents[other].valuation, &rules.valuation)
+                    && Arc::ptr_eq(offers.shared_items(other), items)
+                    && agents[other].required() == rules.required()
+            };
+            let known = views.get(agent.checked_sub(1).filter(is_alike).unwrap_or(twin));
+            views.push(known.cloned().unwrap_or_else(|| view(rules, items)));
             costs.push(
                 costs.get(twin).cloned().unwrap_or_else(|| Costs::new(rules, items, discount)),
             );
@@ -59,11 +65,13 @@ impl Costs {
         let costs = agent.costs.as_ref()?;
         let cost = |&item: &u32| costs.get(item as usize).map_or(0.0, T::to_float) / discount;
         let of_required = costs.total(agent.required()).to_float() / discount;
-        Some(Self {
-            by_slot: items.iter().map(cost).collect(),
-            of_required,
-            is_faithful: costs.is_faithful(),
-        })
+        let by_slot = match costs.in_order().filter(|all| all.len() == items.len()) {
+            Some(all) if items.last().is_none_or(|&last| last as usize == all.len() - 1) => {
+                all.iter().map(|cost| cost.to_float() / discount).collect()
+            }
+            _ => items.iter().map(cost).collect(),
+        };
+        Some(Self { by_slot, of_required, is_faithful: costs.is_faithful() })
     }
 }
 

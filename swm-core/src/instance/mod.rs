@@ -29,5 +29,6 @@ pub(crate) use refute::check_requirements;
 pub(crate) use reslotted::Reslotted;
 pub(crate) use rows::{Rows, Source};
 pub(crate) use shaped::Singles;
+pub(crate) use slots::Listing;
 pub(crate) use span::Span;
 pub(crate) use view::{Summed, View};

@@ -264,7 +264,8 @@ impl Builder {
             let (members, set) = (&self.lists[list], forest.sets.len() as u32);
             let parent = members.first().and_then(|&member| self.leaves[member as usize]);
             let depth = parent.map_or(0, |parent| forest.sets[parent as usize].depth + 1);
-            if depth < MOST_DEPTH && members.iter().all(|&own| self.leaves[own as usize] == parent) {
+            if depth < MOST_DEPTH && members.iter().all(|&own| self.leaves[own as usize] == parent)
+            {
                 members.iter().for_each(|&member| self.leaves[member as usize] = Some(set));
                 covered.extend(members.iter().filter(|_| parent.is_none()));
                 forest.sets.push(NestedSet { origin, parent, depth });

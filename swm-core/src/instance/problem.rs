@@ -5,6 +5,7 @@ use std::fmt;
 use num_integer::Integer;
 
 use super::layout::Layout;
+use super::slots::Listing;
 use crate::model::{Statement, slot_count};
 use crate::{
     Agent, Allocation, Error, Limit, Number, Objective, ProblemBuilder, Quota, Result, Rule,
@@ -31,7 +32,7 @@ impl<T: Number> ProblemBuilder<T> {
     /// size limits. Whether any allocation keeps all the rules is for a solver to find out.
     pub fn build(self) -> Result<Problem<T>> {
         let statement = self.check()?;
-        Ok(Problem { layout: Layout::new(&statement, &[])?, statement })
+        Ok(Problem { layout: Layout::new(&statement, Listing::With(&[]))?, statement })
     }
 }
 
@@ -171,9 +172,10 @@ impl<T: Number> Problem<T> {
         self.combine(&self.values(allocation)?)
     }
 
-    /// The same problem, where each agent's `extra` items are offers too.
-    pub(crate) fn with_offers(&self, extra: &[Vec<usize>]) -> Result<Self> {
-        Ok(Self { statement: self.statement.clone(), layout: Layout::new(&self.statement, extra)? })
+    /// The same problem, where more of the unlisted pairs are offers.
+    pub(crate) fn relisted(&self, listing: Listing) -> Result<Self> {
+        let layout = Layout::new(&self.statement, listing)?;
+        Ok(Self { statement: self.statement.clone(), layout })
     }
 
     /// The same rules, with every bundle worth 0. `None` if this is such a problem.
@@ -189,7 +191,7 @@ impl<T: Number> Problem<T> {
         for agent in &mut statement.agents {
             (agent.valuation, agent.costs) = (blank.valuation.clone(), None);
         }
-        Ok(Some(Self { layout: Layout::new(&statement, &[])?, statement }))
+        Ok(Some(Self { layout: Layout::new(&statement, Listing::With(&[]))?, statement }))
     }
 
     /// The same problem, for the greatest sum.

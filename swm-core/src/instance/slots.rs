@@ -13,8 +13,20 @@ use crate::{Agent, Number, Result};
 /// Slots of no value are made for free up to this many, or up to so many for each number given.
 const FREE_SLOTS: usize = 2_000_000;
 const SLOTS_PER_NUMBER: usize = 4;
-/// With unlisted pairs, an agent still gets about this many slots for each limit that calls for items.
+/// A search that cannot do without them gets up to this many, which take it a few gigabytes.
+const MOST_SLOTS: usize = 50_000_000;
+/// With unlisted pairs, an agent still gets about this many spare slots for each rule that calls for
+/// items, so that a search can mend the rows that the linear step breaks.
 const SAMPLE: usize = 32;
+
+/// Which pairs of no value get a slot, where they are too many to get one for free.
+#[derive(Clone, Copy)]
+pub(crate) enum Listing<'a> {
+    /// A sample, and these items of each agent or of none.
+    With(&'a [Vec<usize>]),
+    /// All that an allocation could need, unless they are too many even so.
+    All,
+}
 
 pub(super) struct Slots {
     /// Each agent's items, in increasing order. Required items have no slot.
@@ -24,11 +36,10 @@ pub(super) struct Slots {
 }
 
 impl Slots {
-    /// `extra` has, for each agent or for none, items that must have a slot.
     pub(super) fn new<T: Number>(
         statement: &Statement<T>,
         twins: &[usize],
-        extra: &[Vec<usize>],
+        listing: Listing,
     ) -> Result<Self> {
         let (agents, item_count) = (&statement.agents, statement.supplies.len());
         let needs = Needs::new(statement);
@@ -36,9 +47,13 @@ impl Slots {
             let costs = agent.costs.as_ref().map_or(0, |costs| costs.len());
             slot_count(agent.valuation()).max(costs).max(agent.allowed().map_or(0, <[_]>::len))
         };
-        let given: usize = agents.iter().map(listed).sum();
+        let given = item_count + agents.iter().map(listed).sum::<usize>();
         let needed: usize = agents.iter().map(|agent| needs.count(agent)).sum();
-        let is_complete = needed <= FREE_SLOTS.max(SLOTS_PER_NUMBER * given);
+        let (extra, free) = match listing {
+            Listing::With(extra) => (extra, FREE_SLOTS),
+            Listing::All => (&[][..], MOST_SLOTS),
+        };
+        let is_complete = needed <= free.max(SLOTS_PER_NUMBER * given);
         let most = |agent| listed(agent).max(if is_complete { needs.count(agent) } else { 0 });
         check_offer_count(agents.iter().map(most))?;
 
@@ -143,13 +158,26 @@ impl<'a, T: Number> Needs<'a, T> {
         }
     }
 
-    /// Those with a cost, so that unlisted pairs weigh 0, and a sample of what limits call for.
+    /// Those with a cost, so that unlisted pairs weigh 0, and a sample of what rows may call for.
     fn some(&self, agent: &Agent<T>, position: usize) -> Vec<usize> {
+        let Statement { limits, quotas, supplies, .. } = self.statement;
+        // Each agent begins elsewhere among so many.
+        let turn = |count: usize| (0..count).map(move |k| (position * SAMPLE + k) % count);
         let mut items: Vec<_> = agent.costs.iter().flat_map(|costs| costs.support()).collect();
-        let limits = self.statement.limits.iter().chain(agent.limits());
-        for limit in limits.filter(|limit| limit.is_demanding()) {
-            let (count, most) = (limit.sizes.len(), limit.sizes.len().min(SAMPLE));
-            items.extend((0..most).map(|k| limit.sizes.item((position * SAMPLE + k) % count)));
+        for limit in limits.iter().chain(agent.limits()).filter(|limit| limit.is_demanding()) {
+            let (sizes, mut lacking) = (&limit.sizes, limit.least().map_or(0.0, T::to_float));
+            let mut own = turn(sizes.len()).map(|at| sizes.item(at));
+            while lacking > 0.0
+                && let Some(item) = own.next()
+            {
+                lacking -= sizes.get(item).map_or(0.0, T::to_float);
+                items.push(item);
+            }
+            items.extend(own.take(SAMPLE));
+        }
+        if !(limits.is_empty() && agent.limits().is_empty() && quotas.is_empty()) {
+            items.extend(turn(self.common.len()).take(SAMPLE).map(|at| self.common[at]));
+            items.extend(turn(supplies.len()).take(SAMPLE).filter(|_| self.takes_any(agent)));
         }
         items
     }

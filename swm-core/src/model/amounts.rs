@@ -11,15 +11,21 @@ pub(crate) struct Amounts<T> {
 
 impl<T: Number> Amounts<T> {
     pub(crate) fn new(pairs: impl IntoIterator<Item = (usize, T)>) -> Self {
-        let mut pairs = pairs.into_iter().peekable();
-        let mut amounts = Vec::with_capacity(pairs.size_hint().0);
-        while let Some((_, amount)) = pairs.next_if(|&(item, _)| item == amounts.len()) {
-            amounts.push(amount);
-        }
-        if pairs.peek().is_none() {
+        // Items are kept only from the first that is out of place, so that a dense list is one copy.
+        let (mut later_items, mut in_place) = (Vec::new(), 0);
+        let amount = |(item, amount)| {
+            if item == in_place && later_items.is_empty() {
+                in_place += 1;
+            } else {
+                later_items.push(item);
+            }
+            amount
+        };
+        let amounts: Vec<_> = pairs.into_iter().map(amount).collect();
+        if later_items.is_empty() {
             return Self { items: None, amounts };
         }
-        let mut pairs: Vec<_> = amounts.into_iter().enumerate().chain(pairs).collect();
+        let mut pairs: Vec<_> = (0..in_place).chain(later_items).zip(amounts).collect();
         pairs.sort_by_key(|&(item, _)| item);
         let (items, amounts) = pairs.into_iter().unzip();
         Self { items: Some(items), amounts }
@@ -31,6 +37,11 @@ impl<T: Number> Amounts<T> {
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (usize, &T)> {
         self.amounts.iter().enumerate().map(move |(position, amount)| (self.item(position), amount))
+    }
+
+    /// The amounts, if they are those of the items 0, 1, 2, ….
+    pub(crate) fn in_order(&self) -> Option<&[T]> {
+        self.items.is_none().then_some(&self.amounts)
     }
 
     /// The item of the amount at this position.
@@ -76,6 +87,12 @@ impl<T: Number> Amounts<T> {
 
     /// As [`check`](Self::check), for amounts of any `noun`, and but for its range.
     pub(crate) fn check_amounts(&self, name: &'static str, noun: &str, owner: &str) -> Result<()> {
+        // With no branch and no sum, this test of the usual case is vectorized.
+        let most = f64::MAX / (2 * self.len()) as f64;
+        let is_fine = |fine, own: &T| fine & (own.to_float() >= 0.0) & (own.to_float() <= most);
+        if !T::EXACT && self.in_order().is_some_and(|all| all.iter().fold(true, is_fine)) {
+            return Ok(());
+        }
         let (mut previous, mut total) = (None, 0.0);
         for (item, amount) in self.iter() {
             total += amount.to_float();

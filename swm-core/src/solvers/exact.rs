@@ -5,7 +5,7 @@ use crate::primal::start;
 use crate::runtime::Budget;
 use crate::solvers::admit;
 use crate::state::Effort;
-use crate::strategy::{Ambition, Portfolio, SumSearch, feasibility};
+use crate::strategy::{Ambition, Portfolio, SumSearch, feasibility, unlisted};
 use crate::{Demand, Error, Number, Objective, Result, Rule, Run, Solver};
 
 /// Branch and bound, for any valuations, rules and objective.
@@ -68,9 +68,15 @@ impl<T: Number> Solver<T> for Exact {
         if self.starting_prices.is_some() && run.problem().objective() != Objective::Sum {
             return Err(Error::argument("prices", "only the sum can start from given prices"));
         }
-        let search = |run: &mut Run<T>| self.search_sum(run);
         let ambition = if self.work_limit.is_none() { Ambition::Proof } else { Ambition::Gap };
-        SumSearch { search: &search, ambition }.pursue(run)
+        let search = |run: &mut Run<T>| self.search_sum(run);
+        let pursue = |run: &mut Run<T>| SumSearch { search: &search, ambition }.pursue(run);
+        pursue(run)?;
+        // The tree needs every pair that an allocation could need.
+        if ambition == Ambition::Proof {
+            unlisted::among_all(run, &pursue)?;
+        }
+        Ok(())
     }
 
     fn knows(&self, _: Rule) -> bool {

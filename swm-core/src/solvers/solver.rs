@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use crate::instance::check_requirements;
-use crate::primal::start::by_single_values;
 use crate::state::Market;
-use crate::{Allocation, Error, Number, Objective, Problem, Result, Rule, Run, Settings, Solution};
+use crate::strategy::unlisted;
+use crate::{Error, Number, Problem, Result, Rule, Run, Settings, Solution};
 
 /// A way to solve a [`Problem`].
 ///
@@ -79,16 +79,7 @@ pub trait Solver<T: Number = f64> {
         check_requirements(problem)?;
         let mut run = Run::new(problem, &market);
         warm.map_or(Ok(()), |start| run.offer(start.clone()))?;
-        if market.offers.is_complete() {
-            self.search(&mut run)?;
-            return run.finish();
-        }
-        // Only the linear step reaches unlisted pairs, so those that it takes become offers.
-        by_single_values(&mut run, problem.objective() == Objective::Sum)?;
-        let problem = problem.with_offers(run.incumbent().map_or(&[], Allocation::bundles))?;
-        let market = market.moved_to(&problem.layout, market.monitor.clone());
-        let mut run = run.moved_to(&problem, &market);
-        self.search(&mut run)?;
+        unlisted::search(&mut run, &|run| self.search(run))?;
         run.finish()
     }
 }

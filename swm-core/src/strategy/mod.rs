@@ -4,6 +4,7 @@ mod fairness;
 pub(crate) mod feasibility;
 mod parties;
 mod portfolio;
+pub(crate) mod unlisted;
 
 pub(crate) use fairness::{Ambition, SumSearch};
 pub(crate) use portfolio::Portfolio;

@@ -1,10 +1,11 @@
 //! The exact method: shortest paths and pricing passes in turn, until no pair pays.
 
+use super::bound::dual_objective;
 use super::cut::explain;
 use super::model::Model;
 use super::network::{LINK_WORK, Pair};
 use super::paths::{Balance, Paths};
-use super::pricing::{Sought, find_pairs};
+use super::pricing::{Pricing, Sought};
 use super::response::Responses;
 use super::{Program, Unmatched};
 use crate::runtime::Meter;
@@ -13,6 +14,7 @@ use crate::runtime::Meter;
 pub(super) struct Attempt<'a, 'w> {
     program: Program<'a, 'w>,
     pub(super) model: Model<'a>,
+    pricing: Pricing,
     responses: Responses,
     paths: Paths,
 }
@@ -26,12 +28,13 @@ impl<'a, 'w> Attempt<'a, 'w> {
         meter: &mut Meter,
     ) -> Result<Self, Unmatched> {
         let (mut model, mut responses) = (Model::new(program, prices), Responses::default());
-        let pairs = pairs.or_else(|| find_pairs(program, &model, Sought::Best, meter));
+        let mut pricing = Pricing::default();
+        let pairs = pairs.or_else(|| pricing.find_pairs(program, &model, Sought::Best, meter));
         let pairs = pairs.ok_or(Unmatched::Halted)?;
         meter.spend(LINK_WORK * pairs.len() as f64).ok_or(Unmatched::Halted)?;
         model.add_pairs(pairs);
         responses.start(&mut model.network);
-        Ok(Self { program, model, responses, paths: Paths::default() })
+        Ok(Self { program, model, pricing, responses, paths: Paths::default() })
     }
 
     /// The work in a pass over the offers and the network.
@@ -63,7 +66,7 @@ impl<'a, 'w> Attempt<'a, 'w> {
                 Balance::Stuck(stuck) => Sought::WayOut(stuck),
                 Balance::Unfinished => return Ok(false),
             };
-            let pairs = find_pairs(self.program, &self.model, sought, meter);
+            let pairs = self.pricing.find_pairs(self.program, &self.model, sought, meter);
             let pairs = pairs.ok_or(Unmatched::Halted)?;
             if pairs.is_empty() {
                 let Balance::Stuck(stuck) = balance else { return Ok(true) };
@@ -81,6 +84,11 @@ impl<'a, 'w> Attempt<'a, 'w> {
     pub(super) fn complete(mut self, meter: &mut Meter) -> Result<Self, Unmatched> {
         self.finish(&mut { f64::INFINITY }, meter)?;
         Ok(self)
+    }
+
+    /// What the prices of a finished attempt prove.
+    pub(super) fn bound(&self) -> f64 {
+        dual_objective(&self.model.network, &self.pricing.leaks(&self.model))
     }
 
     fn balance(&mut self, patience: &mut f64, meter: &mut Meter) -> Option<Balance> {

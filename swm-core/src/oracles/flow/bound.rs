@@ -1,26 +1,18 @@
-//! The Lagrangian bound that prices and multipliers put on the weight of every allocation.
-//!
-//! Each item is sold as often as its price favours, each row is filled as its multiplier favours, and
-//! each agent takes its best surpluses within its own counts. That holds for any prices.
+//! The bounds that prices put on the weight of every allocation.
 
 use std::borrow::Cow;
 
-use super::Program;
-use super::best::PricedPair;
-use super::model::{Charges, Model};
-use super::network::{NONE, Network};
+use super::network::{NONE, Network, Pair};
 use super::scan::{Request, Scanner};
 use crate::base::CompensatedSum;
 use crate::instance::Offers;
 use crate::runtime::Meter;
 
-/// A surplus under nested rows takes fewer roundings than this, beyond those in its rows' prices.
-const ROUNDINGS: f64 = 8.0;
-
-/// The bound at these prices of the items, and the sum of the sizes of its terms. It is rounded up past
-/// its own rounding errors, which stay small where large terms cancel.
+/// The Lagrangian bound, which holds for any prices, and the sum of the sizes of its terms. It is
+/// rounded up past its own rounding errors, which stay small where large terms cancel.
 ///
-/// A price below 0 counts as 0 on an item with no minimum, which only lowers the bound.
+/// Each item is sold as often as its price favours, and each agent takes its best surpluses. A
+/// price below 0 counts as 0 on an item with no minimum, which only lowers the bound.
 pub(crate) fn bound<'w>(
     offers: &Offers,
     weights: impl Fn(usize) -> Cow<'w, [f64]>,
@@ -35,8 +27,19 @@ pub(crate) fn bound<'w>(
     for (item, &price) in prices.iter().enumerate() {
         sum.add_count(price, offers.item_minimum(item), offers.supply(item));
     }
-    let program = Program { offers, weights: &weights, nested: None };
-    sum.add_agents(program, &prices, |_| 0.0, |_, _| 0.0, meter)?;
+    let mut scanner = Scanner::new(offers, &weights, &prices, 0);
+    for agent in offers.agents() {
+        let (needed, count) = (offers.minimum(agent), offers.capacity(agent));
+        let floor = if needed > 0 { f64::NEG_INFINITY } else { 0.0 };
+        let request = Request { count, floor, needed, level: 0.0, unlisted: count };
+        let best = scanner.scan(agent, &prices, request, |_| Some(0.0), meter)?.0;
+        if 0 < needed && needed < best.len() {
+            best.select_nth_unstable_by(needed, |a, b| b.surplus.total_cmp(&a.surplus));
+        }
+        let taken =
+            best.iter().enumerate().filter(|(rank, pair)| *rank < needed || pair.surplus > 0.0);
+        taken.for_each(|(_, pair)| sum.add(pair.surplus));
+    }
     Some((sum.rounded_up(), sum.magnitude))
 }
 
@@ -56,31 +59,29 @@ pub(super) fn multipliers(offers: &Offers, network: &Network) -> Vec<f64> {
     (0..network.vertices.len()).map(multiplier).collect()
 }
 
-/// The bound at these `multipliers` of the vertices.
-pub(super) fn nested_bound(
-    program: Program,
-    model: &Model,
-    multipliers: &[f64],
-    meter: &mut Meter,
-) -> Option<f64> {
-    let (network, mut sum) = (&model.network, Lagrangian::default());
-    // For each vertex: its price, and the sizes of the sums that led to it.
-    let (mut prices, mut sizes) = (multipliers.to_vec(), vec![0.0; multipliers.len()]);
-    for vertex in network.top_down() {
-        let own = &network.vertices[vertex];
-        sum.add_count(multipliers[vertex], own.least as usize, own.most as usize);
-        if own.parent != NONE {
-            prices[vertex] += prices[own.parent as usize];
-            sizes[vertex] = sizes[own.parent as usize];
-        }
-        sizes[vertex] += prices[vertex].abs();
+/// The objective of the flow's dual, rounded up: each vertex is filled as its multiplier favours, and
+/// each pair is taken if its weight is above its ends' prices. The Lagrangian bound of the
+/// [`multipliers`] is no higher.
+///
+/// `leaks` has, for each agent, the most by which a pair outside the network is above those prices.
+pub(super) fn dual_objective(network: &Network, leaks: &[f64]) -> f64 {
+    let mut sum = Lagrangian::default();
+    for (vertex, own) in network.vertices.iter().enumerate() {
+        sum.add_count(network.multiplier(vertex), own.least as usize, own.most as usize);
     }
-    let largest = sizes.into_iter().filter(|_| program.nested.is_some()).fold(0.0, f64::max);
-    let (charges, error) = (Charges::new(model, prices), 2.0 * ROUNDINGS * f64::EPSILON * largest);
-    let of_agent = |agent| charges.of_agent(agent) - error;
-    let surcharge = |agent, item| charges.surcharge(agent, item);
-    sum.add_agents(program, charges.of_items(), of_agent, surcharge, meter)?;
-    Some(sum.rounded_up())
+    for Pair { ends, weight, .. } in network.pairs() {
+        let surplus = weight - network.prices[ends[1] as usize];
+        let gain = surplus - network.prices[ends[0] as usize] + f64::EPSILON * surplus.abs();
+        // A price that has overflowed must not go unnoticed.
+        if gain > 0.0 || gain.is_nan() {
+            sum.add(gain);
+        }
+    }
+    let most = |vertex: usize| f64::from(network.vertices[vertex].most);
+    let by_agents: f64 = network.agents().map(|agent| most(agent) * leaks[agent]).sum();
+    let supply: f64 = network.items().map(most).sum();
+    sum.add(by_agents.min(supply * leaks.iter().copied().fold(0.0, f64::max)));
+    sum.rounded_up()
 }
 
 #[derive(Default)]
@@ -99,35 +100,6 @@ impl Lagrangian {
 
     fn add_count(&mut self, multiplier: f64, least: usize, most: usize) {
         self.add(multiplier * if multiplier > 0.0 { most } else { least } as f64);
-    }
-
-    /// Adds each agent's best surpluses, less what is charged to the agent and to the pair.
-    fn add_agents(
-        &mut self,
-        Program { offers, weights, .. }: Program,
-        prices: &[f64],
-        charge: impl Fn(usize) -> f64,
-        surcharge: impl Fn(usize, u32) -> f64,
-        meter: &mut Meter,
-    ) -> Option<()> {
-        let mut scanner = Scanner::new(offers, weights, prices, 0);
-        for agent in offers.agents() {
-            let (needed, count) = (offers.minimum(agent), offers.capacity(agent));
-            let level = charge(agent);
-            let floor = if needed > 0 { f64::NEG_INFINITY } else { level };
-            let request = Request { count, floor, needed, level, unlisted: count };
-            let surcharge = |pair: PricedPair| Some(surcharge(agent, pair.item));
-            let best = scanner.scan(agent, prices, request, surcharge, meter)?.0;
-            if 0 < needed && needed < best.len() {
-                best.select_nth_unstable_by(needed, |a, b| b.surplus.total_cmp(&a.surplus));
-            }
-            for (rank, pair) in best.iter().enumerate() {
-                if rank < needed || pair.surplus > level {
-                    self.add(pair.surplus - level);
-                }
-            }
-        }
-        Some(())
     }
 
     /// Each term was rounded in proportion to its size, and so is the result. The rest is the

@@ -4,7 +4,7 @@ use super::Program;
 use super::model::Model;
 use super::network::Network;
 use super::paths::{Paths, Stuck, is_source};
-use super::pricing::{Sought, find_pairs};
+use super::pricing::{Pricing, Sought};
 use crate::NoAllocation;
 use crate::instance::{Offers, Side};
 use crate::runtime::Meter;
@@ -39,7 +39,7 @@ fn small_cut(program: Program, model: &mut Model, all: Stuck, meter: &mut Meter)
     let mut cut = cuts.into_iter().min_by_key(|cut| cut.vertices.len())?;
     let known = network.vertices.len();
     for _ in 0..PASSES {
-        let pairs = find_pairs(program, model, Sought::WayOut(&cut), meter)?;
+        let pairs = Pricing::default().find_pairs(program, model, Sought::WayOut(&cut), meter)?;
         if pairs.is_empty() {
             return Some(cut);
         }

@@ -49,7 +49,8 @@ impl<'a> Model<'a> {
             self.rows.push(row);
             set.parent.into_iter().for_each(|parent| self.network.adopt(first + parent, vertex));
         }
-        let owners = if side == Side::Agents { self.network.agents() } else { self.network.items() };
+        let owners =
+            if side == Side::Agents { self.network.agents() } else { self.network.items() };
         for (owner, position) in owners.zip(0..) {
             if let Some(set) = forest.leaf(position) {
                 self.network.adopt(first + set, owner as u32);

@@ -10,11 +10,7 @@ use crate::runtime::Meter;
 type Unit = (f64, Option<Offer>);
 
 /// The offers that win, and the prices nearest to 0 that prove them best. One pass in memory order.
-pub(super) fn sell(
-    offers: &Offers,
-    weights: Weights,
-    meter: &mut Meter,
-) -> Option<Matching> {
+pub(super) fn sell(offers: &Offers, weights: Weights, meter: &mut Meter) -> Option<Matching> {
     let items = 0..offers.item_count();
     let starts = prefix_sums(items.clone().map(|item| offers.supply(item)));
     // Each item's units are a heap, lowest first. Those that must be sold yield to any bid.

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 
 use super::attempt::Attempt;
 use super::auction::Auction;
-use super::bound::{bound, multipliers, nested_bound};
+use super::bound::{bound, multipliers};
 use super::network::{Network, Pair};
 use super::sale::{keeps_minimums, sell};
 use super::sample::spread;
@@ -27,7 +27,7 @@ const REFINEMENT: f64 = 8.0;
 /// The step from which paths are tried again, as a part of the margin between alternatives.
 const FINE_STEP: f64 = 0.005;
 /// The work that the first attempt gets for each unit of the auction's.
-const FIRST_ATTEMPT_SHARE: f64 = 0.5;
+const FIRST_ATTEMPT_SHARE: f64 = 0.25;
 /// Enough to span the precision of an `f64`, twice.
 const MOST_ROUNDS: usize = 40;
 /// Prices so many times as large as the weights taken lose too many digits of the proof.
@@ -103,8 +103,8 @@ fn solve_in_range(
         (outcome, _) => outcome?,
     }
     let multipliers = multipliers(offers, &attempt.model.network);
-    let proof = needs_bound.then(|| nested_bound(program, &attempt.model, &multipliers, meter));
-    Ok(Matching { bound: proof.flatten(), ..Matching::new(offers, &attempt.model, &multipliers) })
+    let bound = needs_bound.then(|| attempt.bound());
+    Ok(Matching { bound, ..Matching::new(offers, &attempt.model, &multipliers) })
 }
 
 /// Finishes the attempt, or puts one that is finished in its place. It started from `prices`.
@@ -114,7 +114,7 @@ fn optimize<'a, 'w>(
     prices: Vec<f64>,
     meter: &mut Meter,
 ) -> Result<(), Unmatched> {
-    if !attempt.finish(&mut (tune("PAT", PATIENCE) * attempt.pass_work()), meter)? {
+    if !attempt.finish(&mut (PATIENCE * attempt.pass_work()), meter)? {
         by_auction(program, attempt, prices, meter)?;
     }
     let inflation = inflation(&attempt.model.network);
@@ -166,7 +166,7 @@ fn by_auction<'a, 'w>(
             }
             (next_try, patience) = (step / REFINEMENT, 1.5 * patience);
         }
-        credit += tune("SHARE", FIRST_ATTEMPT_SHARE) * work;
+        credit += FIRST_ATTEMPT_SHARE * work;
         if first.finish(&mut credit, meter)? {
             return Ok(());
         }
@@ -174,7 +174,7 @@ fn by_auction<'a, 'w>(
             step /= REFINEMENT;
         } else {
             round_patience *= 2.0;
-            step *= tune("UP", REFINEMENT);
+            step *= REFINEMENT;
             if !std::mem::replace(&mut is_feasible, true) {
                 check_counts(program, meter)?;
             }
@@ -223,4 +223,3 @@ fn any_matching(
     let model = attempt.complete(meter)?.model;
     Ok(Matching::new(offers, &model, &model.network.prices))
 }
-pub(super) fn tune(k:&str,d:f64)->f64{ std::env::var("OFF").ok().and_then(|v| v.split('+').find_map(|p| p.strip_prefix(k)?.parse().ok())).unwrap_or(d) } // TUNE

@@ -32,7 +32,7 @@ pub(super) fn search<T: Number>(
     let outcome = check_requirements(&contraction.problem)
         .map_err(Into::into)
         .and_then(|()| start.map_or(Ok(()), |start| inner.consider(start)))
-        .and_then(|()| search(&mut inner))
+        .and_then(|()| super::unlisted::search(&mut inner, search))
         .and_then(|()| market.ledger.check());
     outcome.map_err(|error| contraction.translate(original, error))?;
 
