@@ -7,6 +7,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
+import offices
 from model import Json, Matrix
 
 
@@ -116,6 +117,11 @@ def timetable(students: int, courses: int, rng: random.Random) -> Json:
     return problem(seats, ballots(students, courses, rng), capacity=5) | {"limits": clashes}
 
 
+def purse(items: int, budget: int, rng: random.Random) -> Json:
+    """A quota by which all agents pay from one budget."""
+    return {"sizes": [rng.randint(3, 30) for _ in range(items)], "most": budget}
+
+
 def write(instance: Matrix | Json, stem: Path) -> Path:
     if not isinstance(instance, Matrix):
         stem.with_suffix(".json").write_text(json.dumps(instance))
@@ -143,5 +149,13 @@ def standard(folder: Path, seed: int) -> list[Path]:
         "generated-estate-nash": problem(80, ballots(15, 80, rng)) | {"objective": "nash"},
         "generated-estate-max-min": problem(80, ballots(15, 80, rng)) | {"objective": "max-min"},
         "generated-shifts-max-min": shifts(15, 700, 200, rng) | {"objective": "max-min"},
+        "generated-projects": offices.projects(600, 400, rng),
+        "generated-electives": offices.electives(500, 45, rng),
+        "generated-classes": offices.classes(600, 30, rng),
+        "generated-purse": shifts(6, 900, 400, rng) | {"quotas": [purse(900, 2000, rng)]},
+        "generated-workshops": offices.workshops(400, 3, 12, rng),
+        "generated-full-days": offices.full_days(16, 80, rng),
+        "generated-knapsacks": offices.knapsacks(24, 60, rng),
+        "generated-chores": offices.chores(15, 150, rng),
     }
     return [write(instance, folder / name) for name, instance in instances.items()]

@@ -36,6 +36,13 @@ class Limit:
 
 
 @dataclass
+class Quota:
+    weights: dict[int, float]
+    limit: Limit
+    item: int | None  # the item that it is for, of a quota that holds for each
+
+
+@dataclass
 class Agent:
     valuation: Json
     minimum: int
@@ -45,6 +52,7 @@ class Agent:
     costs: dict[int, float]
     limits: list[Limit]
     entitlement: float
+    is_optional: bool
 
 
 @dataclass
@@ -54,6 +62,9 @@ class Problem:
     supply: list[int]
     agents: list[Agent]
     objective: str
+    optional: set[int]
+    quotas: list[Quota]
+    together: list[list[int]]
 
 
 def require(condition: bool, message: str) -> None:
@@ -122,7 +133,23 @@ def parse_problem(spec: Json) -> Problem:
             costs=per_item(a.get("costs", {})),
             limits=common + [limit(fields) for fields in a.get("limits", [])],
             entitlement=a.get("entitlement", 1),
+            is_optional=a.get("optional", False),
         )
+
+    who = {a.get("name"): i for i, a in enumerate(spec["agents"])}
+
+    def members(names: list[int | str]) -> list[int]:
+        return [x if isinstance(x, int) else who[x] for x in names]
+
+    def quotas(fields: Json) -> list[Quota]:
+        agents = fields.get("agents", range(len(spec["agents"])))
+        amounts = agents.values() if isinstance(agents, dict) else [1] * len(agents)
+        weights = dict(zip(members(agents), amounts, strict=True))
+        whole = limit(fields if "sizes" in fields else {"items": range(len(items))} | fields)
+        if not fields.get("each_item"):
+            return [Quota(weights, whole, None)]
+        parts = whole.sizes.items()
+        return [Quota(weights, Limit({j: own}, whole.least, whole.most), j) for j, own in parts]
 
     return Problem(
         index=index,
@@ -130,6 +157,9 @@ def parse_problem(spec: Json) -> Problem:
         supply=[x.get("supply", 1) for x in items],
         agents=[agent(a) for a in spec["agents"]],
         objective=spec.get("objective", "sum"),
+        optional={j for j, x in enumerate(items) if x.get("optional")},
+        quotas=[quota for fields in spec.get("quotas", []) for quota in quotas(fields)],
+        together=[members(party) for party in spec.get("together", [])],
     )
 
 
@@ -172,16 +202,24 @@ def net_value(agent: Agent, bundle: list[int]) -> float:
     return value(agent.valuation, bundle) - math.fsum(agent.costs.get(j, 0) for j in bundle)
 
 
+def fits(limit: Limit, total: float) -> bool:
+    return limit.least * (1 - SLACK) <= total <= limit.most * (1 + SLACK)
+
+
+def size(limit: Limit, bundle: list[int]) -> float:
+    return math.fsum(limit.sizes.get(j, 0) for j in bundle)
+
+
 def check_bundle(agent: Agent, bundle: list[int]) -> None:
     held = set(bundle)
+    if agent.is_optional and not held and not agent.required:
+        return
     require(len(held) == len(bundle), "a bundle has an item twice")
     require(agent.minimum <= len(held) <= agent.capacity, "a bundle is too small or too large")
     require(not agent.forbidden & held, "a bundle has a forbidden item")
     require(agent.required <= held, "a bundle lacks a required item")
     for limit in agent.limits:
-        total = math.fsum(limit.sizes.get(j, 0) for j in bundle)
-        fits = limit.least * (1 - SLACK) <= total <= limit.most * (1 + SLACK)
-        require(fits, "a bundle breaks a limit")
+        require(fits(limit, size(limit, bundle)), "a bundle breaks a limit")
 
 
 def welfare(problem: Problem, bundles: list[list[int]]) -> float:
@@ -191,9 +229,15 @@ def welfare(problem: Problem, bundles: list[list[int]]) -> float:
         check_bundle(agent, bundle)
         values.append(net_value(agent, bundle))
     used = Counter(j for bundle in bundles for j in bundle)
+    closed = {j for j in problem.optional if not used[j]}
     for j, (least, most) in enumerate(zip(problem.minimum, problem.supply, strict=True)):
-        require(least <= used[j] <= most, "an item goes to too few or too many agents")
-    if problem.objective == "max-min":
+        require(j in closed or least <= used[j] <= most, "an item has too few or too many agents")
+    for quota in problem.quotas:
+        total = math.fsum(w * size(quota.limit, bundles[i]) for i, w in quota.weights.items())
+        require(quota.item in closed or fits(quota.limit, total), "a quota is broken")
+    for party in problem.together:
+        require(len({frozenset(bundles[i]) for i in party}) <= 1, "a party is separated")
+    if problem.objective in ("max-min", "leximin"):
         return min(v / share for v, share in zip(values, shares, strict=True))
     if problem.objective == "nash":
         logs = (share * math.log(v) for v, share in zip(values, shares, strict=True))

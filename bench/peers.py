@@ -7,8 +7,9 @@ import math
 import tempfile
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import highspy
@@ -92,17 +93,17 @@ def matrix_model(model: Any, matrix: Matrix) -> Reader:
 
 
 def sum_value(model: Any, v: Json, x: dict[int, Any], capacity: int) -> Any:
-    total = quicksum(v["values"].get(j, 0) * x[j] for j in x)
+    summed = quicksum(v["values"].get(j, 0) * x[j] for j in x)
     if v["type"] == "additive":
-        return total
+        return summed
     earned = model.addVar(ub=v.get("budget"))
     if v["type"] == "budget-additive":
-        model.addCons(earned <= total)
+        model.addCons(earned <= summed)
         return earned
     if v["type"] != "concave" or any(a != int(a) for a in v["values"].values()):
         raise Unsupported("chords model only a concave curve of whole values")
     curve, amount = CURVES[v["curve"]], model.addVar()
-    model.addCons(amount == total)
+    model.addCons(amount == summed)
     for k in range(int(sum(sorted(v["values"].values())[-capacity:])) + 1):
         model.addCons(earned <= curve(k) + (curve(k + 1) - curve(k)) * (amount - k))
     return earned
@@ -132,22 +133,56 @@ def element_value(model: Any, v: Json, x: dict[int, Any]) -> Any:
     return quicksum(terms)
 
 
+def opening(model: Any, pairs: Iterable[Any]) -> Any:
+    """A variable that is 1 if any of the pairs is assigned."""
+    is_open = model.addVar(vtype="B")
+    for pair in pairs:
+        model.addCons(pair <= is_open)
+    return is_open
+
+
+def total(limit: Limit, x: dict[int, Any]) -> Any:
+    return quicksum(size * x[j] for j, size in limit.sizes.items() if j in x)
+
+
+def keep(model: Any, limit: Limit, load: Any, is_open: Any) -> None:
+    if limit.least:
+        model.addCons(load >= limit.least * is_open)
+    if limit.most < math.inf:
+        model.addCons(load <= limit.most * is_open)
+
+
+def joint_model(model: Any, problem: Problem, bundles: list[dict[int, Any]]) -> None:
+    """The items' counts, the quotas and the parties."""
+    takers = defaultdict(list)
+    for x in bundles:
+        for j in x:
+            takers[j].append(x[j])
+    gates: dict[int | None, Any] = {j: opening(model, takers[j]) for j in problem.optional}
+    for j, xs in takers.items():
+        keep(model, Limit({}, problem.minimum[j], problem.supply[j]), quicksum(xs), gates.get(j, 1))
+    for quota in problem.quotas:
+        load = quicksum(w * total(quota.limit, bundles[i]) for i, w in quota.weights.items())
+        keep(model, quota.limit, load, gates.get(quota.item, 1))
+    for one, other in (pair for party in problem.together for pair in pairwise(party)):
+        for j in bundles[one].keys() | bundles[other].keys():
+            model.addCons(bundles[one].get(j, 0) == bundles[other].get(j, 0))
+
+
 def bundle_model(model: Any, problem: Problem, agent: Agent) -> dict[int, Any]:
     """The agent's variable for each item that can matter to it, under its rules."""
     v = agent.valuation
     table = v.get("values") or v.get("covers") or v.get("similarities") or {}
     minimums = [agent.minimum, *problem.minimum, *(limit.least for limit in agent.limits)]
+    minimums += [len(problem.together), *(quota.limit.least for quota in problem.quotas)]
     valued = agent.required | {j for j in table if table[j]}
     items = range(len(problem.supply)) if any(minimums) else sorted(valued)
     allowed = (j for j in items if j not in agent.forbidden)
     x = {j: model.addVar(vtype="B", lb=int(j in agent.required)) for j in allowed}
     most = agent.capacity if agent.capacity < len(x) else math.inf
+    is_open = opening(model, x.values()) if agent.is_optional else 1
     for limit in [Limit(dict.fromkeys(x, 1), agent.minimum, most), *agent.limits]:
-        total = quicksum(size * x[j] for j, size in limit.sizes.items() if j in x)
-        if limit.least:
-            model.addCons(total >= limit.least)
-        if limit.most < math.inf:
-            model.addCons(total <= limit.most)
+        keep(model, limit, total(limit, x), is_open)
     return x
 
 
@@ -161,8 +196,8 @@ def logarithm(model: Any, value: Any, most: float) -> Any:
 
 def objective(model: Any, problem: Problem, values: list[Any]) -> Any:
     pairs = list(zip(problem.agents, values, strict=True))
-    if problem.objective == "max-min":
-        least = model.addVar()
+    if problem.objective in ("max-min", "leximin"):
+        least = model.addVar(lb=None)
         for agent, value in pairs:
             model.addCons(agent.entitlement * least <= value)
         return least
@@ -175,19 +210,15 @@ def objective(model: Any, problem: Problem, values: list[Any]) -> Any:
 
 
 def welfare_model(model: Any, problem: Problem) -> Reader:
-    takers, values, names = defaultdict(list), [], []
+    bundles, values, names = [], [], []
     for agent in problem.agents:
         v, x = agent.valuation, bundle_model(model, problem, agent)
-        for j in x:
-            takers[j].append(x[j])
+        bundles.append(x)
         names.append({j: x[j].name for j in x})
         is_sum = "values" in v
         worth = sum_value(model, v, x, agent.capacity) if is_sum else element_value(model, v, x)
         values.append(worth - quicksum(c * x[j] for j, c in agent.costs.items() if j in x))
-    for j, xs in takers.items():
-        model.addCons(quicksum(xs) <= problem.supply[j])
-        if problem.minimum[j]:
-            model.addCons(quicksum(xs) >= problem.minimum[j])
+    joint_model(model, problem, bundles)
     model.setObjective(objective(model, problem, values), "maximize")
     return lambda x: welfare(problem, [[j for j in own if x(own[j]) > 0.5] for own in names])
 
