@@ -20,7 +20,7 @@ mod view;
 
 pub(crate) use curve::{Curve, Ramp, Shape};
 pub use envy::Envy;
-pub(crate) use joint::{Gate, JointLoads};
+pub(crate) use joint::{Entry, Gate, JointLoads};
 pub(crate) use layout::Layout;
 pub(crate) use nesting::{Forest, Nesting, Side};
 pub(crate) use offers::{Offer, Offers};

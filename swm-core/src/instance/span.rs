@@ -89,6 +89,12 @@ impl Span {
         Self { least: f64::NEG_INFINITY, ..self }
     }
 
+    /// The same span, where its gate is open.
+    #[inline]
+    pub(crate) fn opened(self) -> Self {
+        Self { least: self.least_if_open, ..self }
+    }
+
     /// Whether it has a least that holds only while a gate is open.
     #[inline]
     pub(crate) fn is_conditional(&self) -> bool {

@@ -31,6 +31,16 @@ pub trait Cursor: Send {
         gain
     }
 
+    /// The held slot that is best given up for `slot`, and the change in value if it is. The bundle
+    /// is not empty.
+    ///
+    /// Implement this only if it takes about as long as one gain. Without it, local search tries the
+    /// held slots one at a time.
+    fn best_swap(&mut self, slot: usize) -> Option<(usize, f64)> {
+        let _ = slot;
+        None
+    }
+
     /// Roughly how many arithmetic steps one query takes. A run with no time limit counts its
     /// effort in these steps, so it asks a dear cursor fewer questions.
     fn cost(&self) -> usize {

@@ -24,6 +24,12 @@ impl Budget {
     pub(crate) fn part(self, share: f64) -> Self {
         Self::new(self.work * share, self.time_share * share)
     }
+
+    /// A [part](Self::part), and what is left once that is spent.
+    pub(crate) fn split(self, share: f64) -> (Self, Self) {
+        let (first, rest) = (self.part(share), self.part(1.0 - share));
+        (first, Self::new(rest.work, (rest.time_share / (1.0 - first.time_share)).min(1.0)))
+    }
 }
 
 /// Counts work against a [`Budget`], and reads the clock about every half millisecond, however

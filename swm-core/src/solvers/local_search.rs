@@ -1,20 +1,21 @@
 //! Local search as a solver of its own.
 
-use crate::primal::search::{Shortlist, improve};
+use crate::primal::search::Shortlist;
 use crate::primal::start;
 use crate::solvers::admit;
 use crate::state::rounds;
-use crate::strategy::{Ambition, SumSearch};
+use crate::strategy::{Ambition, LocalMoves, SumSearch};
 use crate::{Number, Result, Rule, Run, Solver};
 
 /// Improves the warm start, or else [`Greedy`](crate::Greedy)'s allocation, through cursors alone.
 ///
 /// It anneals over moves, swaps, and chains in which each agent takes an item and passes one on,
 /// with a temperature that it takes from the instance. Then it has every agent release an item,
-/// and reassigns them optimally, which finds cycles of any length.
+/// and reassigns them optimally, which finds cycles of any length. Under limits it also re-divides
+/// the items of two or three agents exactly. It opens and closes optional items and agents by trial.
 ///
 /// It takes every rule and objective. Under minimums it starts from a linear step, and it crosses
-/// allocations that break limits.
+/// allocations that break limits and quotas.
 ///
 /// **Ratio:** that of its start, which it never falls below.
 ///
@@ -65,11 +66,12 @@ fn search_sum<T: Number>(run: &mut Run<T>) -> Result<()> {
         start::greedily(run)?;
     }
     let Some(shortlist) = Shortlist::of_all(market) else { return Ok(()) };
+    let mut moves = LocalMoves::new(market);
     for effort in rounds(market, run.round_limit()) {
         if run.should_stop() {
             break;
         }
-        improve(run, &shortlist, effort.for_search())?;
+        moves.improve(run, &shortlist, effort.for_search())?;
     }
     Ok(())
 }

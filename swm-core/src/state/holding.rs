@@ -148,6 +148,21 @@ impl Cursor for Holding<'_> {
         self.checked(gain, slot, without)
     }
 
+    fn best_swap(&mut self, slot: usize) -> Option<(usize, f64)> {
+        let (without, change) = self.cursor.best_swap(slot)?;
+        self.queries += 1;
+        if change.is_finite() && self.slots.iter().any(|&held| held as usize == without) {
+            return Some((without, change));
+        }
+        let mut bundle =
+            Vec::from_iter(self.slots.iter().map(|&s| self.items[s as usize] as usize));
+        bundle.sort_unstable();
+        let item = self.items[slot];
+        let cause = format!("its best swap for item {item} gives up slot {without}, for {change}");
+        self.ledger.blame(self.agent, bundle, cause);
+        None
+    }
+
     fn cost(&self) -> usize {
         self.cursor.cost()
     }

@@ -2,9 +2,13 @@
 
 mod fairness;
 pub(crate) mod feasibility;
+mod fresh;
+mod local;
 mod parties;
 mod portfolio;
+mod selection;
 pub(crate) mod unlisted;
 
 pub(crate) use fairness::{Ambition, SumSearch};
+pub(crate) use local::LocalMoves;
 pub(crate) use portfolio::Portfolio;

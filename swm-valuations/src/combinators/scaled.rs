@@ -168,6 +168,10 @@ impl Cursor for Times<Box<dyn Cursor + '_>> {
         self.factor * self.inner.gain_without(slot, without)
     }
 
+    fn best_swap(&mut self, slot: usize) -> Option<(usize, f64)> {
+        self.inner.best_swap(slot).map(|(without, change)| (without, self.factor * change))
+    }
+
     fn cost(&self) -> usize {
         self.inner.cost()
     }

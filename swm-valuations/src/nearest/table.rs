@@ -43,6 +43,10 @@ impl AmountTable {
         Self { pattern, amounts, heads: OnceLock::new(), wholes: OnceLock::new() }
     }
 
+    pub(super) fn has_heads(&self) -> bool {
+        self.heads.get().is_some()
+    }
+
     /// The element's first slots, and whether no others have a positive amount.
     #[inline]
     pub(super) fn head(&self, column: usize) -> (&[Rank], bool) {

@@ -6,6 +6,7 @@ mod market;
 mod nested;
 mod reference;
 mod rules;
+mod search;
 
 use std::f64::consts::E;
 use std::time::Duration;

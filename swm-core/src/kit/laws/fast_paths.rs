@@ -59,6 +59,26 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
                     compare(&query, cursor.gain_without(slot, out), &rest, slot)?;
                 }
             }
+            for &slot in outside.iter().filter(|_| !held.is_empty()) {
+                let Some((out, change)) = cursor.best_swap(slot) else { break };
+                let larger = self.value(&with(&held, slot))?;
+                let (before, allowance) = (self.value(&held)?, 2.0 * self.allowance(&larger));
+                let truth = |out| -> Verdict<f64> {
+                    Ok((self.value(&with(&without(&held, out), slot))? - &before).to_float())
+                };
+                let mut is_right = holds(&held, out) && (change - truth(out)?).abs() <= allowance;
+                for &other in &inside {
+                    is_right &= truth(other)? <= change + 2.0 * allowance;
+                }
+                require!(
+                    is_right,
+                    Cursor,
+                    "holding {:?} {history}, it gives slot {out} and {change} as the best swap for \
+                     item {}, but the values do not",
+                    self.named(&held),
+                    self.items[slot]
+                );
+            }
             history = "after inserts and removes";
         }
         Ok(())

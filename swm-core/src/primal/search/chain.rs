@@ -8,31 +8,29 @@
 //! making it, in at most four queries for each link. Every chain keeps all counts.
 
 use rand::RngCore;
-use rand_pcg::Pcg64Mcg;
 
-use super::penalty::Penalty;
-use super::shortlist::{Shortlist, pick};
+use super::shortlist::pick;
 use super::walk::Walk;
+use crate::Cursor;
 use crate::instance::Offer;
-use crate::state::{Draft, Market};
+use crate::state::Market;
 
 /// An agent that has room, but not within its limits, ejects an item once in so many times.
 const EJECTS_FOR_LIMITS: u32 = 8;
 
-/// The last chain that was proposed.
+/// What the proposals of one walk have in common.
 pub(super) struct Chain {
-    pub(super) added: Vec<Offer>,
-    pub(super) removed: Vec<Offer>,
-    /// The gains and losses that it asked for.
+    /// The gains and losses that the last proposal asked for.
     pub(super) queries: u32,
-    /// Whether there are minimums, costs or limits. Without them many checks can be spared.
+    /// Whether there are minimums, costs or rows. Without them many checks can be spared.
     has_rules: bool,
+    has_joint_rows: bool,
+    /// Whether to ask cursors for [best swaps](Cursor::best_swap), which know nothing of costs or
+    /// rows. It ends with the first that has no answer.
+    asks_for_swaps: bool,
     /// For each item, the last loss asked for and the stamp of the bundle that it was for. Most
     /// proposals fail, so most losses are still known.
     losses: Vec<(f64, u64)>,
-    /// For each agent, a number that no other bundle has had.
-    stamps: Vec<u64>,
-    last_stamp: u64,
 }
 
 /// What to propose.
@@ -48,107 +46,93 @@ pub(super) struct Plan {
 
 impl Chain {
     pub(super) fn new(market: &Market) -> Self {
-        let offers = market.offers;
-        let has_rules = offers.any_minimum() || market.any_costs() || !market.rows.is_empty();
-        let last_stamp = offers.agent_count() as u64;
-        let (losses, stamps) = (vec![(0.0, 0); offers.item_count()], (1..=last_stamp).collect());
-        let (added, removed) = (Vec::new(), Vec::new());
-        Self { added, removed, queries: 0, has_rules, losses, stamps, last_stamp }
+        let has_only_counts = !market.any_costs() && market.rows.is_empty();
+        Self {
+            queries: 0,
+            has_rules: market.offers.any_minimum() || !has_only_counts,
+            has_joint_rows: !market.rows.joint.is_empty(),
+            asks_for_swaps: has_only_counts,
+            losses: vec![(0.0, 0); market.offers.item_count()],
+        }
     }
 
-    /// Builds a random chain to the plan. Returns its change in the welfare, if it is accepted.
+    /// Builds a random chain to the plan, as the walk's change. Returns what it adds to the welfare,
+    /// if it is accepted.
     #[inline]
-    pub(super) fn propose(
-        &mut self,
-        walk: &mut Walk,
-        penalty: &Penalty,
-        plan: Plan,
-    ) -> Option<f64> {
+    pub(super) fn propose(&mut self, walk: &mut Walk, plan: Plan) -> Option<f64> {
         self.queries = 0;
-        self.added.clear();
-        self.removed.clear();
-        let Walk { draft, shortlist, rng, .. } = walk;
+        walk.change.clear();
         let has_rules = self.has_rules;
-        let proposal = Proposal { chain: self, draft, penalty, plan, welfare: 0.0, rise: 0.0 };
-        if has_rules {
-            proposal.build::<true>(shortlist, rng)
-        } else {
-            proposal.build::<false>(shortlist, rng)
-        }
-    }
-
-    pub(super) fn apply(&mut self, draft: &mut Draft, penalty: &mut Penalty) {
-        self.removed.iter().for_each(|&offer| draft.take(offer));
-        self.added.iter().for_each(|&offer| draft.give(offer));
-        for &offer in self.added.iter().chain(&self.removed) {
-            self.last_stamp += 1;
-            self.stamps[offer.agent()] = self.last_stamp;
-            penalty.touch(draft, offer);
-        }
+        let proposal = Proposal { chain: self, walk, plan, welfare: 0.0, rise: 0.0 };
+        if has_rules { proposal.build::<true>() } else { proposal.build::<false>() }
     }
 }
 
 /// A chain that is being built. `RULES` is the chain's `has_rules`.
 struct Proposal<'p, 'a> {
     chain: &'p mut Chain,
-    draft: &'p mut Draft<'a>,
-    penalty: &'p Penalty,
+    walk: &'p mut Walk<'a>,
     plan: Plan,
     /// The change in the welfare so far.
     welfare: f64,
-    /// The rise in the penalty so far. The donor's part waits until the end is known.
+    /// The rise in the penalty of own rows so far. The donor's part waits until the end is known.
     rise: f64,
 }
 
 impl Proposal<'_, '_> {
     #[inline]
-    fn build<const RULES: bool>(
-        mut self,
-        shortlist: &Shortlist,
-        rng: &mut Pcg64Mcg,
-    ) -> Option<f64> {
-        let (mut taken, offers) = (self.plan.first, self.draft.offers);
-        if self.draft.holds(taken) {
+    fn build<const RULES: bool>(mut self) -> Option<f64> {
+        let (mut taken, offers) = (self.plan.first, self.walk.draft.offers);
+        if self.walk.draft.holds(taken) {
             return if RULES { self.drop_first() } else { None };
         }
-        let donor = self.take_from_donor::<RULES>(rng);
+        let donor = self.take_from_donor::<RULES>();
         // The change in the donor's penalty if it gets nothing back, which its minimum may rule out.
-        let unrepaid = (!RULES || donor.is_none_or(|donor| self.draft.leeway(donor.agent()) > 0))
-            .then(|| self.rise_for::<RULES>(None, donor));
+        let unrepaid = (!RULES
+            || donor.is_none_or(|donor| self.walk.draft.leeway(donor.agent()) > 0))
+        .then(|| self.rise_for::<RULES>(None, donor));
         loop {
-            self.chain.added.push(taken);
-            let is_last = self.chain.added.len() > self.plan.ejections;
+            self.walk.change.added.push(taken);
+            let is_last = self.walk.change.added.len() > self.plan.ejections;
             if is_last
-                && self.draft.room(taken.agent()) > 0
+                && self.walk.draft.room(taken.agent()) > 0
                 && let Some(unrepaid) = unrepaid
             {
                 let rise = unrepaid + self.rise_for::<RULES>(Some(taken), None);
                 let moved = self.end_by_adding(taken, rise);
-                if moved.is_some() || rise <= 0.0 || rng.next_u32() % EJECTS_FOR_LIMITS > 0 {
+                if moved.is_some()
+                    || rise <= 0.0
+                    || self.walk.rng.next_u32() % EJECTS_FOR_LIMITS > 0
+                {
                     return moved;
                 }
             }
-            let item = self.eject_for::<RULES>(taken, rng)?;
+            let item = match self.eject_best(taken, donor) {
+                Some(item) => item,
+                None => self.eject_for::<RULES>(taken)?,
+            };
             let back = donor.and_then(|donor| offers.find(donor.agent(), item));
-            let back = back.filter(|&back| !self.draft.holds(back)).zip(donor);
+            let back = back.filter(|&back| !self.walk.draft.holds(back)).zip(donor);
             let cycled = back.and_then(|(back, donor)| self.end_by_repaying::<RULES>(back, donor));
             if cycled.is_some() {
                 return cycled;
             }
             // Without rules, the donor is never worse off for an item.
-            let can_drop = if RULES { self.draft.item_leeway(item) > 0 } else { back.is_none() };
+            let can_drop =
+                if RULES { self.walk.draft.item_leeway(item) > 0 } else { back.is_none() };
             let dropped = unrepaid.filter(|_| can_drop).and_then(|rise| self.end(0.0, rise));
             if dropped.is_some() || is_last {
                 return dropped;
             }
-            taken = pick(shortlist.of_item(item), rng).filter(|&next| self.is_fresh(next))?;
+            taken = pick(self.walk.context.shortlist.of_item(item), &mut self.walk.rng)
+                .filter(|&next| self.is_fresh(next))?;
         }
     }
 
     /// The chain of one link, in which the first offer is given up.
     fn drop_first(mut self) -> Option<f64> {
-        let (held, item) = (self.plan.first, self.draft.offers.item(self.plan.first));
-        if self.draft.leeway(held.agent()) <= 0 || self.draft.item_leeway(item) <= 0 {
+        let (held, item) = (self.plan.first, self.walk.draft.offers.item(self.plan.first));
+        if self.walk.draft.leeway(held.agent()) <= 0 || self.walk.draft.item_leeway(item) <= 0 {
             return None;
         }
         let loss = self.remove(held, item);
@@ -158,30 +142,50 @@ impl Proposal<'_, '_> {
     /// Takes the first item from a random holder, or else a spare unit of it. Under minimums, a
     /// swap may be the only way even to an item that has units to spare.
     #[inline]
-    fn take_from_donor<const RULES: bool>(&mut self, rng: &mut Pcg64Mcg) -> Option<Offer> {
-        let item = self.draft.offers.item(self.plan.first);
-        let is_given = self.draft.spare(item) == 0 || RULES && rng.next_u32().is_multiple_of(2);
-        let donor = if is_given { pick(self.draft.holders(item), rng) } else { None }?;
+    fn take_from_donor<const RULES: bool>(&mut self) -> Option<Offer> {
+        let item = self.walk.draft.offers.item(self.plan.first);
+        let is_given =
+            self.walk.draft.spare(item) == 0 || RULES && self.walk.rng.next_u32().is_multiple_of(2);
+        let donor =
+            if is_given { pick(self.walk.draft.holders(item), &mut self.walk.rng) } else { None }?;
         self.welfare -= self.remove(donor, item);
         Some(donor)
     }
 
     /// Has the agent of `taken` give up a random item for it, and returns that item.
     #[inline]
-    fn eject_for<const RULES: bool>(&mut self, taken: Offer, rng: &mut Pcg64Mcg) -> Option<usize> {
-        let slot = pick(self.draft.holdings[taken.agent()].slots(), rng)?;
+    fn eject_for<const RULES: bool>(&mut self, taken: Offer) -> Option<usize> {
+        let slot = pick(self.walk.draft.holdings[taken.agent()].slots(), &mut self.walk.rng)?;
         let ejected = Offer::new(taken.agent(), slot as usize);
-        let item = self.draft.offers.item(ejected);
+        let item = self.walk.draft.offers.item(ejected);
         self.chain.queries += 2;
-        self.welfare += self.draft.gain_without(taken, ejected) - self.remove(ejected, item);
+        self.welfare += self.walk.draft.gain_without(taken, ejected) - self.remove(ejected, item);
         self.rise += self.rise_for::<RULES>(Some(taken), Some(ejected));
         Some(item)
+    }
+
+    /// Has the agent of a spare `taken` give up the item that suits it best, if its cursor knows
+    /// that, and returns that item. With a donor, what suits the donor would matter too.
+    #[inline]
+    fn eject_best(&mut self, taken: Offer, donor: Option<Offer>) -> Option<usize> {
+        let holding = &mut self.walk.draft.holdings[taken.agent()];
+        if !self.chain.asks_for_swaps || donor.is_some() || holding.slots().is_empty() {
+            return None;
+        }
+        let swap = holding.best_swap(taken.slot());
+        self.chain.asks_for_swaps = swap.is_some();
+        let (slot, gain) = swap?;
+        let ejected = Offer::new(taken.agent(), slot);
+        self.chain.queries += 2;
+        self.welfare += gain;
+        self.walk.change.removed.push(ejected);
+        Some(self.walk.draft.offers.item(ejected))
     }
 
     #[inline]
     fn end_by_adding(&mut self, taken: Offer, rise: f64) -> Option<f64> {
         self.chain.queries += 1;
-        let gain = self.draft.gain(taken);
+        let gain = self.walk.draft.gain(taken);
         self.end(gain, rise)
     }
 
@@ -189,15 +193,21 @@ impl Proposal<'_, '_> {
     #[inline]
     fn end_by_repaying<const RULES: bool>(&mut self, back: Offer, donor: Offer) -> Option<f64> {
         self.chain.queries += 2;
-        let gain = self.draft.gain_without(back, donor);
-        let change = self.end(gain, self.rise_for::<RULES>(Some(back), Some(donor)))?;
-        self.chain.added.push(back);
-        Some(change)
+        let gain = self.walk.draft.gain_without(back, donor);
+        self.walk.change.added.push(back);
+        let change = self.end(gain, self.rise_for::<RULES>(Some(back), Some(donor)));
+        if change.is_none() {
+            self.walk.change.added.pop();
+        }
+        change
     }
 
     /// The change in the welfare, if the chain is accepted with this last gain, and rise in the penalty.
     #[inline]
-    fn end(&self, gain: f64, rise: f64) -> Option<f64> {
+    fn end(&mut self, gain: f64, mut rise: f64) -> Option<f64> {
+        if self.chain.has_joint_rows {
+            rise += self.walk.penalty.joint_rise(&self.walk.draft, &self.walk.change);
+        }
         let welfare = self.welfare + gain;
         (welfare - (self.rise + rise) >= self.plan.threshold).then_some(welfare)
     }
@@ -205,23 +215,25 @@ impl Proposal<'_, '_> {
     /// Whether the offer is free, and its agent not yet in the chain.
     #[inline]
     fn is_fresh(&self, offer: Offer) -> bool {
-        !self.draft.holds(offer) && self.chain.removed.iter().all(|o| o.agent() != offer.agent())
+        !self.walk.draft.holds(offer)
+            && self.walk.change.removed.iter().all(|o| o.agent() != offer.agent())
     }
 
     /// Lists a held offer as removed, and returns its loss.
     #[inline]
     fn remove(&mut self, offer: Offer, item: usize) -> f64 {
-        let Chain { removed, losses, stamps, queries, .. } = self.chain;
-        removed.push(offer);
+        let (Chain { losses, queries, .. }, Walk { draft, change, stamps, .. }) =
+            (&mut *self.chain, &mut *self.walk);
+        change.removed.push(offer);
         if losses[item].1 != stamps[offer.agent()] {
             *queries += 1;
-            losses[item] = (self.draft.loss(offer), stamps[offer.agent()]);
+            losses[item] = (draft.loss(offer), stamps[offer.agent()]);
         }
         losses[item].0
     }
 
-    #[inline]
+    #[inline(always)]
     fn rise_for<const RULES: bool>(&self, taken: Option<Offer>, ejected: Option<Offer>) -> f64 {
-        if RULES { self.penalty.change(self.draft, taken, ejected) } else { 0.0 }
+        if RULES { self.walk.penalty.own_rise(&self.walk.draft, taken, ejected) } else { 0.0 }
     }
 }

@@ -1,4 +1,4 @@
-//! Greedy constructions. They keep capacities, supplies and the most of each limit.
+//! Greedy constructions. They keep capacities, supplies and the most of each row.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -44,7 +44,7 @@ pub(crate) fn fill(
 #[derive(Clone, Copy)]
 pub(crate) enum Priority {
     Gain,
-    /// Gain over the share of the agent's limits that the item takes.
+    /// Gain over the shares of its rows that the item takes.
     GainPerSize,
 }
 
@@ -55,13 +55,15 @@ impl Priority {
     }
 
     fn key(self, market: &Market, offer: Offer, gain: f64) -> Key {
-        let share =
-            |(limit, size): (usize, f64)| size / market.rows.span(offer.agent(), limit).most;
-        match self {
-            Self::Gain => Key(gain),
-            // Items of no size come first, in the order of their gains.
-            Self::GainPerSize => Key(gain / market.sizes(offer).map(share).sum::<f64>().max(1e-30)),
+        if matches!(self, Self::Gain) {
+            return Key(gain);
         }
+        let own =
+            market.sizes(offer).map(|(k, size)| size / market.rows.span(offer.agent(), k).most);
+        let joint = market.rows.joint.entries(offer, market.offers.item(offer));
+        let share: f64 = own.chain(joint.map(|entry| entry.size / entry.span.most)).sum();
+        // Items of no size come first, in the order of their gains.
+        Key(gain / share.max(1e-30))
     }
 }
 

@@ -8,6 +8,7 @@ use rand::Rng;
 
 use super::shortlist::pick;
 use super::walk::Walk;
+use crate::Allocation;
 use crate::instance::Offer;
 use crate::oracles::flow::Transport;
 use crate::runtime::{Budget, Meter};
@@ -20,16 +21,16 @@ const JITTER: f64 = 1e-9;
 impl Walk<'_> {
     /// Again and again, has each agent release one item at random, and assigns all spare items anew.
     /// Giving the items back is one of the assignments, so a round loses no more than the jitter.
-    /// The walk must be feasible, and stays so.
-    pub(super) fn reassign(&mut self, budget: Budget) {
-        let (offers, mut meter) = (self.market.offers, self.market.meter(budget));
-        let (mut assignment, mut released) = (Assignment::new(self.market), Vec::new());
-        while self.welfare < self.goal
+    /// The walk must be feasible, with no joint rows, and stays so.
+    pub(super) fn reassign(mut self, budget: Budget) -> Allocation {
+        let (offers, mut meter) = (self.context.market.offers, self.context.market.meter(budget));
+        let (mut assignment, mut released) = (Assignment::new(self.context.market), Vec::new());
+        while self.welfare < self.context.goal
             && meter.spend(100.0 + 2.0 * offers.item_count() as f64).is_some()
         {
             let lost = self.release(&mut released, &mut meter);
             released.sort_unstable();
-            let (shortlist, rng, scale) = (self.shortlist, &mut self.rng, self.scale);
+            let (shortlist, rng, scale) = (self.context.shortlist, &mut self.rng, self.scale);
             let takers = |item| {
                 let listed = shortlist.of_item(item);
                 let own = released[released.partition_point(|&(j, _)| j < item)..].iter();
@@ -46,23 +47,32 @@ impl Walk<'_> {
             }
             self.report(self.welfare);
         }
+        self.draft.allocation()
+    }
+
+    /// Its share of a search. A round chooses among the agents, but takes a random item from each
+    /// bundle, so the share grows with the first against the second.
+    pub(super) fn reassignment_share(&self) -> f64 {
+        let agents = self.draft.offers.agent_count() as f64;
+        let bundle_size = self.draft.held().count() as f64 / agents;
+        (agents / (agents + 3.0 * bundle_size)).clamp(0.05, 0.8)
     }
 
     /// Lists the items released with their offers, and returns the welfare lost.
     fn release(&mut self, released: &mut Vec<(usize, Offer)>, meter: &mut Meter) -> Option<f64> {
         let mut lost = 0.0;
         released.clear();
-        for agent in self.market.offers.agents() {
+        for agent in self.context.market.offers.agents() {
             // An agent that keeps its items can end up with one more.
             let keeps = self.draft.room(agent) > 0 && self.rng.random_ratio(1, 6);
             if let Some(slot) =
                 pick(self.draft.holdings[agent].slots(), &mut self.rng).filter(|_| !keeps)
             {
-                meter.spend(100.0 + 16.0 * self.market.query_work(agent))?;
+                meter.spend(100.0 + 16.0 * self.context.market.query_work(agent))?;
                 let offer = Offer::new(agent, slot as usize);
                 lost += self.draft.loss(offer);
                 self.draft.take(offer);
-                released.push((self.market.offers.item(offer), offer));
+                released.push((self.context.market.offers.item(offer), offer));
             }
         }
         Some(lost)

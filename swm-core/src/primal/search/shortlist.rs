@@ -9,6 +9,7 @@ use crate::dual::Relaxation;
 use crate::instance::Offer;
 use crate::runtime::Budget;
 use crate::state::Market;
+use crate::{Number, Run};
 
 /// The most reduced costs that are ranked to find the cut-off.
 const SAMPLE: usize = 1 << 20;
@@ -19,7 +20,7 @@ pub(crate) struct Shortlist {
     starts: Vec<u32>,
     /// A typical difference in worth between the offers.
     pub(super) unit: f64,
-    /// The price of each row of the limits, if those are known.
+    /// The price of each row, if those are known.
     pub(super) multipliers: Vec<f64>,
 }
 
@@ -27,22 +28,50 @@ impl Shortlist {
     /// Offers for each unit that can be given out: for moves of single items, and of whole bundles.
     pub(crate) const NARROW: usize = 3;
     pub(crate) const WIDE: usize = 7;
+
     /// The offers that could be of use.
     pub(crate) fn of_all(market: &Market) -> Option<Self> {
         Self::of(market, |_| true)
     }
 
-    /// The offers that come closest to paying the relaxation's prices.
+    /// The offers [near](Self::near) the prices that may better the run's incumbent. `None` if the run
+    /// should stop.
+    pub(crate) fn for_run<T: Number>(
+        run: &Run<T>,
+        relaxation: &Relaxation,
+        breadth: usize,
+    ) -> Option<Self> {
+        let market = Some(run.market()).filter(|_| !run.should_stop())?;
+        if !run.has_allocation() {
+            // No offer is too poor.
+            let gap = run.absolute_gap().max(market.offers.len() as f64);
+            return Self::near(market, relaxation, gap, breadth);
+        }
+        // Rows may leave room for far fewer pairs than the counts do.
+        let held: usize = run.best().bundles().iter().map(Vec::len).sum();
+        let units = if market.rows.is_empty() { usize::MAX } else { held + 1 };
+        Self::sized(market, relaxation, run.absolute_gap(), breadth, units.min(most_units(market)))
+    }
+
+    /// The offers that come closest to paying the relaxation's prices, given the run's absolute `gap`.
     pub(crate) fn near(
         market: &Market,
         relaxation: &Relaxation,
         gap: f64,
         breadth: usize,
     ) -> Option<Self> {
+        Self::sized(market, relaxation, gap, breadth, most_units(market))
+    }
+
+    /// `units` is about how many pairs an allocation has.
+    fn sized(
+        market: &Market,
+        relaxation: &Relaxation,
+        gap: f64,
+        breadth: usize,
+        units: usize,
+    ) -> Option<Self> {
         let (offers, mut meter) = (market.offers, market.meter(Budget::UNLIMITED));
-        let room: usize = offers.agents().map(|agent| offers.capacity(agent)).sum();
-        let units = room.min((0..offers.item_count()).map(|item| offers.supply(item)).sum());
-        let units = units.max(1);
         let stride = 1 + offers.len() / SAMPLE;
         let sample = offers.all_open().step_by(stride);
         let mut reduced_costs: Vec<_> = sample
@@ -81,6 +110,10 @@ impl Shortlist {
         lists
     }
 
+    pub(super) fn all(&self) -> impl Iterator<Item = Offer> {
+        self.offers.iter().copied()
+    }
+
     #[inline]
     pub(super) fn any(&self, rng: &mut impl Rng) -> Offer {
         self.offers[below(self.offers.len(), rng)]
@@ -90,6 +123,13 @@ impl Shortlist {
     pub(super) fn of_item(&self, item: usize) -> &[Offer] {
         &self.offers[self.starts[item] as usize..self.starts[item + 1] as usize]
     }
+}
+
+/// The most pairs that the counts allow, and at least 1.
+fn most_units(market: &Market) -> usize {
+    let offers = market.offers;
+    let room: usize = offers.agents().map(|agent| offers.capacity(agent)).sum();
+    room.min((0..offers.item_count()).map(|item| offers.supply(item)).sum()).max(1)
 }
 
 /// A number below `count`. Its bias of count/2⁶⁴ is no matter here, and it needs no division.

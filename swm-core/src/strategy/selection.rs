@@ -1,0 +1,58 @@
+//! A head start for selections: problems of one agent.
+//!
+//! With no competition, greedy and a few passes of swaps come close to the optimum, long before the
+//! relaxation has prices that say anything. So those come first.
+
+use crate::base::sum_of_largest;
+use crate::primal::search::{Shortlist, descend};
+use crate::runtime::Budget;
+use crate::state::{Draft, Effort};
+use crate::{Number, Result, Run};
+
+/// The search's share of the first round's effort.
+const SHARE: f64 = 0.5;
+/// With time for less than this many such searches, one takes all of it.
+const HURRIED: f64 = 1.5;
+/// It is this warm for this share of its budget, and then only goes uphill.
+const HEAT: f64 = 0.6;
+const WARM_SHARE: f64 = 0.65;
+
+/// Improves the incumbent by swaps, if there is one agent.
+pub(super) fn swap_first<T: Number>(run: &mut Run<T>) -> Result<()> {
+    let market = run.market();
+    let is_due = market.offers.agent_count() == 1 && !run.should_stop();
+    let Some(shortlist) = is_due.then(|| Shortlist::of_all(market)).flatten() else {
+        return Ok(());
+    };
+    let mut budget = Effort::first(market).part(SHARE);
+    if market.meter(Budget::UNLIMITED).total_work() < HURRIED * budget.work {
+        budget = Budget::UNLIMITED;
+        prove_by_gains(run)?;
+    }
+    let (warm, cold) = budget.split(WARM_SHARE);
+    for (heat, budget) in [(HEAT, warm), (0.0, cold)] {
+        let Some(start) = run.incumbent().filter(|_| !run.should_stop()).cloned() else { break };
+        descend(run, &shortlist, &start, heat, budget)?;
+    }
+    Ok(())
+}
+
+/// The bound of one pass, where there are no costs: by submodularity, no bundle is worth more than the
+/// incumbent plus the largest gains at the incumbent that fit the capacity.
+fn prove_by_gains<T: Number>(run: &mut Run<T>) -> Result<()> {
+    let market = run.market();
+    let bound = || {
+        let mut meter = market.meter(Budget::UNLIMITED);
+        let (mut draft, value) = Draft::load(market, run.incumbent()?, &mut meter)?;
+        let mut gains = Vec::new();
+        for offer in market.offers.open(0) {
+            meter.spend(market.query_work(0))?;
+            gains.push(if draft.holds(offer) { 0.0 } else { draft.gain(offer) });
+        }
+        // A bundle and the incumbent together are worth at most this, so the tolerance covers it.
+        let bound = value + sum_of_largest(&mut gains, market.offers.capacity(0));
+        run.round_value_up(market.widen(bound, bound))
+    };
+    let is_plain = !run.is_stage() && !market.any_costs();
+    is_plain.then(bound).flatten().map_or(Ok(()), |bound| run.prove(bound))
+}
