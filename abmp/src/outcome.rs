@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use swm_core::{Monitor, Number, Solution, Termination};
+use swm_core::{Monitor, Number, Phase, Solution, Termination};
 
 use crate::instance::share;
 use crate::owners::Owners;
@@ -15,6 +15,7 @@ pub struct Outcome<T = f64> {
     value: T,
     upper_bound: T,
     prices: Option<Vec<f64>>,
+    phases: Vec<Phase>,
     termination: Termination,
     elapsed: Duration,
 }
@@ -55,6 +56,7 @@ impl<T: Number> Outcome<T> {
             value,
             upper_bound,
             prices: None,
+            phases: Vec::new(),
             termination,
             elapsed: monitor.elapsed(),
         })
@@ -68,7 +70,8 @@ impl<T: Number> Outcome<T> {
         {
             self.termination = cause;
         }
-        Self { prices: solution.prices().map(<[f64]>::to_vec), ..self }
+        let (prices, phases) = (solution.prices().map(<[f64]>::to_vec), solution.phases().to_vec());
+        Self { prices, phases, ..self }
     }
 
     /// The scheme.
@@ -100,6 +103,12 @@ impl<T: Number> Outcome<T> {
     /// [`solve_with`](crate::solve_with) ran a solver that has them.
     pub fn prices(&self) -> Option<&[f64]> {
         self.prices.as_deref()
+    }
+
+    /// The [parts](swm_core::Solution::phases) of the search that [`solve_with`](crate::solve_with)
+    /// ran. The other solvers name none.
+    pub fn phases(&self) -> &[Phase] {
+        &self.phases
     }
 
     /// Why the run ended.

@@ -134,6 +134,9 @@ pub(crate) struct Search {
     /// Start from an earlier result
     #[arg(long, value_name = "RESULT.json")]
     pub(crate) warm_start: Option<PathBuf>,
+    /// Log each gain on standard error, and then the time and the gains of each part of the search
+    #[arg(long, short = 'v')]
+    pub(crate) verbose: bool,
 }
 
 #[derive(Args, Default)]

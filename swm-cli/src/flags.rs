@@ -20,10 +20,23 @@ const RULES: &[Flag] = &[
     ("per-agent", "RANGE", "Items for an agent, where the files give no number [default: any]"),
     ("per-item", "RANGE", "Agents for an item, where the files give no number [default: ..1]"),
     ("per-group", "RANGE", "Items of one group for an agent"),
-    ("agents", "FILE", "Names with any of capacity, minimum, budget, room and entitlement"),
-    ("items", "FILE", "Names with any of supply, minimum, size and group"),
+    (
+        "agents",
+        "FILE",
+        "Names with any of capacity, minimum, budget, room, entitlement, group and optional",
+    ),
+    ("items", "FILE", "Names with any of supply, minimum, size, group, pool and optional"),
     ("forbidden", "FILE", "Pairs that may not be assigned: an agent and an item on each line"),
     ("required", "FILE", "Pairs that must be assigned"),
+];
+
+const JOINT_RULES: &[Flag] = &[
+    ("per-pool", "RANGE", "Pairs in one pool of items, such as a supervisor's, over all agents"),
+    ("pools", "FILE", "Names of pools with any of capacity and minimum"),
+    ("mix", "RANGE", "Agents of one group for an item"),
+    ("together", "FILE", "Agents that get the same items: two or more on each line"),
+    ("apart", "FILE", "Agents that share no item: two or more on each line"),
+    ("optional", "items|agents...", "Each may also stay empty, whatever its minimum"),
 ];
 
 const CELLS: &[Flag] = &[
@@ -45,8 +58,8 @@ const PROBLEM_SHAPE: &[Flag] = &[
 ];
 
 const COLUMN_HELP: &str = "What a column holds: agent, item, value, choice, conflict, size, \
-    capacity, minimum, budget, room, supply, entitlement or group. Repeat choice, best first; \
-    repeat agent or item to join a name";
+    capacity, minimum, budget, room, supply, entitlement, group, pool or optional. Repeat choice, \
+    best first; repeat agent or item to join a name";
 
 const MATRIX_SHAPE: &[Flag] = &[
     (
@@ -75,6 +88,7 @@ pub(crate) struct ForProblem;
 impl FlagSet for ForProblem {
     const GROUPS: &[(&str, &[Flag])] = &[
         ("Rules (a RANGE is 3, 2..4, ..4 or 2..)", RULES),
+        ("Rules over several agents", JOINT_RULES),
         ("A table's cells", CELLS),
         (READING, PROBLEM_SHAPE),
         (READING, FORMAT),

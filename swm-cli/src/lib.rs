@@ -5,6 +5,7 @@
 mod args;
 mod command;
 mod flags;
+mod logger;
 mod progress;
 mod reading;
 mod terminal;
@@ -22,7 +23,7 @@ const NO_ALLOCATION: u8 = 3;
 
 /// Runs the command, and returns its exit status. The first argument is the program's name.
 ///
-/// It is meant to be all that a process does: it takes over Ctrl-C and rayon's global pool.
+/// It is meant to be all that a process does: it takes over Ctrl-C, the log and rayon's global pool.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let status = match args::Command::try_parse_from(arguments) {
         Ok(command) => command::run(&command).map_or_else(|error| report(&error), |()| DONE),

@@ -6,16 +6,18 @@ use std::time::{Duration, Instant};
 
 use swm_core::Progress;
 
+use crate::logger;
+
 /// Shorter runs show nothing, rather than a flicker.
 const DELAY: Duration = Duration::from_millis(400);
 const TICK: Duration = Duration::from_millis(100);
 
-/// Runs `work`, showing the `latest` figures meanwhile if standard error is a terminal.
+/// Runs `work`, showing the `latest` figures meanwhile if standard error is a terminal with no log.
 pub(crate) fn during<R>(
     latest: impl Fn() -> Option<Progress> + Send,
     work: impl FnOnce() -> R,
 ) -> R {
-    if !io::stderr().is_terminal() {
+    if !io::stderr().is_terminal() || logger::is_on() {
         return work();
     }
     let started = Instant::now();

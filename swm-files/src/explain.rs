@@ -1,6 +1,6 @@
 //! The libraries' errors, with names in place of positions.
 
-use swm_core::{Contradiction, Infeasibility, NoAllocation, Number, Problem};
+use swm_core::{Contradiction, Infeasibility, NoAllocation, Number, Problem, Quota};
 
 use crate::error::{Error, ErrorKind, error};
 use crate::names::Names;
@@ -13,7 +13,7 @@ const FEW: usize = 5;
 pub(crate) struct Cast<'a, T: Number = f64> {
     pub(crate) agents: &'a Names,
     pub(crate) items: &'a Names,
-    /// For the names of its limits, once it is built.
+    /// For the names of its limits and quotas, once it is built.
     pub(crate) problem: Option<&'a Problem<T>>,
 }
 
@@ -70,6 +70,16 @@ impl<T: Number> Cast<'_, T> {
             Infeasibility::UnderLimit { agent, limit } => {
                 format!("{} is under its {}", who(agent), self.limit(agent, limit))
             }
+            Infeasibility::OverQuota { quota, item }
+            | Infeasibility::UnderQuota { quota, item } => {
+                let is_over = matches!(rule, Infeasibility::OverQuota { .. });
+                let fate = if is_over { "exceeded" } else { "not reached" };
+                let place = item.map(|item| format!(" for {}", what(item))).unwrap_or_default();
+                format!("the {} is {fate}{place}", self.quota(quota))
+            }
+            Infeasibility::Separated { agent, other } => {
+                format!("{} and {} stay together, but hold different items", who(agent), who(other))
+            }
             _ => rule.to_string(),
         }
     }
@@ -124,12 +134,13 @@ impl<T: Number> Cast<'_, T> {
             NoAllocation::Limits { limits } if limits.is_empty() => {
                 "no allocation keeps all the limits together with the other rules".into()
             }
-            NoAllocation::Limits { limits } => {
-                let limit = |&(agent, limit): &(usize, usize)| {
-                    format!("the {} of {}", self.limit(agent, limit), self.agents.mention(agent))
-                };
-                let limits = listed(limits.iter().map(limit), FEW);
-                format!("with the other rules, no allocation keeps {limits}")
+            NoAllocation::Limits { limits } => self.clash(&[], limits),
+            NoAllocation::Joint { quotas, limits } => self.clash(quotas, limits),
+            NoAllocation::Together { agents } => {
+                format!(
+                    "no bundle suits all of {}, who stay together",
+                    subject(self.agents, agents).0
+                )
             }
             NoAllocation::NoneFound { broken } => {
                 let ending = "the search found no allocation that keeps the rules, \
@@ -143,12 +154,41 @@ impl<T: Number> Cast<'_, T> {
         }
     }
 
+    /// The cause of infeasibility where `quotas` and the (agent, limit) pairs `limits` clash.
+    fn clash(&self, quotas: &[usize], limits: &[(usize, usize)]) -> String {
+        let rule = |at: usize| match quotas.get(at) {
+            Some(&quota) => format!("the {}", self.quota(quota)),
+            None => {
+                let (agent, limit) = limits[at - quotas.len()];
+                format!("the {} of {}", self.limit(agent, limit), self.agents.mention(agent))
+            }
+        };
+        match quotas.len() + limits.len() {
+            0 => "no allocation keeps all the rules".into(),
+            count => {
+                let rules = listed((0..count).map(rule), FEW);
+                format!("with the other rules, no allocation keeps {rules}")
+            }
+        }
+    }
+
+    /// `quota "Dr Lee" (at most 3)`, or by its position if it has no name.
+    fn quota(&self, position: usize) -> String {
+        match self.problem.and_then(|problem| problem.quotas().get(position)) {
+            Some(quota) => {
+                let name = quota.name().map_or_else(|| position.to_string(), quoted);
+                format!("quota {name} ({})", quota_range(quota))
+            }
+            None => format!("quota {position}"),
+        }
+    }
+
     /// `limit "hours" (at most 8)`, or by its position if it has no name.
     fn limit(&self, agent: usize, position: usize) -> String {
         match self.problem.and_then(|problem| problem.limits_of(agent).nth(position)) {
             Some(limit) => {
                 let name = limit.name().map_or_else(|| position.to_string(), quoted);
-                format!("limit {name} ({})", range(limit))
+                format!("limit {name} ({})", range(limit.least(), limit.most()))
             }
             None => format!("limit {position}"),
         }
@@ -156,13 +196,19 @@ impl<T: Number> Cast<'_, T> {
 }
 
 /// `at most 8`, `3 to 8`.
-pub(crate) fn range<T: Number>(limit: &swm_core::Limit<T>) -> String {
-    match [limit.least(), limit.most()].map(|end| end.map(|end| rounded(end.to_float(), 9))) {
+pub(crate) fn range<T: Number>(least: Option<&T>, most: Option<&T>) -> String {
+    match [least, most].map(|end| end.map(|end| rounded(end.to_float(), 9))) {
         [Some(least), Some(most)] if least == most => format!("exactly {most}"),
         [Some(least), Some(most)] => format!("{least} to {most}"),
         [Some(least), None] => format!("at least {least}"),
         [None, most] => format!("at most {}", most.unwrap_or_default()),
     }
+}
+
+/// `at most 3`, `1 to 2 for each item`.
+pub(crate) fn quota_range<T: Number>(quota: &Quota<T>) -> String {
+    let scope = if quota.is_for_each_item() { " for each item" } else { "" };
+    range(quota.least(), quota.most()) + scope
 }
 
 /// `the agents "a" and "b"`, with the verb and the pronoun that go with it.

@@ -26,6 +26,7 @@
 
 mod error;
 mod explain;
+mod fullness;
 mod input;
 mod limits;
 mod named;
@@ -33,6 +34,7 @@ mod names;
 mod notes;
 mod number;
 mod options;
+mod ranks;
 mod read;
 mod scores;
 mod solver;

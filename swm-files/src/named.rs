@@ -9,6 +9,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::explain::{Cast, explain_matrix};
 use crate::names::Names;
 use crate::notes::Notes;
+use crate::ranks::Ranks;
 
 /// A welfare problem with the names of its agents and items.
 #[derive(Clone, Debug)]
@@ -17,6 +18,8 @@ pub struct NamedProblem<T: Number = f64> {
     pub(crate) agents: Names,
     pub(crate) items: Names,
     pub(crate) minimizes: bool,
+    /// Where a table's values are ranks.
+    pub(crate) ranks: Option<Ranks>,
     pub(crate) notes: Notes,
 }
 
@@ -35,7 +38,7 @@ impl<T: Number> NamedProblem<T> {
         let items = Names::of("item", problem.item_count(), items)?;
         let mut notes = Notes::default();
         notes.fact(format_args!("{} and {}", agents.counted(), items.counted()));
-        Ok(Self { problem, agents, items, minimizes: false, notes })
+        Ok(Self { problem, agents, items, minimizes: false, ranks: None, notes })
     }
 
     /// A problem that a reader has built, or the reason why it could not.
@@ -46,7 +49,7 @@ impl<T: Number> NamedProblem<T> {
     ) -> Result<Self> {
         let cast = Cast::<T> { agents: &agents, items: &items, problem: None };
         let problem = problem.map_err(|fault| cast.explain(&fault))?;
-        Ok(Self { problem, agents, items, minimizes: false, notes: Notes::default() })
+        Ok(Self { problem, agents, items, minimizes: false, ranks: None, notes: Notes::default() })
     }
 
     /// Has results speak of a cost and a lower bound: minus the welfare, and minus its bound.

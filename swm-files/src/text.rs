@@ -123,6 +123,11 @@ pub(crate) fn percent(share: f64) -> String {
     format!("{}%", rounded(100.0 * share, 3))
 }
 
+/// `part` of `whole`, as `66.7%`.
+pub(crate) fn share_of(part: usize, whole: usize) -> String {
+    format!("{:.1}%", 100.0 * part as f64 / whole as f64)
+}
+
 pub(crate) fn duration(seconds: f64) -> String {
     if seconds < 1.0 {
         format!("{} ms", rounded(1e3 * seconds, 3))

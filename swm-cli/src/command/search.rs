@@ -7,11 +7,14 @@ use swm_core::{Allocation, Cancellation, Progress, Settings};
 use swm_files::{Error, Result};
 
 use crate::args::Search;
-use crate::progress;
+use crate::{logger, progress};
 
 impl Search {
     /// Checks the settings and starts the threads, before any file is read.
     pub(super) fn prepare(&self) -> Result<Prepared> {
+        if self.verbose {
+            logger::start();
+        }
         let mut settings = Settings::new().with_seed(self.seed);
         if let Some(limit) = self.time_limit {
             settings = settings.with_time_limit(limit);

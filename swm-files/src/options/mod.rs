@@ -54,6 +54,13 @@ pub struct Options {
     pub(crate) per_agent: Option<Range>,
     pub(crate) per_item: Option<Range>,
     pub(crate) per_group: Option<Range>,
+    pub(crate) per_pool: Option<Range>,
+    pub(crate) mix: Option<Range>,
+    /// The sides that are optional as a whole.
+    pub(crate) optional: Vec<Role>,
+    pub(crate) pools: Option<Input>,
+    pub(crate) together: Option<Input>,
+    pub(crate) apart: Option<Input>,
     pub(crate) agents: Option<Input>,
     pub(crate) items: Option<Input>,
     pub(crate) forbidden: Option<Input>,
@@ -88,6 +95,9 @@ const SETTERS: &[(&str, Setter)] = &[
     ("per-agent", |to, text| put(&mut to.per_agent, Range::parse(text))),
     ("per-item", |to, text| put(&mut to.per_item, Range::parse(text))),
     ("per-group", |to, text| put(&mut to.per_group, Range::parse(text))),
+    ("per-pool", |to, text| put(&mut to.per_pool, Range::parse(text))),
+    ("mix", |to, text| put(&mut to.mix, Range::parse(text))),
+    ("optional", |to, text| add(&mut to.optional, Role::of_side(text))),
 ];
 
 const SIDE_FILES: &[(&str, SideFile)] = &[
@@ -95,6 +105,9 @@ const SIDE_FILES: &[(&str, SideFile)] = &[
     ("items", |of| &mut of.items),
     ("forbidden", |of| &mut of.forbidden),
     ("required", |of| &mut of.required),
+    ("pools", |of| &mut of.pools),
+    ("together", |of| &mut of.together),
+    ("apart", |of| &mut of.apart),
     ("weights", |of| &mut of.weights),
 ];
 
@@ -168,13 +181,20 @@ impl Options {
 
     /// The options that also hold for side files.
     pub(crate) fn shared(&self) -> Self {
-        Self { decimal: self.decimal, encoding: self.encoding, ..Self::default() }
+        let Self { decimal, encoding, mix, per_pool, .. } = *self;
+        Self { decimal, encoding, mix, per_pool, pools: self.pools.clone(), ..Self::default() }
+    }
+
+    /// Whether the items' pools have an effect.
+    pub(crate) fn bounds_pools(&self) -> bool {
+        self.per_pool.is_some() || self.pools.is_some()
     }
 
     /// Whether a side file is a sheet of this name.
     pub(crate) fn has_side_sheet(&self, name: &str) -> bool {
         let sides = [&self.agents, &self.items, &self.forbidden, &self.required];
-        sides.into_iter().flatten().filter_map(Input::sheet).any(|book| book.1 == name)
+        let sides = sides.into_iter().chain([&self.pools, &self.together, &self.apart]);
+        sides.flatten().filter_map(Input::sheet).any(|book| book.1 == name)
     }
 
     /// Whether the objective is a fair one, which takes no costs.

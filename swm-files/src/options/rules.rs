@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use swm_core::Number;
+
 use super::values::Word;
 use crate::error::{Result, error};
 use crate::number;
@@ -27,6 +29,12 @@ impl Range {
             }
             _ => Err(error!("{} is not a range such as 3, 2..4, ..4 or 2..", quoted(text))),
         }
+    }
+
+    /// The ends of a limit or a quota, which has at least one.
+    pub(crate) fn ends<T: Number>(self) -> [Option<T>; 2] {
+        let least = (self.least > 0 || self.most.is_none()).then_some(self.least);
+        [least, self.most].map(|end| end.map(|end| T::from_finite(end as f64)))
     }
 }
 
@@ -57,6 +65,8 @@ pub(crate) enum Role {
     Supply,
     Entitlement,
     Group,
+    Pool,
+    Optional,
 }
 
 impl Word for Role {
@@ -74,6 +84,8 @@ impl Word for Role {
         ("supply", Self::Supply),
         ("entitlement", Self::Entitlement),
         ("group", Self::Group),
+        ("pool", Self::Pool),
+        ("optional", Self::Optional),
     ];
 }
 
@@ -86,6 +98,21 @@ impl Role {
             }
             _ => Err(error!("{} is not ROLE=HEADING, as in capacity=load", quoted(text))),
         }
+    }
+
+    /// The side that `--optional` names.
+    pub(super) fn of_side(text: &str) -> Result<Self> {
+        match text {
+            "items" => Ok(Self::Item),
+            "agents" => Ok(Self::Agent),
+            _ => Err(error!("{} is not one of items, agents", quoted(text))),
+        }
+    }
+
+    /// Whether its cells are numbers.
+    pub(crate) fn is_numeric(self) -> bool {
+        use Role::{Agent, Conflict, Group, Item, Optional, Pool};
+        !matches!(self, Agent | Item | Conflict | Group | Pool | Optional)
     }
 
     /// Whether it is a number that belongs to an agent.

@@ -21,6 +21,9 @@ pub(super) const ITEMS: Words = Words(
 );
 /// Items that are the agents where each needs some people.
 pub(super) const PAPERS: Words = Words("paper submission");
+/// These head the agents who stay together or apart, and those the line that they are on.
+pub(super) const FRIENDS: Words = Words("apart avoid friend mate partner pupil together with");
+pub(super) const PARTIES: Words = Words("group id index no nr number pair party row team");
 pub(super) const VALUES: Words = Words(
     "affinity amount bid cost offer point preference price rank rating score utility value weight",
 );

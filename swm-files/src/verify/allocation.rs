@@ -2,6 +2,7 @@
 
 use swm_core::{Allocation, Number, Objective};
 
+use super::joint;
 use super::totals::Truth;
 use crate::error::{Error, Result};
 use crate::named::NamedProblem;
@@ -39,6 +40,7 @@ pub(super) fn check<T: Number>(claims: &Claims, input: &NamedProblem<T>) -> Resu
     let left_out: Vec<usize> = (0..bundles.len()).filter(is_left_out).collect();
     claims.check_list("left_out", &input.agents, &left_out)?;
     claims.check_list("unassigned", &input.items, &allocation.unassigned(input.items.len()))?;
+    joint::check(claims, input, &allocation)?;
 
     let total = values.iter().fold(T::zero(), |sum, value| sum + value);
     values.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));

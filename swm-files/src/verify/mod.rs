@@ -1,6 +1,7 @@
 //! A result's claims against the definitions.
 
 mod allocation;
+mod joint;
 mod totals;
 
 use std::path::Path;

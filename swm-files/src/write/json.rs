@@ -4,9 +4,10 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 use serde_json::json;
-use swm_core::{Envy, Number, Termination};
+use swm_core::{Envy, Number, Phase, Termination};
 
 use super::amount::Amount;
+use super::joint;
 use super::partitions::Partitions;
 use super::run::RunFacts;
 use super::shares::{Load, Shares};
@@ -64,20 +65,27 @@ impl<'a, 's> Document<'a, 's> {
         }
         self.optional("gap", run.gap.as_ref(), is_exact)?;
         self.field("optimal", run.termination == Termination::Optimal)?;
-        run.prices.map_or(Ok(()), |prices| self.field("prices", prices))
+        run.prices.map_or(Ok(()), |prices| self.field("prices", prices))?;
+        self.lines("phases", run.phases.iter().map(PhaseLine::of))
     }
 
     fn names(&mut self, field: &str, names: &Names, positions: &[usize]) -> io::Result<()> {
         self.field(field, positions.iter().map(|&at| names.get(at)).collect::<Vec<_>>())
     }
 
-    fn lines(&mut self, name: &str, lines: impl Iterator<Item: Serialize>) -> io::Result<()> {
+    pub(super) fn lines(
+        &mut self,
+        name: &str,
+        lines: impl Iterator<Item: Serialize>,
+    ) -> io::Result<()> {
         write!(self.out, ",\n  \"{name}\": [")?;
-        for (position, line) in lines.enumerate() {
-            self.out.write_all(if position == 0 { b"\n    " } else { b",\n    " })?;
+        let mut is_empty = true;
+        for line in lines {
+            self.out.write_all(if is_empty { b"\n    " } else { b",\n    " })?;
+            is_empty = false;
             serde_json::to_writer(&mut *self.out, &line)?;
         }
-        self.out.write_all(b"\n  ]")
+        self.out.write_all(if is_empty { b"]" } else { b"\n  ]" })
     }
 }
 
@@ -95,13 +103,16 @@ pub(super) fn allocation<T: Number>(
         value_exact: Option<String>,
         #[serde(skip_serializing_if = "Vec::is_empty")]
         limits: Vec<Fullness<'a>>,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        closed: bool,
     }
     let (agents, items) = (shares.agents, shares.items);
     let lines = shares.values.iter().enumerate().map(|(agent, value)| {
         let Amount { float: value, exact: value_exact } = Amount::of(value);
         let items = shares.bundle(agent).iter().map(|&item| items.get(item)).collect();
         let limits = shares.loads(agent).map(Fullness::of).collect();
-        Line { agent: agents.get(agent), items, value, value_exact, limits }
+        let closed = shares.closed.agents.binary_search(&agent).is_ok();
+        Line { agent: agents.get(agent), items, value, value_exact, limits, closed }
     });
     Document::write(out, |document| {
         document.run(run)?;
@@ -111,6 +122,7 @@ pub(super) fn allocation<T: Number>(
         document.amount("median", &Amount::of(&shares.median))?;
         document.names("left_out", agents, &shares.left_out)?;
         document.names("unassigned", items, &shares.unassigned())?;
+        joint::fields(shares, document)?;
         document.lines("allocation", lines)?;
         let Some(envy) = &shares.envy else { return Ok(()) };
         document.field("ef1", envy.iter().all(|envy| envy.is_ef1))?;
@@ -120,6 +132,20 @@ pub(super) fn allocation<T: Number>(
         };
         document.lines("envy", envy.iter().map(line))
     })
+}
+
+#[derive(Serialize)]
+struct PhaseLine {
+    name: &'static str,
+    seconds: f64,
+    value_gain: f64,
+    bound_gain: f64,
+}
+
+impl PhaseLine {
+    fn of(&Phase { name, elapsed, value_gain, bound_gain, .. }: &Phase) -> Self {
+        Self { name, seconds: elapsed.as_secs_f64(), value_gain, bound_gain }
+    }
 }
 
 /// One limit of one agent.

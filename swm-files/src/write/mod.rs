@@ -4,6 +4,7 @@ pub(crate) mod amount;
 mod answer;
 mod csv;
 mod form;
+mod joint;
 mod json;
 mod page;
 mod partitions;

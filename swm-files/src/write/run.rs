@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use swm_core::{Number, Termination};
+use swm_core::{Number, Phase, Termination};
 
 use super::amount::{Amount, gap};
 use crate::notes::Notes;
@@ -30,6 +30,7 @@ pub(super) struct RunFacts<'a> {
     pub(super) bound: Option<Amount>,
     pub(super) gap: Option<Amount>,
     pub(super) prices: Option<&'a [f64]>,
+    pub(super) phases: &'a [Phase],
     /// Ends with the result.
     pub(super) trace: Vec<Moment>,
 }
@@ -59,6 +60,7 @@ impl<'a> RunFacts<'a> {
             bound,
             gap,
             prices: None,
+            phases: &[],
             trace,
         }
     }

@@ -5,8 +5,11 @@ use swm_core::{Allocation, Envy, Limit, Number, Objective, Problem, Solution};
 use super::amount::Amount;
 use super::record::Record;
 use super::run::largest;
+use crate::explain::range;
+use crate::fullness::Closed;
 use crate::named::NamedProblem;
 use crate::names::Names;
+use crate::ranks::Ranks;
 use crate::text::{counted, grouped};
 
 pub(super) struct Shares<'a, T: Number> {
@@ -22,6 +25,7 @@ pub(super) struct Shares<'a, T: Number> {
     pub(super) least: T,
     pub(super) median: T,
     pub(super) left_out: Vec<usize>,
+    pub(super) closed: Closed,
     /// If it was asked for.
     pub(super) envy: Option<Vec<Envy>>,
 }
@@ -40,15 +44,23 @@ impl<T: Number> Load<'_, T> {
         self.limit.name().map_or_else(|| format!("limit {}", self.position), String::from)
     }
 
-    /// 1 at the most or, where there is none, at the least.
-    pub(super) fn tightness(&self) -> f64 {
-        let (total, float) = (self.total.to_float(), |end: &T| end.to_float());
-        let (part, whole) = match self.limit.most().map(float) {
-            Some(most) => (total, most),
-            None => (self.limit.least().map_or(0.0, float), total),
-        };
-        if whole > 0.0 { part / whole } else { 1.0 }
+    fn tightness(&self) -> f64 {
+        tightness(&self.total, self.limit.least(), self.limit.most())
     }
+
+    /// `at most 8`.
+    pub(super) fn allowed(&self) -> String {
+        range(self.limit.least(), self.limit.most())
+    }
+}
+
+/// 1 for a `total` at the most or, where there is none, at the least.
+pub(super) fn tightness<T: Number>(total: &T, least: Option<&T>, most: Option<&T>) -> f64 {
+    let (part, whole) = match most {
+        Some(most) => (total.to_float(), most.to_float()),
+        None => (least.map_or(0.0, T::to_float), total.to_float()),
+    };
+    if whole > 0.0 { part / whole } else { 1.0 }
 }
 
 impl<'a, T: Number> Shares<'a, T> {
@@ -65,6 +77,7 @@ impl<'a, T: Number> Shares<'a, T> {
             least: solution.least(),
             median: solution.median(),
             left_out: solution.left_out(),
+            closed: Closed::of(&input.problem, solution.allocation()),
             envy: None,
         }
     }
@@ -83,6 +96,7 @@ impl<'a, T: Number> Shares<'a, T> {
             least,
             median,
             left_out: (0..bundles.len()).filter(|&agent| bundles[agent].is_empty()).collect(),
+            closed: Closed::default(),
             envy: None,
         }
     }
@@ -156,15 +170,36 @@ impl<'a, T: Number> Shares<'a, T> {
         (loads.map(|(_, load)| load).take(shown.len()).collect(), tightness.len())
     }
 
-    /// Who got nothing and what went to nobody, in a sentence each, with the `most` first names.
+    /// Where values are ranks: how many got their first choice, their second, and so on.
+    pub(super) fn choices(&self) -> Vec<(&'static str, usize)> {
+        let tally = |ranks: &Ranks| ranks.tally(self.allocation);
+        let of_costs = || Ranks::of_costs(self.problem()?).as_ref().map(tally);
+        let stated = self.input.and_then(|input| input.ranks.as_ref());
+        stated.map(tally).or_else(of_costs).unwrap_or_default()
+    }
+
+    /// What [`choices`](Self::choices) counts.
+    pub(super) fn choosers(&self) -> &'static str {
+        let take_one = self.allocation.bundles().iter().all(|bundle| bundle.len() <= 1);
+        if take_one { "agents" } else { "pairs" }
+    }
+
+    /// Who got nothing, what went to nobody and what stayed closed, in a sentence each, with the `most` first names.
     pub(super) fn leftovers(&self, most: usize) -> Vec<String> {
         let nothing = match self.objective {
             Objective::Sum => "got nothing",
             _ => "got nothing of value",
         };
+        let without = |mut all: Vec<usize>, closed: &[usize]| {
+            all.retain(|position| closed.binary_search(position).is_err());
+            all
+        };
+        let Closed { items, agents } = &self.closed;
         let lists = [
-            (self.agents, self.left_out.clone(), nothing),
-            (self.items, self.unassigned(), "went to nobody"),
+            (self.agents, without(self.left_out.clone(), agents), nothing),
+            (self.agents, agents.clone(), "stayed closed"),
+            (self.items, without(self.unassigned(), items), "went to nobody"),
+            (self.items, items.clone(), "stayed closed"),
         ];
         let lists = lists.into_iter().filter(|(_, positions, _)| !positions.is_empty());
         let sentence = |(names, positions, fate): (&Names, Vec<usize>, &str)| {

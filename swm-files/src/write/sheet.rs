@@ -6,6 +6,7 @@ use std::io;
 use swm_core::Number;
 
 use super::amount::Amount;
+use super::joint;
 use super::partitions::Partitions;
 use super::shares::Shares;
 
@@ -19,12 +20,23 @@ pub(super) enum Cell<'a> {
 
 pub(super) type Writer<'w> = dyn FnMut(&[Cell]) -> io::Result<()> + 'w;
 
+/// A further sheet of a workbook, which is left out if it has no lines.
+pub(super) struct Appendix<'a> {
+    pub(super) title: &'static str,
+    pub(super) headings: &'static [&'static str],
+    pub(super) lines: Vec<Vec<Cell<'a>>>,
+}
+
 pub(super) trait Sheet {
     /// Whether all its names are ASCII.
     fn is_ascii(&self) -> bool;
 
     /// Hands over the header, and then each line.
     fn lines(&self, write: &mut Writer) -> io::Result<()>;
+
+    fn appendices(&self) -> Vec<Appendix<'_>> {
+        Vec::new()
+    }
 }
 
 /// A line for each item that an agent holds, one for an agent that holds none, and last one for
@@ -52,6 +64,15 @@ impl<T: Number> Sheet for Shares<'_, T> {
             held.try_for_each(|item| write(&line(Some(agent), Some(item), None)))?;
         }
         self.unassigned().into_iter().try_for_each(|item| write(&line(None, Some(item), None)))
+    }
+
+    fn appendices(&self) -> Vec<Appendix<'_>> {
+        let line = |(rank, count): (&'static str, usize)| {
+            vec![Cell::Text(rank.into()), Cell::Number(count as f64)]
+        };
+        let lines = self.choices().into_iter().map(line).collect();
+        let choices = Appendix { title: "Choices", headings: &["choice", "count"], lines };
+        vec![choices, joint::quota_sheet(self), joint::closed_sheet(self)]
     }
 }
 

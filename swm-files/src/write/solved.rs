@@ -43,7 +43,12 @@ impl<'a, T: Number> Solved<'a, T> {
         );
         let shares = Shares::of_solution(input, solution);
         Self {
-            run: RunFacts { prices: solution.prices(), minimizes: input.minimizes, ..run },
+            run: RunFacts {
+                prices: solution.prices(),
+                phases: solution.phases(),
+                minimizes: input.minimizes,
+                ..run
+            },
             value: totals.0,
             found: Found::Allocation(shares),
         }
@@ -68,7 +73,7 @@ impl<'a, T: Number> Solved<'a, T> {
             RunFacts::new(&input.notes, "value", totals, outcome.termination(), outcome.elapsed());
         let partitions = Partitions { input, scheme: outcome.scheme() };
         Self {
-            run: RunFacts { prices: outcome.prices(), ..run },
+            run: RunFacts { prices: outcome.prices(), phases: outcome.phases(), ..run },
             value: totals.0,
             found: Found::Scheme(partitions),
         }
@@ -89,6 +94,7 @@ impl<'a, T: Number> Solved<'a, T> {
             solver: self.run.solver,
             seed: self.run.seed,
             minimizes: self.run.minimizes,
+            phases: self.run.phases,
             ..run
         };
         self

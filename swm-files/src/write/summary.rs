@@ -6,14 +6,15 @@ use swm_core::Number;
 use unicode_width::UnicodeWidthStr;
 
 use super::amount::Amount;
+use super::joint::shown_total;
 use super::partitions::Partitions;
 use super::run::{RunFacts, largest};
 use super::shares::Shares;
 use super::target::Sink;
-use crate::explain::range;
+use crate::explain::quota_range;
 use crate::names::Names;
 use crate::notes::Notes;
-use crate::text::{clipped, duration, grouped, printable, rounded};
+use crate::text::{clipped, duration, grouped, printable, rounded, share_of};
 
 const MOST_LINES: usize = 15;
 const NAME_WIDTH: usize = 24;
@@ -52,6 +53,7 @@ pub(super) fn allocation<T: Number>(
     out: &mut Sink,
 ) -> io::Result<()> {
     head(run, &shares.aim(), shares.spread(), out)?;
+    choices(shares, out)?;
     let (agents, items) = (shares.agents, shares.items);
     let shown = largest(agents.len(), MOST_LINES, |agent| shares.shown(agent).float);
     let lines = shown.into_iter().map(|agent| {
@@ -64,6 +66,7 @@ pub(super) fn allocation<T: Number>(
         writeln!(out, "\n{}", leftovers.join("\n"))?;
     }
     limits(shares, out)?;
+    quotas(shares, out)?;
     envy(shares, out)?;
     if let Some(prices) = run.prices.filter(|_| run.solver == "config-lp") {
         let shown = largest(prices.len(), MOST_LINES, |item| prices[item]).into_iter();
@@ -78,19 +81,39 @@ fn limits<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Result<()> {
     let (loads, count) = shares.tightest(MOST_LINES);
     let lines = loads.iter().map(|load| {
         let (agent, limit) = (name(shares.agents, load.agent), clipped(&load.name(), NAME_WIDTH));
-        [agent, limit, Amount::of(&load.total).to_string(), range(load.limit)]
+        [agent, limit, Amount::of(&load.total).to_string(), load.allowed()]
     });
     if count > 0 {
         table(headed(["agent", "limit", "total", "allowed"], lines), out)?;
     }
-    if count > MOST_LINES {
-        writeln!(
-            out,
-            "\nThese are the {MOST_LINES} tightest; --json lists all {}.",
-            grouped(count)
-        )?;
+    looser(count, out)
+}
+
+fn quotas<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Result<()> {
+    let (loads, count) = shares.tightest_quotas(MOST_LINES);
+    let lines = loads.iter().map(|load| {
+        [clipped(&load.name(), 2 * NAME_WIDTH), shown_total(load), quota_range(load.quota)]
+    });
+    if count > 0 {
+        table(headed(["quota", "total", "allowed"], lines), out)?;
     }
-    Ok(())
+    looser(count, out)
+}
+
+/// Says so if only the tightest of `count` rules were shown.
+fn looser(count: usize, out: &mut Sink) -> io::Result<()> {
+    if count <= MOST_LINES {
+        return Ok(());
+    }
+    writeln!(out, "\nThese are the {MOST_LINES} tightest; --json lists all {}.", grouped(count))
+}
+
+fn choices<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Result<()> {
+    let tally = shares.choices();
+    let all: usize = tally.iter().map(|&(_, count)| count).sum();
+    let lines =
+        tally.iter().map(|&(rank, count)| [rank.into(), grouped(count), share_of(count, all)]);
+    if all > 0 { table(headed(["choice", shares.choosers(), "share"], lines), out) } else { Ok(()) }
 }
 
 fn envy<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Result<()> {

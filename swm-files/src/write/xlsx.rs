@@ -4,22 +4,40 @@ use std::io::{self, Write};
 
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
-use super::sheet::{Cell, Sheet};
+use super::sheet::{Appendix, Cell, Sheet, Writer};
 use super::target::Sink;
 
 pub(super) fn write(sheet: &dyn Sheet, out: &mut Sink) -> io::Result<()> {
-    let (mut workbook, mut row) = (Workbook::new(), 0);
-    let page = workbook.add_worksheet();
-    sheet.lines(&mut |cells| {
+    let mut workbook = Workbook::new();
+    add_page(&mut workbook, "Result", |write| sheet.lines(write))?;
+    for Appendix { title, headings, lines } in sheet.appendices() {
+        let header = Vec::from_iter(headings.iter().map(|&heading| Cell::Text(heading.into())));
+        if !lines.is_empty() {
+            add_page(&mut workbook, title, |write| {
+                std::iter::once(&header).chain(&lines).try_for_each(|line| write(line))
+            })?;
+        }
+    }
+    out.write_all(&workbook.save_to_buffer().map_err(unwritable)?)
+}
+
+/// `fill` hands over the header, and then each line.
+fn add_page(
+    workbook: &mut Workbook,
+    title: &str,
+    fill: impl FnOnce(&mut Writer) -> io::Result<()>,
+) -> io::Result<()> {
+    let (page, mut row) = (workbook.add_worksheet(), 0);
+    fill(&mut |cells| {
         row += 1;
         line(page, row - 1, cells).map_err(unwritable)
     })?;
     page.set_row_format(0, &Format::new().set_bold())
         .and_then(|page| page.set_freeze_panes(1, 0))
-        .and_then(|page| page.set_name("Result"))
+        .and_then(|page| page.set_name(title))
         .map_err(unwritable)?
         .autofit();
-    out.write_all(&workbook.save_to_buffer().map_err(unwritable)?)
+    Ok(())
 }
 
 fn line(page: &mut Worksheet, row: u32, cells: &[Cell]) -> Result<(), XlsxError> {

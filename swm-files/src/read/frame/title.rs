@@ -75,7 +75,9 @@ pub(crate) fn check_stack(table: &CellTable, options: &Options) -> Result<()> {
     let named = options.columns.iter().map(|it| &it.1).chain(&options.ignored);
     let named: HashSet<_> =
         named.chain(options.meanings.iter().map(|it| &it.word)).map(|it| folded(it)).collect();
-    let is_meant = |text: &str| named.contains(&folded(text)) || role(text) == Some(Role::Group);
+    let is_meant = |text: &str| {
+        named.contains(&folded(text)) || matches!(role(text), Some(Role::Group | Role::Pool))
+    };
     let is_word = |it: &str| {
         !(it.is_empty() || is_datum(it) || is_missing(it) || is_unfinished(it) || is_meant(it))
     };

@@ -8,6 +8,7 @@ use crate::number;
 use crate::options::Word;
 use crate::read::json::node::{Kind, Node, Object};
 use crate::read::source::Source;
+use crate::text::{listed, quoted};
 
 pub(crate) struct Claims<'a> {
     root: Object<'a>,
@@ -27,10 +28,16 @@ pub(crate) struct Share<'a> {
     pub(crate) loads: Vec<(usize, Claim<'a>)>,
 }
 
+/// A claimed total of a quota, or of one item under it.
+pub(crate) struct QuotaTotal<'a> {
+    pub(crate) item: Option<usize>,
+    pub(crate) total: Claim<'a>,
+}
+
 impl<'a> Share<'a> {
     fn read(entry: &Object<'a>) -> Result<Self> {
         let mut loads = Vec::new();
-        for load in entry.optional("limits").map(Node::list).transpose()?.into_iter().flatten() {
+        for load in entry.list("limits")? {
             let load = load.object()?;
             let position = load.required("limit")?.whole()?;
             loads.extend(Claim::find(&load, "total")?.map(|total| (position, total)));
@@ -78,7 +85,7 @@ impl<'a> Claims<'a> {
     }
 
     pub(crate) fn is_optimal(&self) -> Result<bool> {
-        self.root.optional("optimal").map_or(Ok(false), Node::boolean)
+        self.root.is_set("optimal")
     }
 
     /// Refutes a result for another objective.
@@ -103,6 +110,48 @@ impl<'a> Claims<'a> {
         }
         let [truth, stated] = [positions, &stated].map(|list| names.cited(list, 10));
         Err(node.error(format_args!("\"{field}\" is [{truth}], not [{stated}]")).refuting())
+    }
+
+    /// Refutes the list `closed`, if there is one, unless it has just these `names`.
+    pub(crate) fn check_closed(&self, mut names: Vec<String>) -> Result<()> {
+        let Some(node) = self.root.optional("closed") else { return Ok(()) };
+        let mut stated = node.list()?.map(Node::string).collect::<Result<Vec<_>>>()?;
+        stated.sort_unstable();
+        names.sort_unstable();
+        if stated == names {
+            return Ok(());
+        }
+        let truth = listed(names.iter().map(|name| quoted(name)), 10);
+        let stated = listed(stated.iter().map(|name| quoted(name)), 10);
+        Err(node.error(format_args!("\"closed\" is [{truth}], not [{stated}]")).refuting())
+    }
+
+    /// The totals that are claimed of each quota, by its position among `count`.
+    pub(crate) fn quotas(
+        &self,
+        count: usize,
+        items: &Names,
+    ) -> Result<Vec<(usize, Vec<QuotaTotal<'a>>)>> {
+        let read = |line: Node<'a>| {
+            let (line, mut totals) = (line.object()?, Vec::new());
+            let position = line.required("quota")?.whole()?;
+            if position >= count {
+                return Err(line
+                    .node
+                    .error(format_args!("there is no quota {position}"))
+                    .refuting());
+            }
+            totals
+                .extend(Claim::find(&line, "total")?.map(|total| QuotaTotal { item: None, total }));
+            for entry in line.list("items")? {
+                let entry = entry.object()?;
+                let item = Some(refer(entry.required("item")?, items)?);
+                totals
+                    .extend(Claim::find(&entry, "total")?.map(|total| QuotaTotal { item, total }));
+            }
+            Ok((position, totals))
+        };
+        self.root.list("quotas")?.map(read).collect()
     }
 
     /// The allocation, and what is claimed of each agent.

@@ -2,6 +2,7 @@
 
 pub(crate) mod claims;
 pub(super) mod families;
+pub(super) mod joint;
 pub(super) mod node;
 pub(super) mod problem;
 mod syntax;

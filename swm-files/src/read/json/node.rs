@@ -230,6 +230,16 @@ impl<'a> Object<'a> {
         self.find(field).filter(|node| node.kind() != Kind::Null)
     }
 
+    /// Whether a field is there and true.
+    pub(crate) fn is_set(&self, field: &str) -> Result<bool> {
+        self.optional(field).map_or(Ok(false), Node::boolean)
+    }
+
+    /// The entries of a list that may be absent.
+    pub(crate) fn list(&self, field: &str) -> Result<impl Iterator<Item = Node<'a>> + use<'a>> {
+        Ok(self.optional(field).map(Node::list).transpose()?.into_iter().flatten())
+    }
+
     pub(crate) fn required(&self, field: &str) -> Result<Node<'a>> {
         self.find(field).ok_or_else(|| self.node.error(format_args!("\"{field}\" is missing")))
     }

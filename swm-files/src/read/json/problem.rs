@@ -3,6 +3,7 @@
 use swm_core::{Agent, Limit, Number, Objective, Problem};
 
 use super::families::Reader;
+use super::joint;
 use super::node::{Kind, Node, Object};
 use crate::error::Result;
 use crate::limits;
@@ -11,9 +12,18 @@ use crate::names::Names;
 use crate::notes::Notes;
 use crate::options::Word;
 
-pub(crate) const PROBLEM_FIELDS: &[&str] =
-    &["$schema", "version", "objective", "items", "limits", "valuations", "agents"];
-pub(crate) const ITEM_FIELDS: &[&str] = &["name", "minimum", "supply"];
+pub(crate) const PROBLEM_FIELDS: &[&str] = &[
+    "$schema",
+    "version",
+    "objective",
+    "items",
+    "limits",
+    "valuations",
+    "agents",
+    "quotas",
+    "together",
+];
+pub(crate) const ITEM_FIELDS: &[&str] = &["name", "minimum", "supply", "optional"];
 pub(crate) const LIMIT_FIELDS: &[&str] = &["name", "items", "sizes", "least", "most"];
 pub(crate) const AGENT_FIELDS: &[&str] = &[
     "name",
@@ -26,6 +36,7 @@ pub(crate) const AGENT_FIELDS: &[&str] = &[
     "costs",
     "limits",
     "entitlement",
+    "optional",
 ];
 
 /// An `objective` overrides the file's.
@@ -50,9 +61,11 @@ pub(crate) fn read<T: Number>(
         .with_objective(objective)
         .with_minimums(counts.iter().map(|count| count.minimum))
         .with_supplies(counts.iter().map(|count| count.supply))
+        .with_optional_items((0..counts.len()).filter(|&item| counts[item].is_optional))
         .with_agents(agents);
     let builder =
         shared_limits.into_iter().fold(builder, |builder, limit| builder.with_limit(limit));
+    let builder = joint::read(builder, &root, &names, &items)?;
     NamedProblem::built(builder.build(), names, items)
 }
 
@@ -61,10 +74,11 @@ pub(crate) fn read<T: Number>(
 struct Count {
     minimum: usize,
     supply: usize,
+    is_optional: bool,
 }
 
 fn read_items(node: Node) -> Result<(Names, Vec<Count>)> {
-    const DEFAULT: Count = Count { minimum: 0, supply: 1 };
+    const DEFAULT: Count = Count { minimum: 0, supply: 1, is_optional: false };
     match node.kind() {
         Kind::Number => {
             let count = node.check(limits::COUNT.of("items").check(node.whole()?))?;
@@ -79,7 +93,8 @@ fn read_items(node: Node) -> Result<(Names, Vec<Count>)> {
             let fields = item.object()?.allow(ITEM_FIELDS)?;
             let minimum = fields.optional("minimum").map_or(Ok(DEFAULT.minimum), Node::whole)?;
             let supply = fields.optional("supply").map_or(Ok(DEFAULT.supply), Node::whole)?;
-            (fields.required("name")?, Count { minimum, supply })
+            let is_optional = fields.is_set("optional")?;
+            (fields.required("name")?, Count { minimum, supply, is_optional })
         } else {
             (item, DEFAULT)
         };
@@ -131,6 +146,7 @@ fn with_rules<T: Number>(mut agent: Agent<T>, fields: &Object, items: &Names) ->
                 none if none.is_zero() => return Err(node.expected("a number above 0")),
                 entitlement => agent.with_entitlement(entitlement),
             },
+            "optional" if node.boolean()? => agent.optional(),
             _ => agent,
         };
     }
@@ -138,8 +154,7 @@ fn with_rules<T: Number>(mut agent: Agent<T>, fields: &Object, items: &Names) ->
 }
 
 fn read_limits<T: Number>(owner: &Object, items: &Names) -> Result<Vec<Limit<T>>> {
-    let Some(list) = owner.optional("limits") else { return Ok(Vec::new()) };
-    list.list()?.map(|node| read_limit(node, items)).collect()
+    owner.list("limits")?.map(|node| read_limit(node, items)).collect()
 }
 
 fn read_limit<T: Number>(node: Node, items: &Names) -> Result<Limit<T>> {
@@ -152,17 +167,19 @@ fn read_limit<T: Number>(node: Node, items: &Names) -> Result<Limit<T>> {
     if let Some(name) = fields.optional("name") {
         limit = limit.with_name(name.string()?);
     }
-    if let Some(least) = fields.optional("least") {
-        limit = limit.with_least(least.amount()?);
-    }
-    if let Some(most) = fields.optional("most") {
-        limit = limit.with_most(most.amount()?);
-    }
-    match (limit.least(), limit.most()) {
-        (None, None) => Err(node.error("a limit has \"least\", \"most\" or both")),
-        (Some(least), Some(most)) if least > most => {
-            Err(node.error(format_args!("the limit's least, {least}, is above its most, {most}")))
+    let [least, most] = read_ends(&fields, "limit")?;
+    Ok(most.into_iter().fold(least.into_iter().fold(limit, Limit::with_least), Limit::with_most))
+}
+
+/// The least and the most of a `rule`: a limit or a quota.
+pub(super) fn read_ends<T: Number>(fields: &Object, rule: &str) -> Result<[Option<T>; 2]> {
+    let end = |field| fields.optional(field).map(Node::amount::<T>).transpose();
+    let cause = match [end("least")?, end("most")?] {
+        [None, None] => format!("a {rule} has \"least\", \"most\" or both"),
+        [Some(least), Some(most)] if least > most => {
+            format!("the {rule}'s least, {least}, is above its most, {most}")
         }
-        _ => Ok(limit),
-    }
+        ends => return Ok(ends),
+    };
+    Err(fields.node.error(cause))
 }

@@ -1,6 +1,6 @@
 //! A matrix as lists of names: a (row, column) pair on each line, or a row's basket of columns.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::pattern::Pattern;
 use crate::error::{Result, error};
@@ -42,6 +42,10 @@ pub(super) fn baskets(table: &CellTable, options: &Options, notes: &mut Notes) -
     if has_title(rows) {
         notes.warn(format_args!("{} is left out as a title", rows[0].place()));
         rows = &rows[1..];
+    } else if options.header.is_none() && may_have_title(rows) {
+        let place = rows[0].place();
+        notes
+            .warn(format_args!("{place} is read as a basket; if it is a title, pass --header yes"));
     }
     let has_header = options.header.map_or_else(|| heads_baskets(rows, notes), Ok)?;
     let body = &rows[usize::from(has_header)..];
@@ -97,6 +101,23 @@ fn has_title(rows: &[CellRow]) -> bool {
         && second.line() - first.line() > third.line() - second.line()
         && !is_number(title)
         && below.all(|cell| cell.text() != title)
+}
+
+/// With no gap below it, a title shows only in that it is one name that is in no other basket, while
+/// most names recur or all other baskets are longer.
+fn may_have_title(rows: &[CellRow]) -> bool {
+    let [first, below @ ..] = rows else { return false };
+    let title = first.text(first.start());
+    let mut uses = HashMap::<_, usize>::default();
+    if first.filled() > 1 || below.len() < 2 || is_number(title) {
+        return false;
+    }
+    below
+        .iter()
+        .flat_map(|row| row.cells())
+        .for_each(|it| *uses.entry(it.text()).or_default() += 1);
+    let most_recur = 2 * uses.values().filter(|&&count| count > 1).count() >= uses.len();
+    !uses.contains_key(title) && (most_recur || below.iter().all(|row| row.filled() > 1))
 }
 
 pub(super) fn pairs(table: &CellTable, options: &Options, notes: &mut Notes) -> Result<Pattern> {

@@ -3,12 +3,11 @@
 use foldhash::{HashMap, HashSet};
 use swm_core::Number;
 
-use super::market::Market;
 use super::offers::Reader;
-use crate::error::{Result, error};
+use super::ranking::cost_of;
+use crate::error::Result;
 use crate::names::Names;
 use crate::notes::Notes;
-use crate::number;
 use crate::options::Options;
 use crate::read::cells::notation::is_missing;
 use crate::read::cells::{Cell, CellRow};
@@ -45,9 +44,9 @@ impl<'a, T: Number> Reader<'a, T> {
                 if let Some(name) = spellings.get(choice.name) {
                     let item = choice.cell.read(|_| self.market.items.intern(name))?;
                     if chosen.insert(item) {
-                        self.market.bidders[agent]
-                            .offers
-                            .push((item, numbers[choice.rank].clone()));
+                        let bidder = &mut self.market.bidders[agent];
+                        bidder.offers.push((item, numbers[choice.rank].clone()));
+                        bidder.ranks.push((item, choice.rank));
                     } else {
                         repeats.push(choice);
                     }
@@ -106,31 +105,6 @@ fn rank_numbers<T: Number>(count: usize, options: &Options, notes: &mut Notes) -
         ));
         Ok((1..=count).rev().map(whole).collect())
     }
-}
-
-/// The last of the `costs` holds for all later ranks.
-fn cost_of<T: Number>(rank: usize, costs: &[String]) -> Result<T> {
-    number::signed(&costs[rank.min(costs.len() - 1)])
-}
-
-/// Follows `--ranks` in a wide or a long table, whose cells are then ranks from 1.
-pub(super) fn price_ranks<T: Number>(market: &mut Market<T>, options: &Options) -> Result<()> {
-    let Some(costs) = &options.ranks else { return Ok(()) };
-    if !options.counts_costs() {
-        return Err(error!("--ranks applies to choices, or to cells that are ranks")
-            .advise("If they are, pass", "--minimize"));
-    }
-    for (agent, bidder) in market.bidders.iter_mut().enumerate() {
-        for (item, number) in &mut bidder.offers {
-            let rank = number.to_float();
-            if rank < 1.0 || rank.fract() != 0.0 {
-                let (agent, item) = (market.agents.mention(agent), market.items.mention(*item));
-                return Err(error!("--ranks takes ranks from 1, but {agent} gives {item} {rank}"));
-            }
-            *number = cost_of(rank as usize - 1, costs)?;
-        }
-    }
-    Ok(())
 }
 
 /// The item for each of the `names`. Those that differ only in case or spacing are one, spelled as

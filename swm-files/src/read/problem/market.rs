@@ -2,21 +2,28 @@
 
 use swm_core::Number;
 
+use super::groups::Groups;
 use crate::error::{Error, Result, error};
 use crate::names::{Names, nearest};
-use crate::options::Role;
+use crate::options::{Range, Role};
 use crate::read::cells::Cell;
-use crate::read::cells::notation::{Notation, is_missing};
+use crate::read::cells::notation::{Notation, is_missing, truth};
 use crate::read::words;
+use crate::text::quoted;
 
 pub(super) struct Market<T> {
     pub(super) agents: Names,
     pub(super) items: Names,
-    pub(super) groups: Names,
     pub(super) bidders: Vec<Bidder<T>>,
     pub(super) goods: Vec<Good<T>>,
-    /// The items of each group.
-    pub(super) members: Vec<Vec<usize>>,
+    pub(super) item_groups: Groups,
+    pub(super) agent_groups: Groups,
+    pub(super) pools: Groups,
+    /// The pairs in each pool, if a file of pools was read.
+    pub(super) pool_counts: Vec<Count>,
+    /// Lists of agents that get the same items, and of those that share none.
+    pub(super) together: Vec<Vec<usize>>,
+    pub(super) apart: Vec<Vec<usize>>,
     /// The main table's headings over its agents and its items. Either may be empty.
     pub(super) headings: [String; 2],
     /// Whether the main table has only the names that its rows mention.
@@ -30,10 +37,21 @@ pub(super) struct Count {
     pub(super) most: Option<usize>,
 }
 
+impl Count {
+    /// Fills its gaps from an option, whose end gives way to the other end that is stated here.
+    pub(super) fn within(self, range: Option<Range>) -> Range {
+        let range = range.unwrap_or_default();
+        let least = self.least.unwrap_or(range.least.min(self.most.unwrap_or(usize::MAX)));
+        Range { least, most: self.most.or(range.most.map(|most| most.max(least))) }
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Bidder<T> {
     /// The cells' numbers, of either sign.
     pub(super) offers: Vec<(usize, T)>,
+    /// Each offer's rank from 0, if the cells are ranks.
+    pub(super) ranks: Vec<(usize, usize)>,
     /// The sizes that items have for this agent alone.
     pub(super) sizes: Vec<(usize, T)>,
     pub(super) forbidden: Vec<usize>,
@@ -42,30 +60,46 @@ pub(super) struct Bidder<T> {
     pub(super) budget: Option<T>,
     pub(super) room: Option<T>,
     pub(super) entitlement: Option<T>,
+    pub(super) is_optional: Option<bool>,
 }
 
 #[derive(Clone)]
 pub(super) struct Good<T> {
     pub(super) count: Count,
     pub(super) size: Option<T>,
+    pub(super) is_optional: Option<bool>,
 }
 
 impl<T: Number> Market<T> {
     pub(super) fn new(agents: Names, items: Names) -> Self {
-        let (groups, (bidders, goods, members)) = (Names::new("group"), Default::default());
-        let (headings, may_omit_names) = Default::default();
-        let mut market =
-            Self { agents, items, groups, bidders, goods, members, headings, may_omit_names };
+        let mut market = Self {
+            agents,
+            items,
+            bidders: Vec::new(),
+            goods: Vec::new(),
+            item_groups: Groups::new("group"),
+            agent_groups: Groups::new("group"),
+            pools: Groups::new("pool"),
+            pool_counts: Vec::new(),
+            together: Vec::new(),
+            apart: Vec::new(),
+            headings: Default::default(),
+            may_omit_names: false,
+        };
         market.grow();
         market
     }
 
-    /// The names of the agents or of the items, and then the others.
+    /// The names of the agents, the items or the pools, and then those they may be confused with.
     pub(super) fn names(&self, whom: Role) -> [&Names; 2] {
-        if whom == Role::Agent { [&self.agents, &self.items] } else { [&self.items, &self.agents] }
+        match whom {
+            Role::Agent => [&self.agents, &self.items],
+            Role::Pool => [&self.pools.names, &self.items],
+            _ => [&self.items, &self.agents],
+        }
     }
 
-    /// The position of an agent or an item that must exist.
+    /// The position of an agent, an item or a pool that must exist.
     pub(super) fn find(&self, whom: Role, name: &str) -> Result<usize> {
         let [own, other] = self.names(whom);
         own.require(name).map_err(|error| match (other.find(name), nearest(name, own.given())) {
@@ -94,9 +128,10 @@ impl<T: Number> Market<T> {
     /// Makes room for the names that were added.
     pub(super) fn grow(&mut self) {
         self.bidders.resize_with(self.agents.len(), || {
-            let (offers, sizes, forbidden, required, count) = Default::default();
+            let (offers, ranks, sizes, forbidden, required, count) = Default::default();
             Bidder {
                 offers,
+                ranks,
                 sizes,
                 forbidden,
                 required,
@@ -104,12 +139,17 @@ impl<T: Number> Market<T> {
                 budget: None,
                 room: None,
                 entitlement: None,
+                is_optional: None,
             }
         });
-        self.goods.resize_with(self.items.len(), || Good { count: Count::default(), size: None });
+        self.goods.resize_with(self.items.len(), || Good {
+            count: Count::default(),
+            size: None,
+            is_optional: None,
+        });
     }
 
-    /// Reads one of an agent's numbers, which may be repeated but not changed.
+    /// Reads one of an agent's numbers, which may be repeated but not changed, or some of its groups.
     pub(super) fn describe_agent(
         &mut self,
         agent: usize,
@@ -122,6 +162,8 @@ impl<T: Number> Market<T> {
             _ if is_missing(cell.text()) => true,
             Role::Capacity => keep(&mut bidder.count.most, notation.whole(cell)?),
             Role::Minimum => keep(&mut bidder.count.least, notation.whole(cell)?),
+            Role::Group => self.agent_groups.enrol(agent, cell).map(|()| true)?,
+            Role::Optional => keep(&mut bidder.is_optional, yes_or_no(cell)?),
             Role::Budget => keep(&mut bidder.budget, notation.amount(cell)?),
             Role::Room => keep(&mut bidder.room, notation.amount(cell)?),
             _ => match notation.amount::<T>(cell)? {
@@ -148,18 +190,33 @@ impl<T: Number> Market<T> {
             Role::Supply => keep(&mut good.count.most, notation.whole(cell)?),
             Role::Minimum => keep(&mut good.count.least, notation.whole(cell)?),
             Role::Size => keep(&mut good.size, notation.amount(cell)?),
-            _ => {
-                let names = cell.text().split([';', '|', '\n']).map(str::trim);
-                for name in names.filter(|name| !name.is_empty()) {
-                    let group = cell.read(|_| self.groups.intern(name))?;
-                    self.members.resize_with(self.groups.len(), Vec::new);
-                    self.members[group].push(item);
-                }
-                true
-            }
+            Role::Optional => keep(&mut good.is_optional, yes_or_no(cell)?),
+            Role::Pool => self.pools.enrol(item, cell).map(|()| true)?,
+            _ => self.item_groups.enrol(item, cell).map(|()| true)?,
         };
         if is_kept { Ok(()) } else { Err(changed(cell, self.items.mention(item), role)) }
     }
+
+    /// Reads a pool's minimum or its capacity.
+    pub(super) fn describe_pool(
+        &mut self,
+        pool: usize,
+        role: Role,
+        cell: Cell,
+        notation: &Notation,
+    ) -> Result<()> {
+        self.pool_counts.resize(self.pools.names.len(), Count::default());
+        let count = &mut self.pool_counts[pool];
+        let end = if role == Role::Minimum { &mut count.least } else { &mut count.most };
+        let is_kept = is_missing(cell.text()) || keep(end, notation.whole(cell)?);
+        if is_kept { Ok(()) } else { Err(changed(cell, self.pools.names.mention(pool), role)) }
+    }
+}
+
+fn yes_or_no(cell: Cell) -> Result<bool> {
+    cell.read(|text| {
+        truth(text).ok_or_else(|| error!("expected yes or no, found {}", quoted(text)))
+    })
 }
 
 /// Says whether `slot` was empty or held the same.
@@ -170,5 +227,8 @@ fn keep<N: PartialEq>(slot: &mut Option<N>, number: N) -> bool {
 }
 
 fn changed(cell: Cell, who: String, role: Role) -> Error {
-    cell.blame(error!("{who} has another {role} already"))
+    cell.blame(match role {
+        Role::Optional => error!("{who} is said both to be optional and not to be"),
+        _ => error!("{who} has another {role} already"),
+    })
 }

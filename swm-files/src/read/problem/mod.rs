@@ -1,8 +1,11 @@
 //! A welfare problem with its names, from JSON or a table.
 
 mod choices;
+mod groups;
+mod joint;
 mod market;
 mod offers;
+mod ranking;
 mod rules;
 mod sides;
 
@@ -85,8 +88,10 @@ fn from_table<T: Number>(
     let open = |input: &Option<Input>| Side::open(input.as_ref(), options);
     let roster = |input: &Option<Input>| Side::open_roster(input.as_ref(), options);
     let (mut agents, mut items) = (roster(&options.agents)?, roster(&options.items)?);
-    let mut rest = options.clone();
-    for (whom, side) in [(Role::Agent, &mut agents), (Role::Item, &mut items)] {
+    let (mut pools, mut rest) = (open(&options.pools)?, options.clone());
+    for (whom, side) in
+        [(Role::Agent, &mut agents), (Role::Item, &mut items), (Role::Pool, &mut pools)]
+    {
         side.iter_mut().for_each(|side| side.claim(whom, options, &table, &mut rest));
     }
     let gives = |side: &Option<Side>, role| side.as_ref().is_some_and(|side| side.gives(role));
@@ -110,6 +115,16 @@ fn from_table<T: Number>(
         side.map_or(Ok(()), |side| {
             side.describe(whom, &mut market, options.fill.is_some(), notes)
         })?;
+    }
+    if let Some(side) = pools {
+        joint::require_pools(&market)?;
+        side.describe(Role::Pool, &mut market, false, notes)?;
+    }
+    if let Some(side) = open(&options.together)? {
+        market.together = side.parties("together", &market, notes)?;
+    }
+    if let Some(side) = open(&options.apart)? {
+        market.apart = side.parties("apart", &market, notes)?;
     }
     if let Some(side) = open(&options.forbidden)? {
         side.pair(

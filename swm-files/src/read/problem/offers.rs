@@ -1,10 +1,10 @@
 //! Reads a table's cells by their roles.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use swm_core::Number;
 
-use super::choices::price_ranks;
 use super::market::Market;
+use super::ranking;
 use crate::error::{Result, error};
 use crate::names::Names;
 use crate::notes::Notes;
@@ -28,7 +28,7 @@ pub(super) fn read<T: Number>(
         _ => reader.read_wide()?,
     }
     if roles.layout != Layout::Choices {
-        price_ranks(&mut reader.market, options)?;
+        ranking::read(&mut reader.market, options)?;
     }
     reader.note_roles(notes);
     for meaning in options.meanings.iter().filter(|meaning| !reader.met.contains(&*meaning.word)) {
@@ -50,6 +50,10 @@ pub(super) struct Reader<'a, T> {
     is_known: Vec<bool>,
     /// The words of `--map` that a cell had.
     pub(super) met: HashSet<&'a str>,
+    /// The ranks among those words.
+    ranks: HashMap<&'a str, usize>,
+    /// Whether a column of groups is of the agents, and not of the items.
+    groups_agents: bool,
 }
 
 impl<'a, T: Number> Reader<'a, T> {
@@ -64,11 +68,10 @@ impl<'a, T: Number> Reader<'a, T> {
             (listing[column], is_amount[column]) = (Some(position), roles.layout == Layout::Wide);
         }
         for &(role, column) in &roles.columns {
-            is_amount[column] =
-                !matches!(role, Role::Agent | Role::Item | Role::Conflict | Role::Group);
+            is_amount[column] = role.is_numeric();
         }
         let described =
-            roles.rows.iter().filter(|entry| entry.0 != Role::Group).map(|entry| &entry.1);
+            roles.rows.iter().filter(|entry| entry.0.is_numeric()).map(|entry| &entry.1);
         let cells = frame.body.iter().chain(described).flat_map(|row| row.cells());
         let entries =
             Entries::new(options, cells.filter(|cell| is_amount.get(cell.column()) == Some(&true)));
@@ -94,7 +97,14 @@ impl<'a, T: Number> Reader<'a, T> {
         if roles.layout == Layout::Wide && frame.top.table().is_transposed() {
             market.headings.reverse();
         }
-        Ok(Self { roles, entries, market, listing, is_known, met: HashSet::default() })
+        let (met, ranks) = (HashSet::default(), ranking::mapped_ranks(options));
+        let groups_agents =
+            options.mix.is_some() && (roles.layout != Layout::Long || options.per_group.is_none());
+        Ok(Self { roles, entries, market, listing, is_known, met, ranks, groups_agents })
+    }
+
+    fn is_of_agents(&self, role: Role) -> bool {
+        role.is_of_agents() || role == Role::Group && self.groups_agents
     }
 
     /// Refuses a row that ends before the column `last`, or has a cell under no heading.
@@ -126,8 +136,8 @@ impl<'a, T: Number> Reader<'a, T> {
     }
 
     pub(super) fn read_terms(&mut self, agent: usize, row: CellRow) -> Result<()> {
-        for &(role, column) in self.roles.columns.iter().filter(|entry| entry.0.is_of_agents()) {
-            if let Some(cell) = row.get(column) {
+        for &(role, column) in &self.roles.columns {
+            if let Some(cell) = row.get(column).filter(|_| self.is_of_agents(role)) {
                 self.market.describe_agent(agent, role, cell, &self.entries.notation)?;
             }
         }
@@ -139,6 +149,8 @@ impl<'a, T: Number> Reader<'a, T> {
     fn offer(&mut self, agent: usize, item: usize, cell: Cell) -> Result<bool> {
         if let Some(meaning) = self.entries.meaning(cell.text()) {
             self.met.insert(&meaning.word);
+            let rank = self.ranks.get(&*meaning.word);
+            self.market.bidders[agent].ranks.extend(rank.map(|&rank| (item, rank)));
         }
         let bidder = &mut self.market.bidders[agent];
         match self.entries.read(cell)? {
@@ -178,17 +190,13 @@ impl<'a, T: Number> Reader<'a, T> {
         let [items, values] =
             [Role::Item, Role::Value].map(|role| roles.column(role).unwrap_or_default());
         let mut offers = Vec::with_capacity(body.len());
+        let mut of_offers = roles.columns.clone();
+        of_offers.retain(|entry| entry.0 != Role::Agent && !self.is_of_agents(entry.0));
         for (position, &row) in body.iter().enumerate() {
             self.check_shape(row, Some(items.max(values)))?;
             let agent = self.agent(position, Names::intern)?;
             self.read_terms(agent, row)?;
-            let is_of_offer =
-                |entry: &&(Role, usize)| entry.0 != Role::Agent && !entry.0.is_of_agents();
-            let cells = roles
-                .columns
-                .iter()
-                .filter(is_of_offer)
-                .filter_map(|&(role, at)| Some((role, row.get(at)?)));
+            let cells = of_offers.iter().filter_map(|&(role, at)| Some((role, row.get(at)?)));
             // A row may state an agent's terms alone.
             if cells.clone().next().is_none() {
                 continue;

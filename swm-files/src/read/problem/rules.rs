@@ -1,20 +1,20 @@
 //! From all that was read, and the options, to a problem.
 
-use foldhash::HashMap;
-use swm_core::{Agent, Limit, Number, Problem};
+use swm_core::{Agent, Allocation, Limit, Number, Problem};
 
-use super::market::{Bidder, Count, Market};
+use super::joint;
+use super::market::{Bidder, Market};
 use crate::error::{Result, error};
 use crate::named::NamedProblem;
 use crate::names::Names;
 use crate::notes::Notes;
-use crate::options::{Curve, Layout, Options, Range};
+use crate::options::{Curve, Layout, Options, Range, Role};
+use crate::ranks::Ranks;
 use crate::scores::Scores;
-use crate::text::quoted;
 use crate::{limits, number};
 
 pub(super) fn build<T: Number>(
-    market: Market<T>,
+    mut market: Market<T>,
     options: &Options,
     notes: &mut Notes,
 ) -> Result<NamedProblem<T>> {
@@ -30,19 +30,38 @@ pub(super) fn build<T: Number>(
     let terms = Terms::new(&market, options, per_agent, minimizes, notes)?;
     let is_yes_or_no =
         !minimizes && !are_choices && options.meanings.is_empty() && is_yes_or_no(&market);
+    let builder = joint::add(Problem::builder(market.items.len()), &market, options, notes)?;
+    let ranks = Ranks::new(market.bidders.iter_mut().map(|it| std::mem::take(&mut it.ranks)));
     let Market { agents: names, items, bidders, goods, .. } = market;
     let agent = |(position, bidder)| {
         terms.agent(bidder, &items).map_err(|error| error.at(names.mention(position)))
     };
     let agents = bidders.into_iter().enumerate().map(agent).collect::<Result<Vec<_>>>()?;
-    let counts = goods.iter().map(|good| match resolve(good.count, options.per_item) {
-        (least, None) if options.per_item.is_some() => (least, least.max(agents.len())),
-        (least, most) => (least, most.unwrap_or(1)),
+    let counts = goods.iter().map(|good| match good.count.within(options.per_item) {
+        Range { least, most: None } if options.per_item.is_some() => {
+            (least, least.max(agents.len()))
+        }
+        Range { least, most } => (least, most.unwrap_or(1)),
     });
     let (minimums, supplies): (Vec<usize>, Vec<usize>) = counts.unzip();
-    let is_compelled = minimums.iter().any(|&least| least > 0)
-        || agents.iter().any(|agent| agent.minimum() > 0 || !agent.required().is_empty())
-        || options.per_group.is_some_and(|range| range.least > 0);
+    let builder = builder
+        .with_objective(options.objective.unwrap_or_default())
+        .with_minimums(minimums)
+        .with_supplies(supplies)
+        .with_agents(agents);
+    let builder = groups.into_iter().fold(builder, |builder, limit| builder.with_limit(limit));
+    let named = NamedProblem::built(builder.build(), names, items)?;
+    // Only rules make anyone take anything at a cost, so the empty allocation must break one.
+    let nothing = Allocation::new(vec![Vec::new(); named.agents.len()]);
+    let is_compelled = (minimizes || is_yes_or_no) && named.problem.values(&nothing).is_err();
+    if minimizes && !is_compelled && !options.optional.is_empty() {
+        return Err(error!(
+            "--optional lets everyone go without, so the least cost is that of nothing"
+        )
+        .hint(
+            "Keep a minimum on the side that is not optional, or give values in place of costs",
+        ));
+    }
     if minimizes && !is_compelled {
         return Err(error!(
             "no minimum makes anyone take anything, so the least cost is that of nothing"
@@ -56,13 +75,7 @@ pub(super) fn build<T: Number>(
             "--map 0=forbid",
         );
     }
-    let builder = Problem::builder(items.len())
-        .with_objective(options.objective.unwrap_or_default())
-        .with_minimums(minimums)
-        .with_supplies(supplies)
-        .with_agents(agents);
-    let builder = groups.into_iter().fold(builder, |builder, limit| builder.with_limit(limit));
-    Ok(NamedProblem { minimizes, ..NamedProblem::built(builder.build(), names, items)? })
+    Ok(NamedProblem { minimizes, ranks, ..named })
 }
 
 /// Whether the cells are 0 and 1, with both among them.
@@ -72,68 +85,34 @@ fn is_yes_or_no<T: Number>(market: &Market<T>) -> bool {
         && [0.0, 1.0].iter().all(|&bit| values().any(|it| it == bit))
 }
 
-/// The least and the most. An option's end gives way to the other end that a file states.
-fn resolve(stated: Count, range: Option<Range>) -> (usize, Option<usize>) {
-    let range = range.unwrap_or_default();
-    let least = stated.least.unwrap_or(range.least.min(stated.most.unwrap_or(usize::MAX)));
-    (least, stated.most.or(range.most.map(|most| most.max(least))))
-}
-
 fn groups<T: Number>(
     market: &Market<T>,
     range: Option<Range>,
     notes: &mut Notes,
 ) -> Result<Vec<Limit<T>>> {
     let Some(range) = range else {
-        if !market.members.is_empty() {
+        if !market.item_groups.is_empty() {
             notes.warn("the items' groups have no effect without --per-group");
         }
         return Ok(Vec::new());
     };
-    if market.members.is_empty() {
+    if market.item_groups.is_empty() {
         return Err(error!("--per-group needs the items' groups")
             .hint("Give them in a column \"group\" of --items FILE"));
     }
     notes.role(format_args!("items of one group for an agent: {range}"));
-    doubt_lists(&market.groups, notes);
-    let limit = |(name, members): (&str, &Vec<usize>)| {
-        let mut members = members.clone();
-        members.sort_unstable();
-        members.dedup();
-        let limit = Limit::of_items(members).with_name(name);
-        let limit = range
-            .most
-            .into_iter()
-            .fold(limit, |limit, most| limit.with_most(T::from_finite(most as f64)));
-        if range.least > 0 || range.most.is_none() {
-            limit.with_least(T::from_finite(range.least as f64))
-        } else {
-            limit
-        }
+    market.item_groups.doubt(notes);
+    let limit = |(name, members)| {
+        let ([least, most], limit) = (range.ends(), Limit::of_items(members).with_name(name));
+        most.into_iter().fold(least.into_iter().fold(limit, Limit::with_least), Limit::with_most)
     };
-    Ok(market.groups.given().zip(&market.members).map(limit).collect())
-}
-
-/// Warns of a group such as `Mon, Wed` that has a part in common with another.
-fn doubt_lists(groups: &Names, notes: &mut Notes) {
-    let mut first_with = HashMap::default();
-    for name in groups.given() {
-        let parts = name.split([',', '/', '+', '&']).flat_map(|part| part.split(" and "));
-        for part in parts.map(str::trim).filter(|part| !part.is_empty()) {
-            let other = *first_with.entry(part).or_insert(name);
-            if other != name {
-                let [other, name, part] = [other, name, part].map(quoted);
-                return notes.warn(format_args!(
-                    "{other} and {name} are read as two groups, though both have {part}; if a cell lists groups, put \";\" between them"
-                ));
-            }
-        }
-    }
+    Ok(market.item_groups.iter().map(limit).collect())
 }
 
 /// What holds for every agent.
 struct Terms<T: Number> {
     per_agent: Option<Range>,
+    are_optional: bool,
     minimizes: bool,
     fill: Option<T>,
     curve: Option<Curve>,
@@ -179,7 +158,17 @@ impl<T: Number> Terms<T> {
             sizes.iter().enumerate().filter_map(|(item, size)| Some((item, size.clone()?))),
         );
         let are_all_sized = sizes.iter().all(Option::is_some);
-        Ok(Self { per_agent, minimizes, fill, curve: options.curve, sizes, are_all_sized, room })
+        let are_optional = options.optional.contains(&Role::Agent);
+        Ok(Self {
+            per_agent,
+            are_optional,
+            minimizes,
+            fill,
+            curve: options.curve,
+            sizes,
+            are_all_sized,
+            room,
+        })
     }
 
     fn agent(&self, mut bidder: Bidder<T>, items: &Names) -> Result<Agent<T>> {
@@ -210,7 +199,7 @@ impl<T: Number> Terms<T> {
             Curve::Log1p => swm_valuations::Curve::Log1p,
         });
         let scores = Scores::new(items.len()).minimizing(self.minimizes).with_curve(curve);
-        let (least, most) = resolve(bidder.count, self.per_agent);
+        let Range { least, most } = bidder.count.within(self.per_agent);
         let mut agent = scores
             .with_budget(bidder.budget)
             .open_agent(offers)?
@@ -220,6 +209,9 @@ impl<T: Number> Terms<T> {
         agent = most.into_iter().fold(agent, Agent::with_capacity);
         agent = allowed.into_iter().fold(agent, Agent::with_allowed);
         agent = bidder.entitlement.into_iter().fold(agent, Agent::with_entitlement);
+        if bidder.is_optional.unwrap_or(self.are_optional) {
+            agent = agent.optional();
+        }
         let Some(room) = bidder.room else { return Ok(agent) };
         let limit = self.sizes(&agent, bidder.sizes, items)?;
         Ok(agent.with_limit(limit.with_name("room").with_most(room)))

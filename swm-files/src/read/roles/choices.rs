@@ -12,7 +12,7 @@ use crate::text::listed;
 
 pub(super) fn decide<'a>(mut survey: Survey<'a>, doubts: &mut Doubts) -> Result<Roles<'a>> {
     doubts.notes.fact("choices");
-    survey.refuse(&[Role::Conflict, Role::Supply, Role::Size, Role::Group], "choices")?;
+    survey.refuse_terms_of_items("choices")?;
     if survey.options.meanings.iter().any(|meaning| meaning.number.is_some()) {
         return Err(error!(
             "among choices, --map takes only WORD=forbid, for a word that is no item"
@@ -22,6 +22,7 @@ pub(super) fn decide<'a>(mut survey: Survey<'a>, doubts: &mut Doubts) -> Result<
         survey.column(Role::Agent).is_none() && survey.options.labels != Some(false);
     let agent = is_unconfirmed.then(|| survey.take_next(Role::Agent)).flatten();
     survey.take_headed(&[Role::Minimum], doubts.notes)?;
+    survey.take_agent_groups(doubts.notes)?;
     if survey.beside.sizes {
         survey.take_headed(&[Role::Room], doubts.notes)?;
     }

@@ -87,10 +87,11 @@ fn take_terms(survey: &mut Survey, needed: usize, doubts: &mut Doubts) -> Result
         (has(Role::Size) || survey.beside.sizes) && (has(Role::Room) || survey.beside.rooms);
     let is_meant = |role: &Role| match role {
         Role::Size | Role::Room => is_sized,
-        Role::Group => survey.options.per_group.is_some(),
+        Role::Group => survey.options.per_group.or(survey.options.mix).is_some(),
+        Role::Pool => survey.options.bounds_pools(),
         _ => true,
     };
-    let roles: Vec<Role> = OF_OFFERS.into_iter().filter(is_meant).collect();
+    let roles: Vec<Role> = OF_OFFERS.into_iter().chain([Role::Pool]).filter(is_meant).collect();
     if survey.free.len() >= needed + survey.headed(&roles).len() {
         survey.take_headed(&roles, doubts.notes)?;
     }

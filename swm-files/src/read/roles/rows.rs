@@ -55,6 +55,7 @@ pub(super) fn decide(survey: &mut Survey, doubts: &mut Doubts) -> Result<bool> {
             Role::Minimum if is_upright => role,
             Role::Size if has_rooms => role,
             Role::Group if survey.options.per_group.is_some() => role,
+            Role::Pool if survey.options.bounds_pools() => role,
             Role::Budget | Role::Capacity | Role::Entitlement if !is_upright && !is_turned => {
                 // Budget is also a firm, whose bids are like its rivals'.
                 let is_firm = role == Role::Budget

@@ -105,8 +105,13 @@ impl<'a> Survey<'a> {
         if role != Role::Choice && self.column(role).is_some() {
             return Err(error!("it is given twice").at(option));
         }
+        if role == Role::Optional {
+            return Err(
+                error!("no column of --agents or --items is headed {}", quoted(heading)).at(option)
+            );
+        }
         let column = find_column(top, is_header, heading)?;
-        let is_of_items = matches!(role, Role::Supply | Role::Size | Role::Group);
+        let is_of_items = matches!(role, Role::Supply | Role::Size | Role::Group | Role::Pool);
         let may_be_row = is_of_items && heading.parse::<usize>().is_err()
             || column.is_none() && (is_of_items || role == Role::Minimum);
         // A row of needs is both the least and the most.
@@ -222,6 +227,17 @@ impl<'a> Survey<'a> {
             }
             None => Ok(()),
         }
+    }
+
+    /// Refuses what describes items or pairs, in a `layout` that has a row for each agent.
+    pub(super) fn refuse_terms_of_items(&self, layout: &str) -> Result<()> {
+        self.refuse(&[Role::Conflict, Role::Supply, Role::Size, Role::Pool], layout)?;
+        if self.options.mix.is_some() { Ok(()) } else { self.refuse(&[Role::Group], layout) }
+    }
+
+    /// Takes a column of the agents' groups, if `--mix` calls for them.
+    pub(super) fn take_agent_groups(&mut self, notes: &mut Notes) -> Result<()> {
+        self.take_headed(self.options.mix.map(|_| Role::Group).as_slice(), notes)
     }
 
     pub(super) fn into_roles(self, layout: Layout, listed: Vec<usize>) -> Roles<'a> {

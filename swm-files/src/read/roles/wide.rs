@@ -10,13 +10,14 @@ use crate::read::frame::margins::Block;
 
 pub(super) fn decide<'a>(mut survey: Survey<'a>, doubts: &mut Doubts) -> Result<Roles<'a>> {
     doubts.notes.fact("wide layout");
-    survey.refuse(&[Role::Conflict, Role::Supply, Role::Size, Role::Group], "a wide table")?;
+    survey.refuse_terms_of_items("a wide table")?;
     let is_named = survey.column(Role::Agent).is_some() || survey.options.labels.is_some();
     if survey.options.labels != Some(false) {
         survey.take_next(Role::Agent);
     }
     rows::check_quantities(&survey, doubts)?;
     survey.take_headed(&[Role::Minimum, Role::Entitlement], doubts.notes)?;
+    survey.take_agent_groups(doubts.notes)?;
     let is_turned = rows::decide(&mut survey, doubts)?;
     let (header, label) = (survey.frame.header, survey.column(Role::Agent));
     let (rows, columns) =

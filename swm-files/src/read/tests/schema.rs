@@ -8,6 +8,7 @@ use super::in_repository;
 use crate::read::json::families::Reader;
 use crate::read::json::families::amounts::CURVES;
 use crate::read::json::families::structures::BUNDLE_FIELDS;
+use crate::read::json::joint::QUOTA_FIELDS;
 use crate::read::json::problem::{AGENT_FIELDS, ITEM_FIELDS, LIMIT_FIELDS, PROBLEM_FIELDS};
 
 fn schema() -> Value {
@@ -30,6 +31,7 @@ fn the_schema_lists_the_readers_fields() {
     assert_fields(&schema, PROBLEM_FIELDS);
     assert_fields(&definitions["item"], ITEM_FIELDS);
     assert_fields(&definitions["limit"], LIMIT_FIELDS);
+    assert_fields(&definitions["quota"], QUOTA_FIELDS);
     assert_fields(&definitions["agent"], AGENT_FIELDS);
     assert_fields(&definitions["table"]["properties"]["bundles"]["items"], BUNDLE_FIELDS);
     let curves = &definitions["curve"]["oneOf"];

@@ -1,13 +1,14 @@
-//! What each agent gets, how full its limits are, and whom it envies.
+//! What each agent gets, how full the limits and quotas are, and whom it envies.
 
 use std::io::{self, Write};
 
 use swm_core::Number;
 
 use super::html::{MOST_LINES, bar, escaped, open_list};
-use crate::explain::range;
-use crate::text::{clipped, grouped};
+use crate::explain::quota_range;
+use crate::text::{clipped, grouped, share_of};
 use crate::write::amount::Amount;
+use crate::write::joint::shown_total;
 use crate::write::run::largest;
 use crate::write::shares::Shares;
 use crate::write::target::Sink;
@@ -59,8 +60,43 @@ pub(super) fn limits<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Resul
             escaped(&shares.agents.short(load.agent, 40)),
             escaped(&clipped(&load.name(), 40)),
             bar(&total.to_string(), total.float, most.unwrap_or(total.float), "gauge"),
-            range(load.limit),
+            load.allowed(),
         )?;
+    }
+    writeln!(out, "{END_OF_LIST}")
+}
+
+pub(super) fn quotas<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Result<()> {
+    let (loads, count) = shares.tightest_quotas(MOST_LINES);
+    if loads.is_empty() {
+        return Ok(());
+    }
+    let header = "<th>quota<th class=number>total<th><th>allowed";
+    open_list("How full each quota is", count, "tightest", header, out)?;
+    for load in loads {
+        let (total, most) = (load.total.to_float(), load.quota.most().map(Number::to_float));
+        writeln!(
+            out,
+            "<tr><td>{}{}<td>{}",
+            escaped(&clipped(&load.name(), 60)),
+            bar(&shown_total(&load), total, most.unwrap_or(total), "gauge"),
+            quota_range(load.quota),
+        )?;
+    }
+    writeln!(out, "{END_OF_LIST}")
+}
+
+pub(super) fn choices<T: Number>(shares: &Shares<T>, out: &mut Sink) -> io::Result<()> {
+    let tally = shares.choices();
+    let all: usize = tally.iter().map(|&(_, count)| count).sum();
+    if all == 0 {
+        return Ok(());
+    }
+    let header = format!("<th>choice<th class=number>{}<th><th>share", shares.choosers());
+    open_list("How many got each choice", tally.len(), "first", &header, out)?;
+    for (rank, count) in tally {
+        let bar = bar(&grouped(count), count as f64, all as f64, "");
+        writeln!(out, "<tr><td>{rank}{bar}<td>{}", share_of(count, all))?;
     }
     writeln!(out, "{END_OF_LIST}")
 }

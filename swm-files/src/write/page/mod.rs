@@ -23,6 +23,7 @@ pub(super) fn allocation<T: Number>(
 ) -> io::Result<()> {
     html::head(run, &shares.aim(), shares.spread(), out)?;
     agents::leftovers(shares, out)?;
+    agents::choices(shares, out)?;
     progress(run, out)?;
     writeln!(out, "<h2>Agents by {}</h2>", shares.noun())?;
     let agents = 0..shares.agents.len();
@@ -30,6 +31,7 @@ pub(super) fn allocation<T: Number>(
     writeln!(out, "</section></div>")?;
     agents::list(shares, out)?;
     agents::limits(shares, out)?;
+    agents::quotas(shares, out)?;
     agents::envy(shares, out)?;
     writeln!(out, "</body></html>")
 }

@@ -1,4 +1,4 @@
-//! The roles of the columns in a table of agents or of items.
+//! The roles of the columns in a table of agents, items or pools.
 
 use std::cmp::Reverse;
 
@@ -17,27 +17,38 @@ use crate::text::{argument, folded, listed, quoted};
 /// The rows that are evidence enough.
 const SAMPLE: usize = 100;
 
-/// What can be said of an agent or of an item. The first is its most.
+/// What can be said of an agent, an item or a pool. The first is its most.
 pub(super) fn roles(whom: Role) -> &'static [Role] {
+    use Role::{Budget, Capacity, Entitlement, Group, Minimum, Optional, Pool, Room, Size, Supply};
     match whom {
-        Role::Agent => {
-            &[Role::Capacity, Role::Minimum, Role::Budget, Role::Room, Role::Entitlement]
-        }
-        _ => &[Role::Supply, Role::Minimum, Role::Size, Role::Group],
+        Role::Agent => &[Capacity, Minimum, Budget, Room, Entitlement, Group, Optional],
+        Role::Pool => &[Capacity, Minimum],
+        _ => &[Supply, Minimum, Size, Group, Pool, Optional],
     }
 }
 
 /// The role that a heading spells out, in a table of `whom`.
-pub(super) fn spelled(whom: Role, heading: &str) -> Option<Role> {
+pub(super) fn spelled(whom: Role, heading: &str, options: &Options) -> Option<Role> {
     match (words::role(heading), &*words::keyword(heading)) {
         (Some(Role::Capacity), _) | (_, "max" | "maximum") => Some(roles(whom)[0]),
+        (Some(Role::Supply), _) if whom == Role::Pool => Some(Role::Capacity),
         (_, "min") => Some(Role::Minimum),
+        _ if missing_option(whom, heading, options).is_some() => None,
         (role, _) => role.filter(|role| roles(whom).contains(role)),
     }
 }
 
-pub(super) fn is_role(heading: &str) -> bool {
-    [Role::Agent, Role::Item].into_iter().any(|whom| spelled(whom, heading).is_some())
+/// The option without which a heading gives no role, since agents may be groups and items pools.
+fn missing_option(whom: Role, heading: &str, options: &Options) -> Option<&'static str> {
+    match (whom, words::role(heading)?) {
+        (Role::Agent, Role::Group) if options.mix.is_none() => Some("--mix"),
+        (Role::Item, Role::Pool) if !options.bounds_pools() => Some("--per-pool or --pools"),
+        _ => None,
+    }
+}
+
+pub(super) fn is_role(heading: &str, options: &Options) -> bool {
+    [Role::Agent, Role::Item].into_iter().any(|whom| spelled(whom, heading, options).is_some())
 }
 
 /// The column of names, and those that have a role.
@@ -49,7 +60,7 @@ pub(super) fn decide<T: Number>(
     notes: &mut Notes,
 ) -> Result<(usize, Vec<(Role, usize)>)> {
     let roles = roles(whom);
-    let wanted = listed(roles.iter().map(Role::to_string), 5);
+    let wanted = listed(roles.iter().map(Role::to_string), roles.len());
     let naming = |heading: &str| {
         let role = if words::is_least(heading) { Role::Minimum } else { roles[0] };
         format!("--column {role}={}", argument(heading))
@@ -62,7 +73,7 @@ pub(super) fn decide<T: Number>(
         let heading = frame.heading(column);
         let refusal = |cause: String| error!("{cause}").at(frame.top.place_of(column));
         let named = options.columns.iter().find(|named| folded(&named.1) == folded(heading));
-        let spelled = spelled(whom, heading);
+        let spelled = spelled(whom, heading, options);
         let is_free = |role: &Role| options.columns.iter().all(|named| named.0 != *role);
         let role = named.map(|named| named.0).or(spelled.filter(is_free));
         let is_limit = spelled.is_none() && (LIMITS.is_in(heading) || words::has_bound(heading));
@@ -106,6 +117,13 @@ pub(super) fn decide<T: Number>(
         }));
     };
     check_side(frame, label, market, whom, notes)?;
+    others.retain(|&column| {
+        let option = missing_option(whom, frame.heading(column), options);
+        let subject = frame.mention(column);
+        option
+            .inspect(|it| notes.warn(format_args!("{subject} has no effect without {it}")))
+            .is_none()
+    });
     if !others.is_empty() {
         let names = listed(others.iter().map(|&column| quoted(frame.heading(column))), 5);
         let remedy = "--column ROLE=HEADING gives a column a role";
@@ -127,7 +145,7 @@ fn label<T: Number>(
     };
     let order = |&column: &usize| {
         let (heading, known) = (frame.heading(column), known(column));
-        let side = market.side_headed(heading);
+        let side = market.side_headed(heading).filter(|_| whom != Role::Pool);
         // An index under no heading may match numbered names as well as they do.
         (known == 0, side != Some(whom), side.is_some(), Reverse(known), heading.is_empty())
     };
@@ -146,6 +164,7 @@ fn check_side<T: Number>(
     let mut names = frame.body.iter().take(SAMPLE).map(|row| row.text(label));
     let (noun, fits) = (other.noun, |name: &str| other.find(name).is_some());
     match market.side_headed(frame.heading(label)) {
+        _ if whom == Role::Pool => {}
         Some(side) if side != whom && names.any(|name| is_number(name) || fits(name)) => {
             let error = error!("{subject} names the main table's {noun}s, not its {whom}s");
             return Err(error.hint(format_args!("Give this file as --{noun}s")));

@@ -1,7 +1,8 @@
-//! The tables beside the main one: of agents, of items, and of pairs.
+//! The tables beside the main one: of agents, items or pools, of pairs, and of parties.
 
 mod columns;
 mod pairs;
+mod parties;
 mod roster;
 
 use indexmap::IndexSet;
@@ -38,7 +39,7 @@ impl Side {
         let Some(mut side) = Self::open(input, options)? else { return Ok(None) };
         let rows = side.table.rows();
         let is_list = side.table.origin == Origin::Text(Delimiter::Space)
-            && !rows[0].cells().skip(1).any(|it| columns::is_role(it.text()))
+            && !rows[0].cells().skip(1).any(|it| columns::is_role(it.text(), options))
             && options
                 .columns
                 .iter()
@@ -78,7 +79,7 @@ impl Side {
         let rows = below_title(&rows, &mut Notes::default());
         let has_no_role = |heading: &Cell| {
             self.options.columns.iter().all(|named| folded(&named.1) != folded(heading.text()))
-                && columns::spelled(Role::Item, heading.text()).is_none()
+                && columns::spelled(Role::Item, heading.text(), &self.options).is_none()
         };
         let names = |heading: Cell| {
             IndexSet::<_>::from_iter(rows.iter().map(|row| row.text(heading.column())))
@@ -120,7 +121,7 @@ impl Side {
         };
         let (roles, mut own) = (columns::roles(whom), self.options.clone());
         for named @ (role, heading) in all.columns.iter().filter(|named| is_here(&named.1)) {
-            let is_only_here = !is_in_main(heading);
+            let is_only_here = *role == Role::Optional || !is_in_main(heading);
             let role = if *role == Role::Capacity && is_only_here { roles[0] } else { *role };
             if roles.contains(&role) {
                 own.columns.push((role, heading.clone()));
@@ -158,7 +159,7 @@ impl Side {
         Ok(())
     }
 
-    /// Reads a table of names, which are the agents' or else the items'. If the main table's gaps
+    /// Reads a table of names, which are those of `whom`. If the main table's gaps
     /// `are_filled`, it may add names.
     pub(super) fn describe<T: Number>(
         self,
@@ -176,7 +177,7 @@ impl Side {
             let frame = Frame::new(rows, has_header)?;
             let (label, columns) = columns::decide(&frame, market, whom, options, notes)?;
             let names = market.names(whom)[0];
-            let numbers = columns.iter().filter(|entry| entry.0 != Role::Group);
+            let numbers = columns.iter().filter(|entry| entry.0.is_numeric());
             let numbers = frame
                 .body
                 .iter()
@@ -186,8 +187,13 @@ impl Side {
                 frame.body.last().is_some_and(|last| names.find(last.text(label)).is_some());
             let body =
                 if is_named { &frame.body[..] } else { above_total(&frame.body, &notation, notes) };
-            roster::admit(body, label, whom, market, are_filled, notes)?;
-            for row in body {
+            let body = if whom == Role::Pool {
+                roster::without_empty_pools(body, label, market, notes)
+            } else {
+                roster::admit(body, label, whom, market, are_filled, notes)?;
+                body.to_vec()
+            };
+            for row in &body {
                 if let Some(stray) =
                     row.cells().find(|cell| frame.columns.binary_search(&cell.column()).is_err())
                 {
@@ -199,15 +205,30 @@ impl Side {
                 {
                     match whom {
                         Role::Agent => market.describe_agent(position, role, cell, &notation)?,
+                        Role::Pool => market.describe_pool(position, role, cell, &notation)?,
                         _ => market.describe_item(position, role, cell, &notation)?,
                     }
                 }
             }
-            notes.look_alikes(&market.groups);
             let roles = listed(columns.iter().map(|entry| entry.0.to_string()), 5);
             let roles = if columns.is_empty() { "names" } else { &roles };
             Ok(format!("{roles} of {}", counted(body.len(), whom.word())))
         })
+    }
+
+    /// Reads a list of agents from each line. They are kept `how`: together or apart.
+    pub(super) fn parties<T: Number>(
+        self,
+        how: &str,
+        market: &Market<T>,
+        notes: &mut Notes,
+    ) -> Result<Vec<Vec<usize>>> {
+        let mut lists = Vec::new();
+        self.read(notes, |table, _, notes| {
+            lists = parties::read(&table.rows(), market, notes)?;
+            Ok(format!("{} of agents to keep {how}", counted(lists.len(), "list")))
+        })?;
+        Ok(lists)
     }
 
     /// Reads pairs, and hands each agent and item to `add`. They are `what`: forbidden or required.

@@ -13,6 +13,9 @@ use crate::read::problem::market::Market;
 use crate::read::words::{ITEMS, Kinship, NAMES};
 use crate::text::{counted, listed, quoted};
 
+/// The pairs of names that are compared in the search for a slip.
+const MOST_COMPARED: usize = 1_000_000;
+
 /// Whether the first row is a header. A plain list of names may have none.
 pub(super) fn has_header<T: Number>(
     rows: &[CellRow],
@@ -45,7 +48,6 @@ pub(super) fn admit<T: Number>(
     are_filled: bool,
     notes: &mut Notes,
 ) -> Result<()> {
-    const MOST_COMPARED: usize = 1_000_000;
     let [own, other] = market.names(whom);
     let cells = || body.iter().filter_map(|row| row.get(label));
     let mut new: Vec<_> = cells().filter(|cell| own.find(cell.text()).is_none()).collect();
@@ -85,4 +87,29 @@ pub(super) fn admit<T: Number>(
         listed(new.iter().map(|cell| quoted(cell.text())), 5)
     ));
     Ok(())
+}
+
+/// The rows of a table of pools, less those of pools that have no item, as a supervisor may have no
+/// project this year. A name near one that the table leaves out stays, to be refused as a slip.
+pub(super) fn without_empty_pools<'a, T: Number>(
+    body: &[CellRow<'a>],
+    label: usize,
+    market: &Market<T>,
+    notes: &mut Notes,
+) -> Vec<CellRow<'a>> {
+    let pools = &market.pools.names;
+    let stated: HashSet<&str> = body.iter().map(|row| row.text(label)).collect();
+    let unlisted = Vec::from_iter(pools.given().filter(|name| !stated.contains(name)));
+    let is_empty = |name: &str| {
+        unlisted.len() < pools.len()
+            && !name.is_empty()
+            && pools.find(name).is_none()
+            && nearest(name, unlisted.iter().copied().take(MOST_COMPARED / body.len())).is_none()
+    };
+    let (empty, kept): (Vec<CellRow>, _) = body.iter().partition(|row| is_empty(row.text(label)));
+    if !empty.is_empty() {
+        let names = listed(empty.iter().map(|row| quoted(row.text(label))), 5);
+        notes.warn(format_args!("{} with no item left out: {names}", counted(empty.len(), "pool")));
+    }
+    kept
 }
