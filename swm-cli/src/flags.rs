@@ -16,7 +16,11 @@ const FORMAT: &[Flag] = &[
 ];
 
 const RULES: &[Flag] = &[
-    ("objective", "sum|nash|max-min", "The greatest total, geometric mean or least value"),
+    (
+        "objective",
+        "sum|nash|max-min|leximin",
+        "The greatest total, geometric mean or least value; leximin then raises the next least",
+    ),
     ("per-agent", "RANGE", "Items for an agent, where the files give no number [default: any]"),
     ("per-item", "RANGE", "Agents for an item, where the files give no number [default: ..1]"),
     ("per-group", "RANGE", "Items of one group for an agent"),

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use abmp::Instance;
-use swm_core::{Number, Problem};
+use swm_core::{Number, Problem, Rule};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::explain::{Cast, explain_matrix};
@@ -99,6 +99,11 @@ impl<T: Number> NamedProblem<T> {
     pub(crate) fn cast(&self) -> Cast<'_, T> {
         Cast { agents: &self.agents, items: &self.items, problem: Some(&self.problem) }
     }
+}
+
+/// Whether some agent has costs, so that a value of 0 is not the worst.
+pub(crate) fn has_costs<T: Number>(problem: &Problem<T>) -> bool {
+    problem.rules().contains(&Rule::Costs)
 }
 
 /// A binary matrix with the names of its rows and columns.

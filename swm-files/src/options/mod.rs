@@ -197,15 +197,11 @@ impl Options {
         sides.flatten().filter_map(Input::sheet).any(|book| book.1 == name)
     }
 
-    /// Whether the objective is a fair one, which takes no costs.
-    pub(crate) fn is_fair(&self) -> bool {
-        self.objective.is_some_and(|objective| objective != Objective::Sum)
-    }
-
-    /// Whether the table's numbers are costs. Under a fair objective, choices earn points, unless
+    /// Whether the table's numbers are costs. Under nash and max-min, choices earn points, unless
     /// their costs are given.
     pub(crate) fn counts_costs(&self) -> bool {
-        let are_ranked = self.ranks.is_some() || !self.is_fair();
+        let earn_points = matches!(self.objective, Some(Objective::Nash | Objective::MaxMin));
+        let are_ranked = self.ranks.is_some() || !earn_points;
         self.minimizes == Some(true) || self.layout == Some(Layout::Choices) && are_ranked
     }
 

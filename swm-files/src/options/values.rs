@@ -33,8 +33,12 @@ impl Word for bool {
 }
 
 impl Word for Objective {
-    const WORDS: &[(&str, Self)] =
-        &[("sum", Self::Sum), ("nash", Self::Nash), ("max-min", Self::MaxMin)];
+    const WORDS: &[(&str, Self)] = &[
+        ("sum", Self::Sum),
+        ("nash", Self::Nash),
+        ("max-min", Self::MaxMin),
+        ("leximin", Self::Leximin),
+    ];
 }
 
 /// The decimal mark.

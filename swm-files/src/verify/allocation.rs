@@ -5,8 +5,9 @@ use swm_core::{Allocation, Number, Objective};
 use super::joint;
 use super::totals::Truth;
 use crate::error::{Error, Result};
-use crate::named::NamedProblem;
+use crate::named::{NamedProblem, has_costs};
 use crate::read::json::claims::{Claims, Share};
+use crate::text::counted;
 
 /// Each agent's value, if the allocation is feasible.
 pub(super) fn values<T: Number>(
@@ -33,9 +34,11 @@ pub(super) fn check<T: Number>(claims: &Claims, input: &NamedProblem<T>) -> Resu
     let welfare = Truth { value: problem.welfare(&allocation).map_err(Error::new)?, costs };
     let bound = welfare.check_totals(claims, "welfare")?;
 
-    let is_left_out = |&agent: &usize| match objective {
-        Objective::Sum => bundles[agent].is_empty(),
-        _ => values[agent].is_zero(),
+    check_settled(claims, objective, values.len(), &welfare, bound.as_ref())?;
+
+    let are_empty = objective == Objective::Sum || has_costs(problem);
+    let is_left_out = |&agent: &usize| {
+        if are_empty { bundles[agent].is_empty() } else { values[agent].is_zero() }
     };
     let left_out: Vec<usize> = (0..bundles.len()).filter(is_left_out).collect();
     claims.check_list("left_out", &input.agents, &left_out)?;
@@ -58,6 +61,30 @@ pub(super) fn check<T: Number>(claims: &Claims, input: &NamedProblem<T>) -> Resu
         truth.check(claims.optional(field)?.as_ref(), || format!("the {field}"))?;
     }
     Ok(welfare.value)
+}
+
+/// Checks `settled` against the number of agents, the `bound` and the claim of an optimum.
+fn check_settled<T: Number>(
+    claims: &Claims,
+    objective: Objective,
+    agents: usize,
+    welfare: &Truth<T>,
+    bound: Option<&T>,
+) -> Result<()> {
+    let Some(claim) = claims.optional("settled")? else { return Ok(()) };
+    let (settled, all) = (claim.float, agents as f64);
+    let cause = if objective != Objective::Leximin {
+        format!("values are settled under leximin only, and the objective is {objective}")
+    } else if settled.fract() != 0.0 || !(0.0..=all).contains(&settled) {
+        format!("\"settled\" is {settled}, for {}", counted(agents, "agent"))
+    } else if settled < all && claims.is_optimal()? {
+        format!("an optimum is claimed, but only {settled} of {agents} values are settled")
+    } else if settled > 0.0 && !bound.is_some_and(|bound| welfare.is_close(bound.to_float())) {
+        "the least value is claimed to be settled, but the bound does not meet it".into()
+    } else {
+        return Ok(());
+    };
+    Err(claim.refute(cause))
 }
 
 fn check_loads<T: Number>(

@@ -40,7 +40,7 @@ impl<T: Number> Truth<T> {
         if agrees { Ok(()) } else { Err(mismatch(claim, &what(), twin, &self.value)) }
     }
 
-    fn is_close(&self, stated: f64) -> bool {
+    pub(super) fn is_close(&self, stated: f64) -> bool {
         let own = self.value.to_float();
         let size = own.abs().max(stated.abs()).max(self.costs);
         size.is_finite() && (own - stated).abs() <= TOLERANCE * size

@@ -117,6 +117,7 @@ pub(super) fn allocation<T: Number>(
     Document::write(out, |document| {
         document.run(run)?;
         document.field("objective", shares.objective.to_string())?;
+        shares.settled.map_or(Ok(()), |settled| document.field("settled", settled))?;
         document.amount("total", &Amount::of(&shares.total))?;
         document.amount("least", &Amount::of(&shares.least))?;
         document.amount("median", &Amount::of(&shares.median))?;

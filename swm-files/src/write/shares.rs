@@ -7,7 +7,7 @@ use super::record::Record;
 use super::run::largest;
 use crate::explain::range;
 use crate::fullness::Closed;
-use crate::named::NamedProblem;
+use crate::named::{NamedProblem, has_costs};
 use crate::names::Names;
 use crate::ranks::Ranks;
 use crate::text::{counted, grouped};
@@ -26,6 +26,8 @@ pub(super) struct Shares<'a, T: Number> {
     pub(super) median: T,
     pub(super) left_out: Vec<usize>,
     pub(super) closed: Closed,
+    /// Under leximin, how many of the lowest values are proven.
+    pub(super) settled: Option<usize>,
     /// If it was asked for.
     pub(super) envy: Option<Vec<Envy>>,
 }
@@ -77,6 +79,7 @@ impl<'a, T: Number> Shares<'a, T> {
             least: solution.least(),
             median: solution.median(),
             left_out: solution.left_out(),
+            settled: solution.settled(),
             closed: Closed::of(&input.problem, solution.allocation()),
             envy: None,
         }
@@ -97,6 +100,7 @@ impl<'a, T: Number> Shares<'a, T> {
             median,
             left_out: (0..bundles.len()).filter(|&agent| bundles[agent].is_empty()).collect(),
             closed: Closed::default(),
+            settled: None,
             envy: None,
         }
     }
@@ -145,6 +149,20 @@ impl<'a, T: Number> Shares<'a, T> {
         figures.into_iter().map(named).collect()
     }
 
+    /// Under leximin: how far the proof goes, in a sentence.
+    pub(super) fn proof(&self) -> Option<String> {
+        let (order, noun) = (if self.minimizes { "highest" } else { "lowest" }, self.noun());
+        let all = grouped(self.values.len());
+        Some(match self.settled? {
+            settled if settled == self.values.len() => format!("Every {noun} is settled."),
+            0 => format!("None of the {all} {noun}s is settled."),
+            1 => format!("Of the {all} {noun}s, the {order} is settled."),
+            settled => {
+                format!("Of the {all} {noun}s, the {} {order} are settled.", grouped(settled))
+            }
+        })
+    }
+
     /// The agent's limits, less the shared ones that have no least and that it leaves empty.
     pub(super) fn loads(&self, agent: usize) -> impl Iterator<Item = Load<'a, T>> + use<'a, T> {
         let (problem, bundle) = (self.problem(), self.bundle(agent));
@@ -186,10 +204,8 @@ impl<'a, T: Number> Shares<'a, T> {
 
     /// Who got nothing, what went to nobody and what stayed closed, in a sentence each, with the `most` first names.
     pub(super) fn leftovers(&self, most: usize) -> Vec<String> {
-        let nothing = match self.objective {
-            Objective::Sum => "got nothing",
-            _ => "got nothing of value",
-        };
+        let are_empty = self.objective == Objective::Sum || self.problem().is_some_and(has_costs);
+        let nothing = if are_empty { "got nothing" } else { "got nothing of value" };
         let without = |mut all: Vec<usize>, closed: &[usize]| {
             all.retain(|position| closed.binary_search(position).is_err());
             all

@@ -53,6 +53,7 @@ pub(super) fn allocation<T: Number>(
     out: &mut Sink,
 ) -> io::Result<()> {
     head(run, &shares.aim(), shares.spread(), out)?;
+    shares.proof().map_or(Ok(()), |proof| writeln!(out, "\n{proof}"))?;
     choices(shares, out)?;
     let (agents, items) = (shares.agents, shares.items);
     let shown = largest(agents.len(), MOST_LINES, |agent| shares.shown(agent).float);

@@ -1,6 +1,6 @@
 //! From all that was read, and the options, to a problem.
 
-use swm_core::{Agent, Allocation, Limit, Number, Problem};
+use swm_core::{Agent, Allocation, Limit, Number, Objective, Problem};
 
 use super::joint;
 use super::market::{Bidder, Market};
@@ -135,9 +135,10 @@ impl<T: Number> Terms<T> {
             return Err(error!("a budget or a --curve applies to values, and these are costs")
                 .hint("To cap what an agent's items add up to, give them a size and it a room"));
         }
-        if minimizes && options.is_fair() && any(|it| it.offers.iter().any(|it| it.1 > T::zero())) {
-            return Err(error!("the objectives nash and max-min take no costs").hint(
-                "Leave out --minimize. If the cells are ranks, give them points, as in --map 1=3 --map 2=2 --map 3=1",
+        let is_nash = options.objective == Some(Objective::Nash);
+        if minimizes && is_nash && any(|it| it.offers.iter().any(|it| it.1 > T::zero())) {
+            return Err(error!("the objective nash takes no costs").hint(
+                "Use max-min or leximin, or leave out --minimize. If the cells are ranks, give them points, as in --map 1=3 --map 2=2 --map 3=1",
             ));
         }
         if T::EXACT && options.curve.is_some() {

@@ -4,6 +4,7 @@ mod choices;
 mod clean;
 mod forms;
 mod fuzz;
+mod joint;
 mod matrices;
 mod numbers;
 mod offers;

@@ -22,6 +22,7 @@ pub(super) fn allocation<T: Number>(
     out: &mut Sink,
 ) -> io::Result<()> {
     html::head(run, &shares.aim(), shares.spread(), out)?;
+    shares.proof().map_or(Ok(()), |proof| writeln!(out, "<p>{proof}</p>"))?;
     agents::leftovers(shares, out)?;
     agents::choices(shares, out)?;
     progress(run, out)?;
