@@ -22,6 +22,8 @@
 //! [`solve`] and [`greedy`] work on the sparse matrix at any size. [`solve_with`] goes through the
 //! equivalent welfare problem, with any solver of `swm_core`.
 
+#![cfg_attr(not(test), deny(clippy::print_stdout, clippy::print_stderr))]
+
 mod adapter;
 mod auto;
 mod bound;

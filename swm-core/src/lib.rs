@@ -25,6 +25,8 @@
 //!
 //! The default feature `config-lp` adds the solver of that name.
 
+#![cfg_attr(not(test), deny(clippy::print_stdout, clippy::print_stderr))]
+
 // The layers, from the bottom up. Each uses only those before it, which `.ci/layers.py` checks.
 mod base;
 

@@ -24,6 +24,8 @@
 //! | Write | [`Solved`] or [`Answer`], in a [`Form`], to a [`Target`] |
 //! | Write a result that has no problem | [`Record`] |
 
+#![cfg_attr(not(test), deny(clippy::print_stdout, clippy::print_stderr))]
+
 mod error;
 mod explain;
 mod fullness;

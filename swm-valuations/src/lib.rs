@@ -17,6 +17,8 @@
 //! # Ok::<(), swm_core::Error>(())
 //! ```
 
+#![cfg_attr(not(test), deny(clippy::print_stdout, clippy::print_stderr))]
+
 #[macro_use]
 mod forward;
 

@@ -269,3 +269,20 @@ fn fractions_that_floats_would_lose_are_refused() {
         swm_core::Valuation::tolerance(&Scaled::new(tiny, power(300)).unwrap()).absolute() > 1e-100
     );
 }
+
+#[test]
+fn auto_is_never_below_greedy_at_a_middle_size() {
+    for seed in 0..6_usize {
+        let element =
+            |agent: usize, item: usize, k: usize| (seed + agent + item * k).pow(3) % 1009 % 70;
+        let agent = |agent| {
+            let covers = (0..120).map(|item| (1..4).map(move |k| element(agent, item, k)));
+            Agent::new(Coverage::<f64>::new(covers).unwrap()).with_capacity(5 + 9 * seed)
+        };
+        let problem = Problem::new(120, (0..6).map(agent)).unwrap();
+        // So wide a gap ends the run after its first allocations.
+        let settings = Settings::new().with_gap(0.9).unwrap();
+        let welfare = |solver: &dyn Solver| *solver.solve(&problem, &settings).unwrap().welfare();
+        assert!(welfare(&Auto::new()) >= welfare(&Greedy::new()), "seed {seed}");
+    }
+}
