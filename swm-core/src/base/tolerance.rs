@@ -41,6 +41,29 @@ pub(crate) const REDUCED_COST: f64 = 2e-14;
 /// Whole numbers up to this size, which is absolute, add up in `f64` with no rounding.
 pub(crate) const EXACT_WHOLE: f64 = 1e15;
 
+/// A value in an LP's point that is this close to 0 or 1 counts as that.
+pub(crate) const WHOLE: f64 = 1e-6;
+
+// Those of the simplex method are absolute, as its rows and its typical cost are scaled to 1.
+
+/// A variable may be this far out of its bounds.
+pub(crate) const PRIMAL_FEASIBILITY: f64 = 1e-8;
+
+/// A reduced cost may be this far on the wrong side of 0.
+pub(crate) const DUAL_FEASIBILITY: f64 = 1e-11;
+
+/// Each cost is moved by this much or up to twice that, which breaks ties.
+pub(crate) const PERTURBATION: f64 = 1e-7;
+
+/// No smaller entry is pivoted on.
+pub(crate) const PIVOT: f64 = 1e-7;
+
+/// A pivot as its row and as its column have it may differ by this part of it.
+pub(crate) const PIVOT_AGREEMENT: f64 = 1e-7;
+
+/// A smaller entry is what rounding has left of a 0.
+pub(crate) const SIMPLEX_ZERO: f64 = 1e-13;
+
 /// The error that remains in a valuation's fast paths, by which solvers widen their bounds.
 ///
 /// Whatever the fast paths say of a bundle is below its value by at most `relative` times that value

@@ -82,6 +82,11 @@ impl<'a> Meter<'a> {
         (!is_over).then_some(())
     }
 
+    /// The work that has been booked.
+    pub(crate) fn spent(&self) -> f64 {
+        self.spent
+    }
+
     /// How much of the budget is used, by work or by time, whichever is further on.
     pub(crate) fn progress(&self) -> f64 {
         let by_time = self.time.map_or(0.0, |time| {
@@ -94,4 +99,10 @@ impl<'a> Meter<'a> {
     pub(crate) fn total_work(&self) -> f64 {
         self.work.min(self.time.map_or(f64::INFINITY, |time| time.as_secs_f64() * 1e9))
     }
+}
+
+/// Runs `task` on a meter of its own, with no deadline.
+#[cfg(test)]
+pub(crate) fn with_meter<R>(budget: Budget, task: impl FnOnce(&mut Meter) -> R) -> R {
+    task(&mut Meter::new(&Monitor::start(&crate::Settings::new()), &Ledger::default(), budget))
 }

@@ -9,6 +9,8 @@ mod settings;
 mod solution;
 
 pub(crate) use ledger::Ledger;
+#[cfg(test)]
+pub(crate) use meter::with_meter;
 pub(crate) use meter::{Budget, Meter};
 pub use monitor::Monitor;
 pub use multiplier::{Constraint, Multiplier};

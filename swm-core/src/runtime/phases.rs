@@ -70,9 +70,8 @@ impl PhaseLog {
         if (welfare, bound) == (entries.welfare, entries.bound) {
             return;
         }
-        let rise = |from: Option<f64>, to: Option<f64>| {
-            from.zip(to).map_or(0.0, |(from, to)| to - from)
-        };
+        let rise =
+            |from: Option<f64>, to: Option<f64>| from.zip(to).map_or(0.0, |(from, to)| to - from);
         let (value_gain, bound_gain) = (rise(entries.welfare, welfare), rise(bound, entries.bound));
         (entries.welfare, entries.bound) = (welfare, bound);
         let current = entries.current;

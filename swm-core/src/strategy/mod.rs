@@ -3,6 +3,7 @@
 mod fairness;
 pub(crate) mod feasibility;
 mod fresh;
+mod linear;
 mod local;
 mod parties;
 mod portfolio;

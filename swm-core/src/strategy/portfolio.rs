@@ -5,6 +5,7 @@
 //! prices point.
 
 use super::fresh::FreshStarts;
+use super::linear::BranchAndCut;
 use super::local::LocalMoves;
 use super::selection;
 use crate::dual::Relaxation;
@@ -35,6 +36,7 @@ pub(crate) struct Portfolio<'a> {
     repair_share: f64,
     fresh: FreshStarts<'a>,
     local: LocalMoves,
+    linear: BranchAndCut<'a>,
 }
 
 impl<'a> Portfolio<'a> {
@@ -42,6 +44,7 @@ impl<'a> Portfolio<'a> {
     pub(crate) fn construct<T: Number>(run: &mut Run<'a, T>) -> Result<Option<Self>> {
         start::thoroughly(run)?;
         selection::swap_first(run)?;
+        let linear = BranchAndCut::start(run)?;
         let market = run.market();
         let relaxation = (!run.should_stop()).then(|| Relaxation::new(market)).flatten();
         let (fresh, local) = (FreshStarts::new(market), LocalMoves::new(market));
@@ -52,6 +55,7 @@ impl<'a> Portfolio<'a> {
             repair_share: FIRST_REPAIR_SHARE,
             fresh,
             local,
+            linear,
         }))
     }
 
@@ -79,7 +83,7 @@ impl<'a> Portfolio<'a> {
     /// incumbent. `demand_work` is that of one demand query for each agent, if they are of use.
     pub(crate) fn improve<T: Number>(
         &mut self,
-        run: &mut Run<T>,
+        run: &mut Run<'a, T>,
         effort: Effort,
         demand_work: Option<f64>,
     ) -> Result<()> {
@@ -87,6 +91,7 @@ impl<'a> Portfolio<'a> {
         let Some(shortlist) = Shortlist::for_run(run, relaxation, Shortlist::NARROW) else {
             return Ok(());
         };
+        let for_linear = self.linear.reserve(&mut budget);
         if let Some(start) = self.unrepaired.take() {
             let before = run.objective_value();
             repair(run, &shortlist, &start, budget.part(self.repair_share))?;
@@ -103,6 +108,6 @@ impl<'a> Portfolio<'a> {
             self.local.improve(run, &shortlist, budget)?;
         }
         reached.into_iter().for_each(|reached| self.fresh.judge(run, reached));
-        Ok(())
+        self.linear.advance(run, for_linear)
     }
 }

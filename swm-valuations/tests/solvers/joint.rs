@@ -202,7 +202,7 @@ impl<T: Number> JointCase<T> {
 
     /// Checks all that the solver says. Returns whether it has found an allocation or refuted all, and
     /// whether it has proven its answer.
-    fn check(
+    pub(crate) fn check(
         &self,
         solver: &dyn Solver<T>,
         feasible: &[Allocation],

@@ -2,6 +2,7 @@
 
 mod fair;
 mod joint;
+mod linear;
 mod market;
 mod nested;
 mod reference;

@@ -97,6 +97,11 @@ impl<T: Number> Run<'_, T> {
         self.bound.duals.as_ref().map(|duals| &duals.prices[..])
     }
 
+    /// The pairs of a row and its multiplier that go with the [`prices`](Self::prices).
+    pub(crate) fn multipliers(&self) -> &[(usize, f64)] {
+        self.bound.duals.as_ref().map_or(&[], |duals| &duals.multipliers)
+    }
+
     /// Records a proven bound on the objective value, and the prices that gave it.
     pub(crate) fn prove_by_prices(&mut self, bound: f64, prices: &[f64]) -> Result<()> {
         self.prove_by_duals(bound, prices, [])
