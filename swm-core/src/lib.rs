@@ -48,11 +48,14 @@ mod strategy;
 
 mod solvers;
 
+mod derived;
+
 pub mod kit;
 
 pub use base::{
     Contradiction, Error, Infeasibility, NoAllocation, Number, Result, Rule, Tolerance,
 };
+pub use derived::{Alternative, Change, Priorities, Shortfall};
 pub use instance::{Envy, Problem};
 pub use model::{
     Agent, Allocation, Cursor, Demand, DemandOracle, FnValuation, Limit, Objective, ProblemBuilder,

@@ -64,6 +64,12 @@ pub(crate) const PIVOT_AGREEMENT: f64 = 1e-7;
 /// A smaller entry is what rounding has left of a 0.
 pub(crate) const SIMPLEX_ZERO: f64 = 1e-13;
 
+/// A bonus of this share of a pair's value breaks a flow's ties, and stays within [`OPTIMAL_GAP`].
+pub(crate) const NEGLIGIBLE_BONUS: f64 = 2e-10;
+
+/// A bonus of this share of a pair's value is large enough for a search to see it.
+pub(crate) const SEARCHED_BONUS: f64 = 1e-6;
+
 /// The error that remains in a valuation's fast paths, by which solvers widen their bounds.
 ///
 /// Whatever the fast paths say of a bundle is below its value by at most `relative` times that value

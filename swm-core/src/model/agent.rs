@@ -21,9 +21,9 @@ pub struct Agent<T: Number = f64> {
     required: Vec<usize>,
     allowed: Option<Vec<usize>>,
     forbidden: Vec<usize>,
-    limits: Vec<Limit<T>>,
+    pub(crate) limits: Vec<Limit<T>>,
     entitlement: T,
-    is_optional: bool,
+    pub(crate) is_optional: bool,
 }
 
 fn add_to_set(set: &mut Vec<usize>, items: impl IntoIterator<Item = usize>) {

@@ -28,6 +28,21 @@ pub(crate) struct Statement<T: Number> {
 }
 
 impl<T: Number> Statement<T> {
+    /// For a statement that has been edited, and must be checked again.
+    pub(crate) fn into_builder(self) -> ProblemBuilder<T> {
+        ProblemBuilder {
+            item_count: self.supplies.len(),
+            agents: self.agents,
+            supplies: Some(self.supplies),
+            minimums: Some(self.minimums),
+            limits: self.limits,
+            objective: self.objective,
+            quotas: self.quotas,
+            optional_items: self.optional_items,
+            together: self.parties,
+        }
+    }
+
     /// For each item, whether it is optional and required of nobody.
     pub(crate) fn items_that_may_close(&self) -> Vec<bool> {
         let mut may_close = vec![false; self.supplies.len()];

@@ -28,7 +28,7 @@ type Observer = dyn Fn(&Progress) + Send + Sync;
 #[derive(Clone, Default)]
 pub struct Settings {
     seed: u64,
-    warm_start: Option<Arc<Allocation>>,
+    pub(crate) warm_start: Option<Arc<Allocation>>,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) deadline: Option<Instant>,
     pub(crate) gap: Option<f64>,

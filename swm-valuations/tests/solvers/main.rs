@@ -1,5 +1,6 @@
 //! Every solver against enumeration, on mixed families with random constraints.
 
+mod derived;
 mod fair;
 mod joint;
 mod linear;
