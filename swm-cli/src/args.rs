@@ -25,8 +25,10 @@ pub(crate) enum Command {
         #[arg(long, help_heading = "Output")]
         envy: bool,
     },
-    /// Recompute the feasibility and the value of a result
+    /// Recompute the feasibility and the value of a result, and check its bound
     Verify(Verify<ProblemInput>),
+    /// Say what it would cost to give an agent an item, or to take it away, and who would move
+    Why(Why),
     /// Asymmetric binary matrix partition: what to tell each buyer, for the greatest revenue
     #[command(subcommand)]
     Abmp(Abmp),
@@ -72,6 +74,20 @@ pub(crate) struct Verify<Input: Args> {
     pub(crate) result: PathBuf,
     #[command(flatten)]
     pub(crate) output: Output,
+}
+
+#[derive(Args)]
+pub(crate) struct Why {
+    /// The agent that asks
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub(crate) agent: String,
+    /// The item that it lacks, or has [default: the five that it lacks at the least loss]
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub(crate) item: Option<String>,
+    #[command(flatten)]
+    pub(crate) of: Verify<ProblemInput>,
+    #[command(flatten)]
+    pub(crate) search: Search,
 }
 
 #[derive(Args)]

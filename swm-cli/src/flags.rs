@@ -21,8 +21,16 @@ const RULES: &[Flag] = &[
         "sum|nash|max-min|leximin",
         "The greatest total, geometric mean or least value; leximin then raises the next least",
     ),
-    ("per-agent", "RANGE", "Items for an agent, where the files give no number [default: any]"),
-    ("per-item", "RANGE", "Agents for an item, where the files give no number [default: ..1]"),
+    (
+        "per-agent",
+        "RANGE",
+        "Items for an agent, or even, where the files give no number [default: any]",
+    ),
+    (
+        "per-item",
+        "RANGE",
+        "Agents for an item, or even, where the files give no number [default: ..1]",
+    ),
     ("per-group", "RANGE", "Items of one group for an agent"),
     (
         "agents",
@@ -41,6 +49,12 @@ const JOINT_RULES: &[Flag] = &[
     ("together", "FILE", "Agents that get the same items: two or more on each line"),
     ("apart", "FILE", "Agents that share no item: two or more on each line"),
     ("optional", "items|agents...", "Each may also stay empty, whatever its minimum"),
+];
+
+const AIMS: &[Flag] = &[
+    ("best-effort", "", "Miss the minimums by as little as can be, and say who is short"),
+    ("keep", "FILE", "Drop as few pairs as can be of this earlier result: JSON, CSV or xlsx"),
+    ("change-cost", "X", "With --keep: drop a pair wherever that gains more than X"),
 ];
 
 const CELLS: &[Flag] = &[
@@ -93,6 +107,7 @@ impl FlagSet for ForProblem {
     const GROUPS: &[(&str, &[Flag])] = &[
         ("Rules (a RANGE is 3, 2..4, ..4 or 2..)", RULES),
         ("Rules over several agents", JOINT_RULES),
+        ("Before the objective", AIMS),
         ("A table's cells", CELLS),
         (READING, PROBLEM_SHAPE),
         (READING, FORMAT),

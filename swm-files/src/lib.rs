@@ -20,12 +20,14 @@
 //! | Read | [`NamedProblem`] or [`NamedMatrix`], with [`Options`] |
 //! | Make agents of a table of your own | [`Scores`] |
 //! | Solve by a solver's name | [`NamedSolver`] |
+//! | Keep an earlier result, or ask why not | [`NamedProblem::keeping_file`], [`NamedSolver::why`] |
 //! | Check an earlier result, or start from it | [`SavedResult`] |
 //! | Write | [`Solved`] or [`Answer`], in a [`Form`], to a [`Target`] |
 //! | Write a result that has no problem | [`Record`] |
 
 #![cfg_attr(not(test), deny(clippy::print_stdout, clippy::print_stderr))]
 
+mod aims;
 mod error;
 mod explain;
 mod fullness;
@@ -51,4 +53,4 @@ pub use options::Options;
 pub use scores::Scores;
 pub use solver::{NamedSolver, SOLVERS};
 pub use verify::SavedResult;
-pub use write::{Answer, Form, Record, Solved, Target};
+pub use write::{Answer, Form, NamedChange, Record, Solved, Target};

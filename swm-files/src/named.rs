@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use abmp::Instance;
 use swm_core::{Number, Problem, Rule};
 
+use crate::aims::Aims;
 use crate::error::{Error, ErrorKind, Result};
 use crate::explain::{Cast, explain_matrix};
 use crate::names::Names;
@@ -20,6 +21,7 @@ pub struct NamedProblem<T: Number = f64> {
     pub(crate) minimizes: bool,
     /// Where a table's values are ranks.
     pub(crate) ranks: Option<Ranks>,
+    pub(crate) aims: Aims<T>,
     pub(crate) notes: Notes,
 }
 
@@ -38,7 +40,7 @@ impl<T: Number> NamedProblem<T> {
         let items = Names::of("item", problem.item_count(), items)?;
         let mut notes = Notes::default();
         notes.fact(format_args!("{} and {}", agents.counted(), items.counted()));
-        Ok(Self { problem, agents, items, minimizes: false, ranks: None, notes })
+        Ok(Self { problem, agents, items, minimizes: false, ranks: None, aims: Aims::NONE, notes })
     }
 
     /// A problem that a reader has built, or the reason why it could not.
@@ -49,7 +51,15 @@ impl<T: Number> NamedProblem<T> {
     ) -> Result<Self> {
         let cast = Cast::<T> { agents: &agents, items: &items, problem: None };
         let problem = problem.map_err(|fault| cast.explain(&fault))?;
-        Ok(Self { problem, agents, items, minimizes: false, ranks: None, notes: Notes::default() })
+        Ok(Self {
+            problem,
+            agents,
+            items,
+            minimizes: false,
+            ranks: None,
+            aims: Aims::NONE,
+            notes: Notes::default(),
+        })
     }
 
     /// Has results speak of a cost and a lower bound: minus the welfare, and minus its bound.
@@ -63,7 +73,8 @@ impl<T: Number> NamedProblem<T> {
         self.minimizes
     }
 
-    /// What a solver takes.
+    /// What a solver takes. Even loads, a best effort and a result to keep are not part of it, but of
+    /// the [`priorities`](Self::priorities).
     pub fn problem(&self) -> &Problem<T> {
         &self.problem
     }
@@ -76,6 +87,24 @@ impl<T: Number> NamedProblem<T> {
     /// The name of the item at a position.
     pub fn item(&self, position: usize) -> Cow<'_, str> {
         self.items.get(position)
+    }
+
+    /// The position of the agent of this name.
+    ///
+    /// # Errors
+    ///
+    /// If there is none.
+    pub fn find_agent(&self, name: &str) -> Result<usize> {
+        self.agents.require(name)
+    }
+
+    /// The position of the item of this name.
+    ///
+    /// # Errors
+    ///
+    /// If there is none.
+    pub fn find_item(&self, name: &str) -> Result<usize> {
+        self.items.require(name)
     }
 
     /// What was read, in words for people.

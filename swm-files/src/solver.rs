@@ -2,8 +2,8 @@
 
 use abmp::Outcome;
 use swm_core::{
-    Auto, ConfigLp, ContinuousGreedy, Exact, Greedy, LazyGreedy, LocalSearch, Number, Settings,
-    SmoothGreedy, Solution, Solver,
+    Allocation, Alternative, Auto, ConfigLp, ContinuousGreedy, Exact, Greedy, LazyGreedy,
+    LocalSearch, Number, Settings, SmoothGreedy, Solution, Solver,
 };
 
 use crate::error::{Error, Result, error};
@@ -73,13 +73,41 @@ impl<T: Number> NamedSolver<T> {
         }
     }
 
-    /// Solves a welfare problem.
+    /// Solves a welfare problem, with its [priorities](NamedProblem::priorities).
     ///
     /// # Errors
     ///
     /// Those of the solver.
     pub fn solve(&self, input: &NamedProblem<T>, settings: &Settings) -> Result<Solution<T>> {
-        self.solver.solve(input.problem(), settings).map_err(|fault| input.explain(&fault))
+        input.check_aims()?;
+        let solution = input.priorities().solve(&self.solver, input.problem(), settings);
+        solution.map_err(|fault| input.explain_search(&fault, settings))
+    }
+
+    /// The best allocation with the `agent` and the `item` the other way round than in `present`. With
+    /// no item: the five that the agent lacks at the least loss. An old result that `input` keeps has no say.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Priorities::why`](swm_core::Priorities::why).
+    pub fn why(
+        &self,
+        input: &NamedProblem<T>,
+        present: &Allocation,
+        agent: usize,
+        item: Option<usize>,
+        settings: &Settings,
+    ) -> Result<Vec<Alternative<T>>> {
+        const ALTERNATES: usize = 5;
+        let (priorities, solver, problem) =
+            (input.standing_priorities(), &self.solver, input.problem());
+        let found = match item {
+            Some(item) => priorities
+                .why(solver, problem, present, (agent, item), settings)
+                .map(|own| vec![own]),
+            None => priorities.alternates(solver, problem, present, agent, ALTERNATES, settings),
+        };
+        found.map_err(|fault| input.explain(&fault))
     }
 
     /// Solves a matrix, for which `auto` and `greedy` are those of [`abmp`].

@@ -6,6 +6,7 @@ mod outputs;
 mod search;
 mod solve;
 mod verify;
+mod why;
 
 use swm_core::BigRational;
 use swm_files::Result;
@@ -27,6 +28,7 @@ pub(crate) fn run(command: &Command) -> Result<()> {
     match command {
         Command::Solve { args, envy } => in_number_type!(solve::problem, args, *envy),
         Command::Verify(args) => verify::problem(args),
+        Command::Why(args) => why::run(args),
         Command::Abmp(Abmp::Solve(args)) => in_number_type!(solve::matrix, args),
         Command::Abmp(Abmp::Verify(args)) => verify::matrix(args),
         Command::Abmp(Abmp::Demand(args)) => in_number_type!(demand::demand, args),

@@ -44,7 +44,9 @@ impl<'a, T: Number> Job<'a, T> {
         outputs: &Outputs,
     ) -> Result<()> {
         let Self { search, solver, mut prepared } = self;
-        if let Some(allocation) = warm_start(search, |saved| saved.allocation(input))? {
+        if let Some(allocation) =
+            warm_start(search, |saved| saved.allocation(input)).map_err(suggest_keep)?
+        {
             prepared = prepared.start_from(allocation);
         }
         let (solution, trace) = prepared.run(|settings| solver.solve(input, settings));
@@ -68,6 +70,12 @@ impl<'a, T: Number> Job<'a, T> {
         let solved = Solved::scheme(input, &outcome).with_trace(trace);
         outputs.write_solved(&solved.by(&search.solver, search.seed))
     }
+}
+
+fn suggest_keep(error: Error) -> Error {
+    Error::new(format_args!(
+        "{error}. To stay close to the result of a problem that has changed, pass --keep"
+    ))
 }
 
 /// A wrong warm start is bad input, not a failed verification.

@@ -128,7 +128,11 @@ fn errors_name_the_rule() {
     let folder = with_tables();
     let pools = "choices.csv --layout choices --items supervisors.csv --column pool=supervisor";
     folder.assert_fails(&format!("solve {pools} --per-pool ..2"), 3, "\"A\" (at most 2)");
-    folder.assert_fails(&format!("solve {pools} --per-pool ..3 --solver config-lp"), 2, "does not take");
+    folder.assert_fails(
+        &format!("solve {pools} --per-pool ..3 --solver config-lp"),
+        2,
+        "does not take",
+    );
     let together = "solve choices.csv --layout choices --per-item ..3 --together together.csv";
     folder.assert_fails(&format!("{together} --objective leximin"), 2, "stay together");
     for (place, value, message) in [

@@ -1,5 +1,6 @@
 //! The `swm` binary, run as its users run it.
 
+mod after;
 mod joint;
 mod outputs;
 mod rules;

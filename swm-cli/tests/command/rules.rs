@@ -61,6 +61,7 @@ fn no_allocation_is_status_3_with_the_names() {
     assert!(!folder.0.path().join("result.csv").exists());
     let printed: Value =
         serde_json::from_slice(&folder.run_on(&format!("{solve} --json"), "").stdout).unwrap();
+    let cause = format!("{cause}. To miss the minimums by as little as can be, pass --best-effort");
     assert_eq!(printed, json!({"version": 1, "termination": "infeasible", "cause": cause}));
 }
 

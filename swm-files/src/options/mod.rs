@@ -66,6 +66,13 @@ pub struct Options {
     pub(crate) forbidden: Option<Input>,
     pub(crate) required: Option<Input>,
     pub(crate) weights: Option<Input>,
+    /// The range of a side that is to be even is open.
+    pub(crate) has_even_agents: bool,
+    pub(crate) has_even_items: bool,
+    pub(crate) is_best_effort: Option<bool>,
+    pub(crate) keep: Option<Input>,
+    /// As written.
+    pub(crate) change_cost: Option<String>,
 }
 
 type Setter = fn(&mut Options, &str) -> Result<()>;
@@ -91,9 +98,11 @@ const SETTERS: &[(&str, Setter)] = &[
     ("minimize", |to, text| put(&mut to.minimizes, Word::parse(text))),
     ("map", |to, text| add(&mut to.meanings, Meaning::parse(text))),
     ("fill", |to, text| put(&mut to.fill, checked_number(text))),
+    ("best-effort", |to, text| put(&mut to.is_best_effort, Word::parse(text))),
+    ("change-cost", |to, text| put(&mut to.change_cost, checked_number(text))),
     ("curve", |to, text| put(&mut to.curve, Word::parse(text))),
-    ("per-agent", |to, text| put(&mut to.per_agent, Range::parse(text))),
-    ("per-item", |to, text| put(&mut to.per_item, Range::parse(text))),
+    ("per-agent", |to, text| load(&mut to.per_agent, &mut to.has_even_agents, text)),
+    ("per-item", |to, text| load(&mut to.per_item, &mut to.has_even_items, text)),
     ("per-group", |to, text| put(&mut to.per_group, Range::parse(text))),
     ("per-pool", |to, text| put(&mut to.per_pool, Range::parse(text))),
     ("mix", |to, text| put(&mut to.mix, Range::parse(text))),
@@ -108,6 +117,7 @@ const SIDE_FILES: &[(&str, SideFile)] = &[
     ("pools", |of| &mut of.pools),
     ("together", |of| &mut of.together),
     ("apart", |of| &mut of.apart),
+    ("keep", |of| &mut of.keep),
     ("weights", |of| &mut of.weights),
 ];
 
@@ -205,6 +215,13 @@ impl Options {
         self.minimizes == Some(true) || self.layout == Some(Layout::Choices) && are_ranked
     }
 
+    /// The options that say what comes before the objective, in a problem of any format.
+    pub(crate) fn aims(&self) -> Vec<&'static str> {
+        let loads = [("per-agent", self.has_even_agents), ("per-item", self.has_even_items)];
+        let even = loads.into_iter().filter(|load| load.1);
+        even.map(|load| load.0).chain(["best-effort", "keep", "change-cost"]).collect()
+    }
+
     /// Refuses every option but those `allowed`, for a file that is `kind`.
     pub(crate) fn allow(&self, allowed: &[&str], kind: &str) -> Result<()> {
         self.refuse_if(|name| !allowed.contains(&name), kind)
@@ -224,6 +241,13 @@ impl Options {
 
 fn put<T>(option: &mut Option<T>, value: Result<T>) -> Result<()> {
     value.map(|value| *option = Some(value))
+}
+
+/// A range, or `even`.
+fn load(range: &mut Option<Range>, is_even: &mut bool, text: &str) -> Result<()> {
+    put(range, if text == "even" { Ok(Range::default()) } else { Range::parse(text) })?;
+    *is_even = text == "even";
+    Ok(())
 }
 
 fn add<T>(list: &mut Vec<T>, value: Result<T>) -> Result<()> {

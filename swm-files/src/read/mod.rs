@@ -17,6 +17,7 @@ mod cells;
 mod frame;
 pub(crate) mod json;
 mod matrix;
+pub(crate) mod old;
 mod problem;
 mod roles;
 mod shape;

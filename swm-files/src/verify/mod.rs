@@ -1,9 +1,11 @@
 //! A result's claims against the definitions.
 
+mod aims;
 mod allocation;
 mod joint;
 mod totals;
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use abmp::Scheme;
@@ -39,6 +41,15 @@ impl SavedResult {
         Self::from_input(&Input::file(path.as_ref()))
     }
 
+    /// As [`read`](Self::read), for the content of a file called `name`.
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read).
+    pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Result<Self> {
+        Self::from_input(&Input::memory(name, bytes))
+    }
+
     pub(crate) fn from_input(input: &Input) -> Result<Self> {
         let source = Source::open(input, None).map_err(|error| error.in_file(input.name()))?;
         let saved = Self { name: input.name(), source, is_exact: false };
@@ -58,7 +69,7 @@ impl SavedResult {
     pub fn allocation<T: Number>(&self, input: &NamedProblem<T>) -> Result<Allocation> {
         self.with_claims(|claims| {
             let (allocation, _) = claims.allocation(&input.agents, &input.items)?;
-            allocation::values(input, &allocation).map(|_| allocation)
+            binding(claims, input, &allocation).map(|_| allocation)
         })
     }
 
@@ -71,7 +82,8 @@ impl SavedResult {
         self.with_claims(|claims| scheme(claims, input))
     }
 
-    /// Recomputes the allocation's feasibility and values.
+    /// Recomputes the allocation's feasibility and values, and checks the bound from the result's prices
+    /// where it can.
     ///
     /// # Errors
     ///
@@ -80,8 +92,14 @@ impl SavedResult {
         &self,
         input: &'a NamedProblem<T>,
     ) -> Result<Answer<'a>> {
-        let welfare = Amount::of(&self.with_claims(|claims| allocation::check(claims, input))?);
-        Ok(Answer::verified(&input.notes, self.name.clone(), "welfare", welfare))
+        self.with_claims(|claims| {
+            let (allocation, _) = claims.allocation(&input.agents, &input.items)?;
+            let binding = binding(claims, input, &allocation)?;
+            let welfare = Amount::of(&allocation::check(claims, &binding)?);
+            aims::check(claims, input, &allocation)?;
+            let answer = Answer::verified(&input.notes, self.name.clone(), "welfare", welfare);
+            Ok(answer.with_bound_check(aims::unchecked(claims, &binding)?))
+        })
     }
 
     /// Recomputes the scheme's validity and value.
@@ -95,12 +113,28 @@ impl SavedResult {
             let truth = Truth::of(value.map_err(Error::new)?);
             truth.check_totals(claims, "value").map(|_| Amount::of(&truth.value))
         })?;
-        Ok(Answer::verified(&input.notes, self.name.clone(), "value", value))
+        Ok(Answer::verified(&input.notes, self.name.clone(), "value", value)
+            .with_bound_check(Some("a matrix has no check of it")))
     }
 
     fn with_claims<R>(&self, check: impl FnOnce(&Claims) -> Result<R>) -> Result<R> {
         let checked = Claims::read(&self.source).and_then(|claims| check(&claims));
         checked.map_err(|error| error.in_file(&self.name))
+    }
+}
+
+/// The problem whose rules the allocation must keep, if it does.
+fn binding<'a, T: Number>(
+    claims: &Claims,
+    input: &'a NamedProblem<T>,
+    allocation: &Allocation,
+) -> Result<Cow<'a, NamedProblem<T>>> {
+    let binding = input.binding(allocation)?;
+    match allocation::values(&binding, allocation) {
+        Err(error) if claims.node("short").is_some() && !input.aims.is_best_effort => {
+            Err(error.advise("It is a best effort, so pass", "--best-effort"))
+        }
+        values => values.map(|_| binding),
     }
 }
 

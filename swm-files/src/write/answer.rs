@@ -27,7 +27,7 @@ pub struct Answer<'a> {
 }
 
 impl<'a> Answer<'a> {
-    fn new(
+    pub(super) fn new(
         fields: impl Fn(&mut Document) -> io::Result<()> + 'a,
         words: impl Fn(&mut Sink) -> io::Result<()> + 'a,
     ) -> Self {
@@ -119,6 +119,21 @@ impl<'a> Answer<'a> {
             summary::reading(notes, out)?;
             writeln!(out, "{line}")
         })
+    }
+
+    /// Adds that the bound was checked, or else why it was not.
+    pub(crate) fn with_bound_check(self, unchecked: Option<&'a str>) -> Self {
+        let Self { fields, words } = self;
+        let verdict = match unchecked {
+            None => "The bound follows from the result's prices, in exact arithmetic.".into(),
+            Some(cause) => format!("The bound was not checked: {cause}."),
+        };
+        Self::new(
+            move |document| {
+                fields(document).and_then(|()| document.field("bound_checked", unchecked.is_none()))
+            },
+            move |out| words(out).and_then(|()| writeln!(out, "{verdict}")),
+        )
     }
 
     /// Writes the answer as [`Form::Summary`] or [`Form::Json`].

@@ -124,6 +124,7 @@ pub(super) fn allocation<T: Number>(
         document.names("left_out", agents, &shares.left_out)?;
         document.names("unassigned", items, &shares.unassigned())?;
         joint::fields(shares, document)?;
+        shares.write_aims(run.multipliers, document)?;
         document.lines("allocation", lines)?;
         let Some(envy) = &shares.envy else { return Ok(()) };
         document.field("ef1", envy.iter().all(|envy| envy.is_ef1))?;

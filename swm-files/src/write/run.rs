@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use swm_core::{Number, Phase, Termination};
+use swm_core::{Multiplier, Number, Phase, Termination};
 
 use super::amount::{Amount, gap};
 use crate::notes::Notes;
@@ -31,6 +31,7 @@ pub(super) struct RunFacts<'a> {
     pub(super) gap: Option<Amount>,
     pub(super) prices: Option<&'a [f64]>,
     pub(super) phases: &'a [Phase],
+    pub(super) multipliers: &'a [Multiplier],
     /// Ends with the result.
     pub(super) trace: Vec<Moment>,
 }
@@ -61,6 +62,7 @@ impl<'a> RunFacts<'a> {
             gap,
             prices: None,
             phases: &[],
+            multipliers: &[],
             trace,
         }
     }

@@ -222,7 +222,7 @@ impl<'a, T: Number> Shares<'a, T> {
             let count = counted(positions.len(), names.noun);
             format!("{count} {fate}: {}.", names.shown(&positions, most))
         };
-        lists.map(sentence).collect()
+        lists.map(sentence).chain(self.aims_in_words(most)).collect()
     }
 
     /// Whether the allocation is free of envy, or EF1, if that was asked.

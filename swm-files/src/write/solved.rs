@@ -46,6 +46,7 @@ impl<'a, T: Number> Solved<'a, T> {
             run: RunFacts {
                 prices: solution.prices(),
                 phases: solution.phases(),
+                multipliers: solution.multipliers(),
                 minimizes: input.minimizes,
                 ..run
             },

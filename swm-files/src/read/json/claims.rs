@@ -84,6 +84,11 @@ impl<'a> Claims<'a> {
         self.optional(field)?.ok_or_else(|| node.expected("a number"))
     }
 
+    /// A field that is not a number.
+    pub(crate) fn node(&self, field: &str) -> Option<Node<'a>> {
+        self.root.optional(field)
+    }
+
     pub(crate) fn is_optimal(&self) -> Result<bool> {
         self.root.is_set("optimal")
     }

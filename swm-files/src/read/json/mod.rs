@@ -3,6 +3,6 @@
 pub(crate) mod claims;
 pub(super) mod families;
 pub(super) mod joint;
-pub(super) mod node;
+pub(crate) mod node;
 pub(super) mod problem;
 mod syntax;

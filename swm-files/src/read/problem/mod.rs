@@ -47,14 +47,15 @@ impl<T: Number> NamedProblem<T> {
     }
 
     fn from_input(input: &Input, options: &Options) -> Result<Self> {
+        let options = &options.retaining_streams()?;
         let (named, mut notes) = Notes::take(input.name(), |notes| {
             let source = Source::open(input, options.encoding)?;
             let read =
                 |options: &Options, notes: &mut Notes| Self::from_source(&source, options, notes);
-            advice::tried(&options.retaining_streams()?, notes, read)
+            advice::tried(options, notes, read)
         })?;
         notes.facts.insert(0, format!("{} and {}", named.agents.counted(), named.items.counted()));
-        Ok(Self { notes, ..named })
+        Self { notes, ..named }.aiming(options)
     }
 
     fn from_source(source: &Source, options: &Options, notes: &mut Notes) -> Result<Self> {
@@ -63,7 +64,7 @@ impl<T: Number> NamedProblem<T> {
         }
         source.note_encoding(notes);
         if let Some(text) = source.json() {
-            options.allow(&["encoding", "objective"], "JSON")?;
+            options.allow(&[&["encoding", "objective"], &options.aims()[..]].concat(), "JSON")?;
             notes.fact("JSON");
             return json::problem::read(Node::parse(text)?, options.objective, notes);
         }

@@ -21,10 +21,13 @@ pub(super) fn build<T: Number>(
     let are_choices = options.layout == Some(Layout::Choices);
     let minimizes = options.counts_costs();
     let per_agent = options.per_agent.or(are_choices.then_some(Range { least: 1, most: Some(1) }));
-    for (range, what) in
-        [(per_agent, "items for an agent"), (options.per_item, "agents for an item")]
-    {
-        range.inspect(|range| notes.role(format_args!("{what}: {range}")));
+    for (range, is_even, what) in [
+        (per_agent, options.has_even_agents, "items for an agent"),
+        (options.per_item, options.has_even_items, "agents for an item"),
+    ] {
+        let shown =
+            |range: Range| if is_even { "as even as can be".into() } else { range.to_string() };
+        range.inspect(|&range| notes.role(format_args!("{what}: {}", shown(range))));
     }
     let groups = groups(&market, options.per_group, notes)?;
     let terms = Terms::new(&market, options, per_agent, minimizes, notes)?;
