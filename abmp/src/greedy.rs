@@ -69,11 +69,11 @@ fn finish<T: Number>(
     settings: &Settings,
 ) -> Result<Outcome<T>> {
     let warm_start = instance.warm_owners(settings)?;
-    let bound = bound::closed_form(instance);
-    complete(instance, &mut owners, monitor);
+    let bound = monitor.in_phase("bound", || bound::closed_form(instance));
+    monitor.in_phase("completion", || complete(instance, &mut owners, monitor));
     let mut best = Candidate::new(instance, owners)?;
     best.keep_better(instance, warm_start)?;
-    Outcome::new(best, bound, monitor)
+    Ok(Outcome::new(best, bound, monitor)?.with_phases_of(monitor))
 }
 
 /// Covering in light rows leaves the spare ones together, where they can carry heavy zeros.

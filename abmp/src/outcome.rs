@@ -62,6 +62,10 @@ impl<T: Number> Outcome<T> {
         })
     }
 
+    pub(crate) fn with_phases_of(self, monitor: &Monitor) -> Self {
+        Self { phases: monitor.phases(), ..self }
+    }
+
     /// Takes on what only the solver of the welfare problem knows.
     pub(crate) fn after(mut self, solution: &Solution<T>) -> Self {
         let cause = solution.termination();
@@ -105,8 +109,7 @@ impl<T: Number> Outcome<T> {
         self.prices.as_deref()
     }
 
-    /// The [parts](swm_core::Solution::phases) of the search that [`solve_with`](crate::solve_with)
-    /// ran. The other solvers name none.
+    /// The [parts](swm_core::Solution::phases) of the search, with the time and the gains of each.
     pub fn phases(&self) -> &[Phase] {
         &self.phases
     }

@@ -37,8 +37,10 @@ impl Limit {
     }
 }
 
-/// An amount for some items, from the items and the amounts.
-fn amounts<T: Scalar>(pair: &Object) -> PyResult<impl Iterator<Item = (usize, T)> + use<T>> {
+/// An amount for some items or agents, from their positions and the amounts.
+pub(crate) fn amounts<T: Scalar>(
+    pair: &Object,
+) -> PyResult<impl Iterator<Item = (usize, T)> + use<T>> {
     let (items, amounts): (Object, Object) = pair.extract()?;
     Ok(positions(&items)?.into_iter().zip(T::read_all(&amounts)?))
 }

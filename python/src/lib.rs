@@ -11,6 +11,8 @@ mod errors;
 mod families;
 mod fault;
 mod function;
+mod joint;
+mod logging;
 mod matrix;
 mod problem;
 mod report;
@@ -30,6 +32,7 @@ mod _swm {
         agent::{Agent, Limit},
         families::{combination, family, listed_bundles, reach},
         function::function,
+        joint::Quota,
         matrix::{Matrix, partition},
         problem::Problem,
         report::{Report, save},

@@ -13,7 +13,7 @@ use crate::errors::{explained, invalid};
 use crate::fault::detach;
 use crate::numbers::{Erased, Object, Scalar, list};
 use crate::report::{Report, reading_options};
-use crate::search::Search;
+use crate::search::{Search, phases};
 use crate::table::Table;
 use crate::valuation::{Answer, answer};
 
@@ -138,6 +138,7 @@ fn solve<'py, T: Scalar>(
     fields.set_item("gap", outcome.gap())?;
     fields.set_item("termination", outcome.termination().to_string())?;
     fields.set_item("seconds", outcome.elapsed().as_secs_f64())?;
+    fields.set_item("_phases", phases(outcome.phases()))?;
     fields.set_item("scheme", (0..instance.row_count()).map(bundles).collect::<Vec<_>>())?;
     let named = named.clone();
     Ok((fields, Report::new(search, move |write| write(Solved::scheme(&named, &outcome)))))

@@ -13,9 +13,10 @@ use swm_files::{NamedProblem, Solved};
 use crate::agent::{Limit, Rules, agents};
 use crate::errors::{explained, invalid};
 use crate::fault::detach;
+use crate::joint::{Fullness, Joint, fullness};
 use crate::numbers::{Erased, Object, Scalar, list, positions};
 use crate::report::{Report, reading_options};
-use crate::search::Search;
+use crate::search::{Search, phases};
 
 type Named<T> = Arc<NamedProblem<T>>;
 
@@ -32,6 +33,7 @@ struct Parts<'py> {
     agent_names: Option<Vec<String>>,
     item_names: Option<Vec<String>>,
     minimize: bool,
+    joint: Option<Joint<'py>>,
 }
 
 /// The most that stands for no limit: Python's `sys.maxsize`.
@@ -51,10 +53,12 @@ fn build<T: Scalar>(py: Python, mut parts: Parts) -> PyResult<Named<T>> {
     let (agent_count, item_count) = (agents.len(), parts.item_count);
     let minimums = counts(&parts.per_agent.0, agent_count)?;
     let capacities = counts(&parts.per_agent.1, agent_count)?;
+    let joint = parts.joint.unwrap_or_default();
     let ruled = |(at, agent): (usize, swm_core::Agent<T>)| {
         let agent = agent.with_minimum(minimums[at]);
         let agent =
             if capacities[at] == OPEN { agent } else { agent.with_capacity(capacities[at]) };
+        let agent = if joint.is_optional(at) { agent.optional() } else { agent };
         parts.rules.remove(&at).into_iter().try_fold(agent, |agent, rules| rules.apply(agent))
     };
     let needs = counts(&parts.per_item.0, item_count)?;
@@ -69,6 +73,7 @@ fn build<T: Scalar>(py: Python, mut parts: Parts) -> PyResult<Named<T>> {
     for limit in parts.limits {
         builder = builder.with_limit(limit.0.get::<swm_core::Limit<T>>()?.clone());
     }
+    let builder = joint.apply(builder)?;
     let (agents, items, minimize) = (parts.agent_names, parts.item_names, parts.minimize);
     detach(py, || {
         let named = match builder.build() {
@@ -154,6 +159,11 @@ impl Problem {
         })
     }
 
+    fn fullness<'py>(&self, py: Python<'py>, bundles: Vec<Vec<usize>>) -> PyResult<Fullness<'py>> {
+        let allocation = Allocation::new(bundles);
+        in_numbers!(self.0.exact, T => fullness(py, self.0.get::<Named<T>>()?.problem(), &allocation))
+    }
+
     /// The fields of a result, and its writer.
     fn solve<'py>(
         &self,
@@ -189,6 +199,8 @@ fn solve<'py, T: Scalar>(
     fields.set_item(intern!(py, "values"), list(py, solution.values())?)?;
     fields.set_item(intern!(py, "objective"), solution.objective().to_string())?;
     fields.set_item(intern!(py, "left_out"), solution.left_out())?;
+    fields.set_item(intern!(py, "settled"), solution.settled())?;
+    fields.set_item(intern!(py, "_phases"), phases(solution.phases()))?;
     fields.set_item(intern!(py, "_minimized"), named.minimizes())?;
     let named = named.clone();
     Ok((fields, Report::new(search, move |write| write(Solved::allocation(&named, &solution)))))

@@ -4,12 +4,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use swm_core::{Allocation, Number, Progress, Settings};
+use swm_core::{Allocation, Number, Phase, Progress, Settings};
 use swm_files::NamedSolver;
 
 use crate::errors::{explained, invalid};
 use crate::fault::Fault;
-use crate::threads;
+use crate::{logging, threads};
 
 /// Options that Python has checked.
 #[derive(FromPyObject)]
@@ -77,7 +77,8 @@ impl Search {
         work: impl FnOnce(&Settings) -> PyResult<R> + Send,
     ) -> PyResult<R> {
         let settings = self.settings(warm_start)?;
-        self.fault.detach(py, || {
+        logging::follow_python(py)?;
+        let result = self.fault.detach(py, || {
             if !self.is_quick {
                 threads::on_pool(self.options.threads, &self.fault, || work(&settings))
             } else if threads::adopt_this_one() {
@@ -85,7 +86,9 @@ impl Search {
             } else {
                 threads::on_pool(Some(1), &self.fault, || work(&settings))
             }
-        })
+        });
+        // The log's bridge leaves a handler's exception pending.
+        PyErr::take(py).map_or(result, Err)
     }
 
     fn settings(&self, warm_start: Option<Allocation>) -> PyResult<Settings> {
@@ -103,4 +106,10 @@ impl Search {
         }
         Ok(warm_start.into_iter().fold(settings, Settings::with_warm_start))
     }
+}
+
+/// Each phase's name, seconds, and gains in the value and the bound.
+pub(crate) fn phases(phases: &[Phase]) -> Vec<(&'static str, f64, f64, f64)> {
+    let fields = |it: &Phase| (it.name, it.elapsed.as_secs_f64(), it.value_gain, it.bound_gain);
+    phases.iter().map(fields).collect()
 }

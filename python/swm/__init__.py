@@ -24,7 +24,10 @@ from ._families import (
     ProbabilisticCoverage,
     UnitDemand,
 )
+from ._fullness import QuotaLoad
 from ._function import Function, check_laws
+from ._joint import Quota
+from ._outcome import Phase
 from ._problem import Problem, load, solve
 from ._result import Envy, Result
 from ._search import Progress, SearchOptions
@@ -53,9 +56,12 @@ __all__ = [
     "Interrupted",
     "Limit",
     "LogDeterminant",
+    "Phase",
     "ProbabilisticCoverage",
     "Problem",
     "Progress",
+    "Quota",
+    "QuotaLoad",
     "Reach",
     "Result",
     "Scaled",

@@ -47,7 +47,7 @@ class Limit:
             counted = np.unique(np.array(items.subset(self.items, "a limit's items"), np.uintp))
             sizes = counted, in_numbers(np.ones(len(counted)), "sizes", exact)
         else:
-            sizes = _amounts(items, self.sizes, "sizes", exact)
+            sizes = amounts_of(items, self.sizes, "sizes", exact)
         least = None if self.least is None else number(self.least, "least", exact)
         most = None if self.most is None else number(self.most, "most", exact)
         return _swm.Limit(sizes, least, most, self.name, exact)
@@ -88,7 +88,8 @@ class Agent:
         allowed: The only items that it may take.
         costs: An amount for each item, or a dict of some, which is taken off its value.
         limits: `Limit`s on its bundle.
-        entitlement: Its weight under the objectives `nash` and `max-min`.
+        entitlement: Its weight under a fair objective.
+        optional: It may also get nothing, whatever its minimum and the least of its limits.
 
     >>> reviewer = Agent(lambda papers: len(papers) ** 0.5, name="Ida", minimum=2, capacity=4)
     """
@@ -104,6 +105,7 @@ class Agent:
     costs: Any = None
     limits: Any = ()
     entitlement: Any = 1
+    optional: bool = False
 
     def __post_init__(self) -> None:
         checked = {
@@ -115,6 +117,7 @@ class Agent:
             "allowed": None if self.allowed is None else members(self.allowed, "allowed"),
             "costs": owned(self.costs),
             "limits": limits_of(self.limits),
+            "optional": switch(self.optional, "optional"),
         }
         for field, value in checked.items():
             object.__setattr__(self, field, value)
@@ -125,14 +128,20 @@ class Agent:
             items.subset(self.required, "required"),
             items.subset(self.forbidden, "forbidden"),
             None if self.allowed is None else items.subset(self.allowed, "allowed"),
-            None if self.costs is None else _amounts(items, self.costs, "costs", exact),
+            None if self.costs is None else amounts_of(items, self.costs, "costs", exact),
             limits(self.limits),
             number(self.entitlement, "entitlement", exact),
         )
 
 
-def _amounts(items: Names, given: Any, what: str, exact: bool) -> tuple[Array, Any]:
-    """Some items, and an amount for each."""
+def switch(given: Any, what: str) -> bool:
+    if not isinstance(given, bool | np.bool_):
+        raise TypeError(f"{what} must be True or False, not {given!r}")
+    return bool(given)
+
+
+def amounts_of(items: Names, given: Any, what: str, exact: bool) -> tuple[Array, Any]:
+    """Some items or agents, and an amount for each."""
     if is_dict(given):
         places, amounts = items.positions(given), array(list(given.values()), what, 1, exact)
     else:

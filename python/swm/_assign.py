@@ -8,13 +8,14 @@ import numpy as np
 
 from . import _swm
 from ._agents import Limits, limits_of
-from ._counts import OPEN, has_any, ranges
+from ._counts import OPEN, Counts, has_any, ranges
 from ._errors import Infeasible, one_of
 from ._frames import Frame
+from ._joint import JointRules
 from ._long import REMEDY, doubt_wide, long_table
 from ._numbers import floats, number
 from ._pairs import NOUNS, pairs_of
-from ._parts import Parts, Rules, Scores
+from ._parts import Joint, Parts, Rules, Scores
 from ._problem import OBJECTIVES
 from ._result import Result
 from ._search import Options, SearchOptions, run
@@ -39,6 +40,10 @@ def assign(
     forbidden: Any = None,
     required: Any = None,
     limits: Any = (),
+    quotas: Any = None,
+    together: Any = None,
+    apart: Any = None,
+    optional: Any = None,
     entitlements: Any = None,
     curve: Any = None,
     rational: bool = False,
@@ -55,9 +60,13 @@ def assign(
             an end open. Each number may be a list or a dict instead. By default any number.
         per_item: Likewise, how many agents an item goes to. By default at most one.
         minimize: The table holds costs. Read the result's `cost` and `lower_bound`.
-        objective: `sum`, `nash` or `max-min`, with the agents' `entitlements`.
+        objective: `sum`, `nash`, `max-min` or `leximin`, with the agents' `entitlements`.
         forbidden, required: (agent, item) pairs, a dict of each agent's items, or a table of bools.
         limits: `Limit`s that hold for every agent.
+        quotas: `Quota`s, each on a total over several agents.
+        together, apart: Lists of agents that get the same items, and of those that share none.
+        optional: What may also stay empty, whatever its least: `"items"`, `"agents"`, both in a
+            list, some items, or a dict such as `{"items": ["Maps"], "agents": True}`.
         curve: An agent's value is this curve of its sum, as in `Concave`.
         rational: Work in exact fractions.
         search: `solver`, `seed`, `time_limit`, `gap`, `threads`, `progress`; see `SearchOptions`.
@@ -78,9 +87,13 @@ def assign(
     nevers = {} if forbidden is None else pairs_of(forbidden, "forbidden", agents, items, columns)
     shares = None if entitlements is None else per(agents, entitlements, "entitlements", exact, 1)
     shared = limits_of(limits)
-    is_needed = has_any(loads[0]) or has_any(supplies[0]) or any(musts.values())
-    if minimize and not is_needed and cells.size and not any(limit.least for limit in shared):
-        raise ValueError("the least cost is to assign nothing; give per_agent or per_item a least")
+    joint, needs = None, [limit.least for limit in shared]
+    if not (quotas is together is apart is optional is None):
+        stated = JointRules.of(quotas, together, apart, optional)
+        joint = stated.native(agents, items, exact)
+        needs += [quota.least for quota in stated.quotas]
+    if minimize and cells.size and not (any(needs) or any(musts.values())):
+        _require_need(loads[0], supplies[0], cells.shape, joint)
     if curve is not None:
         if minimize:
             raise ValueError("a curve applies to scores, not to costs")
@@ -96,7 +109,7 @@ def assign(
             native = _fractions(found, minimize) if exact else cells.native("scores", False)
             rows = Scores(native, minimize, curve)
             parts = Parts(
-                rows, len(items), loads, supplies, rules, built, objective, *names, minimize
+                rows, len(items), loads, supplies, rules, built, objective, *names, minimize, joint
             )
             problem = _swm.Problem(parts, exact)
             return Result._of(problem, agents, items, start_search(), table=cells)
@@ -105,11 +118,26 @@ def assign(
             raise
 
     # With counts as its only rules, the problem is one min-cost flow.
-    is_flow = objective == "sum" and curve is None and not shared and not exact
+    is_flow = objective == "sum" and curve is None and not shared and not exact and not joint
     is_small = cells.size <= QUICK_ENTRIES and sum(cells.shape) <= QUICK_NAMES
     if is_flow and is_small and _is_plain(options):
         return work(lambda: _swm.Search(options, True))
     return run(lambda watch: work(watch.search), options)
+
+
+def _require_need(
+    per_agent: Counts, per_item: Counts, shape: tuple[int, int], joint: Joint | None
+) -> None:
+    """Refuses least counts that make nobody take anything, where all that is taken costs."""
+    leasts = [per_agent, per_item]
+    if not any(map(has_any, leasts)):
+        raise ValueError("the least cost is to assign nothing; give per_agent or per_item a least")
+    if joint is not None:
+        sides = zip(leasts, shape, (joint.optional_agents, joint.optional_items), strict=True)
+        if not any(np.delete(np.full(size, least), free).any() for least, size, free in sides):
+            raise ValueError(
+                "the least cost is to assign nothing, as all with a least are optional"
+            )
 
 
 def _is_plain(options: Options) -> bool:

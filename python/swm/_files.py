@@ -8,9 +8,9 @@ from typing import Any
 from . import _swm
 from ._names import Names
 
-RANGES = ("per-agent", "per-item", "per-group")
+RANGES = ("per-agent", "per-item", "per-group", "per-pool", "mix")
 # The flags that may recur. Of any other, a list would silently keep its last entry.
-RECURRING = ("ignore", "map", "column")
+RECURRING = ("ignore", "map", "column", "optional")
 
 
 def flags(keywords: Mapping[str, Any]) -> list[tuple[str, Any]]:

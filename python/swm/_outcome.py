@@ -1,8 +1,9 @@
 """What all results share: a value, a proven gap, and the command's files."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from . import _swm
 from ._numbers import Number
@@ -18,6 +19,15 @@ ENDINGS = {
     "cancelled": "interrupted",
     "stalled": "stopped early, as its LP solver failed to converge",
 }
+
+
+class Phase(NamedTuple):
+    """A part of the search: its time, and how far it raised the value and lowered the bound."""
+
+    name: str
+    seconds: float
+    value_gain: float
+    bound_gain: float
 
 
 class Report(Protocol):
@@ -51,6 +61,12 @@ class Outcome:
     termination: str
     seconds: float
     _report: Report
+    _phases: Sequence[tuple[str, float, float, float]] = ()
+
+    @property
+    def phases(self) -> list[Phase]:
+        """The parts of the search, whose names may change. A selection lists none."""
+        return [Phase(*fields) for fields in self._phases]
 
     @property
     def optimal(self) -> bool:

@@ -27,6 +27,16 @@ class Scores(NamedTuple):
     curve: tuple[str, Any] | None
 
 
+class Joint(NamedTuple):
+    """The rules over several agents."""
+
+    quotas: list[_swm.Quota]
+    together: list[list[int]]
+    optional_items: list[int]
+    # In increasing order.
+    optional_agents: list[int]
+
+
 class Parts(NamedTuple):
     agents: list[_swm.Agent] | Scores
     item_count: int
@@ -40,3 +50,4 @@ class Parts(NamedTuple):
     agent_names: list[str] | None = None
     item_names: list[str] | None = None
     minimize: bool = False
+    joint: Joint | None = None

@@ -13,6 +13,7 @@ from ._agents import Agent, Limits, limits_of
 from ._collections import is_keyed, listed
 from ._counts import OPEN, counts
 from ._errors import one_of
+from ._joint import JointRules
 from ._keywords import checks_keywords
 from ._names import Names
 from ._numbers import Number
@@ -20,7 +21,7 @@ from ._parts import Parts
 from ._result import Result
 from ._search import Options, SearchOptions, Watch, run
 
-OBJECTIVES = ("sum", "nash", "max-min")
+OBJECTIVES = ("sum", "nash", "max-min", "leximin")
 
 
 @checks_keywords
@@ -34,7 +35,12 @@ class Problem:
         supplies, minimums: The most and the fewest agents that an item goes to: one number, a list,
             or a dict of some items. By default 1 and 0. None in a list leaves that end open.
         limits: `Limit`s that hold for every agent.
-        objective: `sum`; `nash`, the geometric mean of the values; or `max-min`, the least value.
+        quotas: `Quota`s, each on a total over several agents.
+        together, apart: Lists of agents that get the same items, and of those that share none.
+        optional: What may also stay empty, whatever its least: `"items"`, `"agents"`, both in a
+            list, some items, or a dict such as `{"items": ["Maps"], "agents": True}`.
+        objective: `sum`; `nash`, the geometric mean of the values; `max-min`, the least value; or
+            `leximin`, the least value, then the next least, and so on.
         rational: Work in exact fractions. A float stands for its shortest decimal.
 
     >>> from swm import Additive, UnitDemand
@@ -62,6 +68,10 @@ class Problem:
         supplies: Any = 1,
         minimums: Any = 0,
         limits: Any = (),
+        quotas: Any = None,
+        together: Any = None,
+        apart: Any = None,
+        optional: Any = None,
         objective: str = "sum",
         rational: bool = False,
     ) -> None:
@@ -82,6 +92,8 @@ class Problem:
         least, most = np.array(loads, np.uintp).reshape(-1, 2).T
         minimums = counts(self._items, minimums, "minimums", 0, 0)
         supplies = counts(self._items, 1 if supplies is None else supplies, "supplies", 1, OPEN)
+        joint = JointRules.of(quotas, together, apart, optional)
+        closing = (at for at, agent in enumerate(members) if agent.optional)
         parts = Parts(
             [native for native, _ in built],
             len(self._items),
@@ -92,10 +104,11 @@ class Problem:
             one_of(objective, "objective", OBJECTIVES),
             self._agents.texts(),
             self._items.texts(),
+            joint=joint.native(self._agents, self._items, exact, closing),
         )
         self._native = run(lambda _: _swm.Problem(parts, exact))
         self._calls_python = any(a.valuation and a.valuation._calls_python for a in members)
-        rules = {"supplies": supplies, "minimums": minimums, "limits": shared}
+        rules = {"supplies": supplies, "minimums": minimums, "limits": shared, **joint._asdict()}
         self._remake = partial(
             Problem, self._items, members, **rules, objective=objective, rational=rational
         )

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from . import _swm
+from ._fullness import Fullness, QuotaLoad
 from ._names import Names
 from ._numbers import Array, Number
 from ._outcome import Outcome, frame
@@ -29,8 +30,9 @@ class Result(Outcome):
     Attributes:
         bundles: Each agent's items, as positions in increasing order.
         values: Each agent's value, less its costs.
-        objective: `sum`, `nash` or `max-min`.
-        left_out: The agents with no item, or under a fair objective with no value.
+        objective: `sum`, `nash`, `max-min` or `leximin`.
+        left_out: The agents with no item, or under a fair objective without costs with no value.
+        settled: Under `leximin`, how many of the lowest values are proven. Otherwise None.
         prices: About what one more unit of each item is worth, if the solver found prices.
 
     >>> from swm import assign
@@ -44,6 +46,7 @@ class Result(Outcome):
     objective: str
     left_out: list[Any]
     prices: list[float] | None
+    settled: int | None = None
     _agents: Names
     _items: Names
     _minimized: bool = False
@@ -129,6 +132,33 @@ class Result(Outcome):
         taken = {item for bundle in self.bundles for item in bundle}
         return [name for item, name in enumerate(self._items) if item not in taken]
 
+    @cached_property
+    def _fullness(self) -> Fullness:
+        # A pickle has it already, or else is older than these rules.
+        if self._problem is None:
+            return Fullness([], [], [])
+        return Fullness.of(self._problem, self.bundles, self._agents, self._items)
+
+    @property
+    def closed(self) -> list[Any]:
+        """The optional items that went to nobody, and then the optional agents that got nothing."""
+        return self.closed_items + self.closed_agents
+
+    @property
+    def closed_items(self) -> list[Any]:
+        """The items in `closed`."""
+        return self._fullness.closed_items
+
+    @property
+    def closed_agents(self) -> list[Any]:
+        """The agents in `closed`."""
+        return self._fullness.closed_agents
+
+    @property
+    def quotas(self) -> list[QuotaLoad]:
+        """How full each quota is, in their order. Those that keep agents apart come last."""
+        return self._fullness.quotas
+
     def envy(self) -> list[Envy]:
         """Who would rather have whose bundle. It takes a value query for each pair of agents."""
         if len(self.bundles) < 2:
@@ -163,12 +193,14 @@ class Result(Outcome):
             Line(name, self._shown(agent), some((self._items[j] for j in bundle), len(bundle)))
             for agent, (name, bundle) in enumerate(zip(self._agents, self.bundles, strict=True))
         )
-        lists = {"Left out": self.left_out, "Unassigned": self.unassigned}
+        lists = {"Left out": self.left_out, "Unassigned": self.unassigned, "Closed": self.closed}
         notes = [f"{what}: {some(names, len(names))}" for what, names in lists.items() if names]
+        if self.settled is not None:
+            notes.insert(0, f"Settled: {self.settled:,} of {len(self.values):,}")
         if self.objective != "sum":
             notes.insert(0, f"Objective: {self.objective}")
         headings = "agent", "cost" if self._minimized else "value", "items"
         return picture(self, headings, lines, len(self.bundles), notes)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**super().__getstate__(), "_problem": None}
+        return {**super().__getstate__(), "_problem": None, "_fullness": self._fullness}

@@ -50,10 +50,11 @@ const LEAST_PROOF_WORK: u64 = 1_000_000;
 pub fn solve<T: Number>(instance: &Instance<T>, settings: &Settings) -> Result<Outcome<T>> {
     let monitor = Monitor::start(settings);
     let warm_start = instance.warm_owners(settings)?;
-    let mut owners = lightest_cover(instance);
+    let mut owners = monitor.in_phase("cover", || lightest_cover(instance));
     // The bound takes about as long as a few covers.
-    complete(instance, &mut owners, &monitor.reserving(3 * monitor.elapsed()));
-    let bound = bound::with_heavy_columns(instance);
+    let before_bound = monitor.reserving(3 * monitor.elapsed());
+    monitor.in_phase("completion", || complete(instance, &mut owners, &before_bound));
+    let bound = monitor.in_phase("bound", || bound::with_heavy_columns(instance));
 
     let began = Instant::now();
     let best = Candidate::new(instance, owners)?;
@@ -62,7 +63,7 @@ pub fn solve<T: Number>(instance: &Instance<T>, settings: &Settings) -> Result<O
     let mut search = Search { instance, monitor: reserving, best, bound };
     search.offer(warm_start)?;
     search.run(settings.seed())?;
-    Outcome::new(search.best, search.bound, &monitor)
+    Ok(Outcome::new(search.best, search.bound, &monitor)?.with_phases_of(&monitor))
 }
 
 struct Search<'a, T> {
@@ -91,15 +92,18 @@ impl<T: Number> Search<'_, T> {
         let mut annealer = Annealer::new(self.instance, self.bound.to_float(), seed);
         let most = (MIDDLING_PROPOSALS / columns).min(cells.saturating_mul(100)).max(LEAST_SWEEPS);
         let (mut sweeps, mut is_last) = ((most >> 6).max(LEAST_SWEEPS), false);
+        let monitor = self.monitor.clone();
         while !self.is_over() && (sweeps <= most || self.monitor.time_left().is_some()) {
             let began = Instant::now();
             let length = if is_last { Length::UntilDeadline } else { Length::Sweeps(sweeps) };
             let goal = self.bound.to_float() * (1.0 - self.monitor.gap::<T>());
-            let found = annealer.anneal(&self.best.owners, goal, length, &self.monitor);
-            self.offer(Some(found))?;
+            monitor.in_phase("annealing", || {
+                let found = annealer.anneal(&self.best.owners, goal, length, &monitor);
+                self.offer(Some(found))
+            })?;
             if let Some(problem) = &problem {
                 let work = LEAST_PROOF_WORK + (sweeps * columns) as u64 * PROOF_WORK;
-                self.prove(problem, &mut prices, work)?;
+                monitor.in_phase("exact", || self.prove(problem, &mut prices, work))?;
             }
             let next = began.elapsed() * GROWTH;
             is_last = self.monitor.time_left().is_some_and(|left| left < next * 2);

@@ -214,5 +214,8 @@ fn phases_are_listed_and_logged() {
         );
     }
     assert!(folder.run_on("solve office.json", "").stderr.is_empty());
-    assert_ne!(folder.json("abmp solve shoppers.csv --solver exact")["phases"], json!([]));
+    for solver in ["auto", "greedy", "exact"] {
+        let result = folder.json(&format!("abmp solve shoppers.csv --solver {solver}"));
+        assert!(result["phases"].as_array().unwrap().len() > 1, "{solver}");
+    }
 }

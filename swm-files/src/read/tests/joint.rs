@@ -39,11 +39,12 @@ fn parties_are_read_however_they_are_saved() {
 }
 
 #[test]
-fn a_line_that_numbers_its_party_names_no_agent() {
+fn numbers_beside_numbered_agents_are_no_agents() {
     let scores = "id,Maps,Bees\n1,9,5\n2,8,4\n3,7,1";
-    let named =
-        with_files::<f64, _>("a", scores, &[("together", "team,id 1,id 2\n1,2,3")]).unwrap();
-    assert_eq!(named.problem.together(), [[1, 2]]);
+    for text in ["team,id 1,id 2\n1,2,3", "student,friend,priority\n2,3,1"] {
+        let named = with_files::<f64, _>("a", scores, &[("together", text)]).unwrap();
+        assert!(named.problem.together() == [[1, 2]] && warns(&named, "no column of agents"));
+    }
 }
 
 #[test]
@@ -51,6 +52,8 @@ fn slips_in_parties_are_refused() {
     for (text, message) in [
         ("Ana,Bem\nBen,Dev", "Did you mean \"Ben\"?"),
         ("Anna,Bem\nBen,Dev", "Did you mean \"Ana\"?"),
+        ("first,second,third\nAna,Dev,Bem", "Did you mean \"Ben\"?"),
+        ("student,friend", "there is no row below the header"),
         ("Ana,Maps", "It is one of the table's items"),
         ("Ana\nBen", "expected two or more agents on each line"),
         ("Xavier,Yolanda\nZacharias,Xavier", "unknown agent \"Xavier\""),

@@ -23,6 +23,13 @@ pub(super) fn read<T: Number>(
     market: &Market<T>,
     notes: &mut Notes,
 ) -> Result<Vec<Vec<usize>>> {
+    let is_heading =
+        |cell: Cell| heads_agents(cell.text(), market) && !has_agent(cell, &market.agents);
+    if let [only] = rows
+        && only.cells().all(is_heading)
+    {
+        return Err(only.error("there is no row below the header"));
+    }
     let (headings, lines) = rows.split_at(heading_lines(rows, market, notes));
     let header = headings.last().filter(|header| header.filled() > 1);
     let remarks = header.map_or(Vec::new(), |&header| remarks(header, lines, market, notes));
@@ -67,13 +74,16 @@ fn has_agent(cell: Cell, agents: &Names) -> bool {
     names_in(cell, agents).iter().any(|name| agents.find(name).is_some())
 }
 
+fn heads_agents<T: Number>(heading: &str, market: &Market<T>) -> bool {
+    NAMES.is_in(heading)
+        || FRIENDS.is_in(heading)
+        || market.side_headed(heading) == Some(Role::Agent)
+}
+
 /// How many lines at the top are a title or a header. One line always remains.
 fn heading_lines<T: Number>(rows: &[CellRow], market: &Market<T>, notes: &mut Notes) -> usize {
     let agents = &market.agents;
-    let is_heading = |cell: Cell| {
-        let text = cell.text();
-        NAMES.is_in(text) || FRIENDS.is_in(text) || market.side_headed(text) == Some(Role::Agent)
-    };
+    let is_heading = |cell: Cell| heads_agents(cell.text(), market);
     let may_be_slip =
         |cell: Cell| is_number(cell.text()) || nearest(cell.text(), agents.given()).is_some();
     let is_above = |row: &&CellRow| {
@@ -103,18 +113,23 @@ fn remarks<T: Number>(
     market: &Market<T>,
     notes: &mut Notes,
 ) -> Vec<usize> {
+    const SAMPLE: usize = 100;
+    let (agents, headings) = (&market.agents, || header.cells().map(Cell::text));
+    // Numbers may look like numbered agents, and then only the headings tell.
+    let are_people_headed = headings().filter(|text| heads_agents(text, market)).count() > 1;
+    let may_be_agent = |cell: Cell| match is_number(cell.text()) {
+        true => !are_people_headed && has_agent(cell, agents),
+        false => has_agent(cell, agents) || nearest(cell.text(), agents.given()).is_some(),
+    };
     let is_remark = |heading: &Cell| {
-        let text = heading.text();
-        let mut cells = lines.iter().filter_map(|line| line.get(heading.column()));
-        let is_of_agents = market.side_headed(text) == Some(Role::Agent);
-        // Numbered lines may look like numbered agents, and then only the heading tells.
+        let (text, series) = (heading.text(), words::series(heading.text()));
+        let is_in_series =
+            series.is_some() && headings().filter(|it| words::series(it) == series).count() > 1;
         let names_line = words::parts(text).iter().all(|part| PARTIES.has(part));
-        let is_of_people = NAMES.is_in(text) || FRIENDS.is_in(text);
-        let is_series = header.cells().filter(|it| words::series(it.text()) == words::series(text));
-        let is_series = words::series(text).is_some() && is_series.count() > 1;
-        !is_of_agents
-            && !is_series
-            && (names_line || !is_of_people && !cells.any(|cell| has_agent(cell, &market.agents)))
+        let mut cells = lines.iter().filter_map(|line| line.get(heading.column())).take(SAMPLE);
+        !is_in_series
+            && market.side_headed(text) != Some(Role::Agent)
+            && (names_line || !heads_agents(text, market) && !cells.any(may_be_agent))
     };
     let headed = Vec::from_iter(header.cells().filter(is_remark));
     if !headed.is_empty() {
