@@ -11,21 +11,17 @@ pub(crate) struct Amounts<T> {
 
 impl<T: Number> Amounts<T> {
     pub(crate) fn new(pairs: impl IntoIterator<Item = (usize, T)>) -> Self {
-        // Items are kept only from the first that is out of place, so that a dense list is one copy.
-        let (mut later_items, mut in_place) = (Vec::new(), 0);
-        let amount = |(item, amount)| {
-            if item == in_place && later_items.is_empty() {
-                in_place += 1;
-            } else {
-                later_items.push(item);
+        let mut pairs = pairs.into_iter();
+        let mut amounts = Vec::with_capacity(pairs.size_hint().0);
+        let misplaced = loop {
+            match pairs.next() {
+                Some((item, amount)) if item == amounts.len() => amounts.push(amount),
+                Some(pair) => break pair,
+                None => return Self { items: None, amounts },
             }
-            amount
         };
-        let amounts: Vec<_> = pairs.into_iter().map(amount).collect();
-        if later_items.is_empty() {
-            return Self { items: None, amounts };
-        }
-        let mut pairs: Vec<_> = (0..in_place).chain(later_items).zip(amounts).collect();
+        let in_place = amounts.into_iter().enumerate();
+        let mut pairs: Vec<_> = in_place.chain([misplaced]).chain(pairs).collect();
         pairs.sort_by_key(|&(item, _)| item);
         let (items, amounts) = pairs.into_iter().unzip();
         Self { items: Some(items), amounts }

@@ -8,11 +8,16 @@ use crate::base::tolerance::NEGATIVE_GAIN;
 use crate::instance::{Layout, View};
 use crate::runtime::Ledger;
 
+/// Up to so many slots, looking through a bundle is as quick as keeping their places.
+const SHORT_BUNDLE: usize = 256;
+
 /// One agent's bundle, before costs. Its answers are always finite and not negative: any other is put in the
 /// ledger, which halts the run, and reads as 0. So inner loops need no error paths.
 pub(crate) struct Holding<'a> {
     cursor: Box<dyn Cursor + 'a>,
     slots: Vec<u32>,
+    /// Where each held slot is in `slots`. Empty until a long bundle loses one.
+    places: Vec<u32>,
     /// The largest value seen, which is what rounding errors scale with.
     scale: f64,
     queries: u64,
@@ -36,6 +41,7 @@ impl<'a> Holding<'a> {
         Self {
             cursor: view.cursor(),
             slots: Vec::new(),
+            places: Vec::new(),
             scale: 0.0,
             queries: 0,
             agent,
@@ -125,13 +131,24 @@ impl Cursor for Holding<'_> {
     #[inline]
     fn insert(&mut self, slot: usize) {
         self.cursor.insert(slot);
+        if let Some(place) = self.places.get_mut(slot) {
+            *place = self.slots.len() as u32;
+        }
         self.slots.push(slot as u32);
     }
 
     #[inline]
     fn remove(&mut self, slot: usize) {
         self.cursor.remove(slot);
-        if let Some(at) = self.slots.iter().rposition(|&held| held as usize == slot) {
+        if self.places.is_empty() && self.slots.len() > SHORT_BUNDLE {
+            self.places = vec![0; self.items.len()];
+            self.slots.iter().zip(0..).for_each(|(&held, at)| self.places[held as usize] = at);
+        }
+        let search = || self.slots.iter().rposition(|&held| held as usize == slot);
+        if let Some(at) = self.places.get(slot).map(|&at| at as usize).or_else(search) {
+            if let Some(moved) = self.places.get_mut(self.slots[self.slots.len() - 1] as usize) {
+                *moved = at as u32;
+            }
             self.slots.swap_remove(at);
         }
     }

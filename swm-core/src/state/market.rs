@@ -240,7 +240,7 @@ impl<'a> Market<'a> {
 
     /// The value of each open offer's item on its own, unless the run is halted first.
     pub(crate) fn alone(&self) -> Option<&[f64]> {
-        if self.alone.get().is_none() {
+        if self.alone.get().is_none() && !self.is_halted() {
             let mut values = vec![0.0; self.offers.len()];
             self.for_each_agent(&mut values, |agent, part, meter| {
                 let mut holding = self.holding(agent);
@@ -257,10 +257,14 @@ impl<'a> Market<'a> {
     /// As [`alone`](Self::alone), agent by agent. Additive values are not copied, so the entries of
     /// closed offers may not be 0.
     pub(crate) fn singles(&self) -> Option<Vec<&[f64]>> {
+        // Agents in a row often share their values.
+        let mut checked: &[f64] = &[];
         let own = |agent| {
-            let values = self.view(agent).additive_values();
-            let values = values
-                .filter(|values| values.iter().fold(true, |fine, &value| fine & is_amount(value)));
+            let values = self.view(agent).additive_values().filter(|&values| {
+                std::ptr::eq(values, checked)
+                    || values.iter().fold(true, |fine, &value| fine & is_amount(value))
+            });
+            checked = values.unwrap_or_default();
             values.or_else(|| Some(&self.alone()?[self.offers.range(agent)]))
         };
         self.offers.agents().map(own).collect()

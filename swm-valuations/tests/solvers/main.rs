@@ -9,6 +9,7 @@ mod nested;
 mod reference;
 mod rules;
 mod search;
+mod sparse;
 
 use std::f64::consts::E;
 use std::time::Duration;

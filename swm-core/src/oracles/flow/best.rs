@@ -1,5 +1,8 @@
 //! The few best of a stream of pairs.
 
+/// Up to so many are kept in order, which is quicker than selecting among them.
+const FEW: usize = 16;
+
 #[derive(Clone, Copy)]
 pub(super) struct PricedPair {
     pub(super) surplus: f64,
@@ -11,7 +14,7 @@ pub(super) struct PricedPair {
 #[derive(Clone, Default)]
 pub(super) struct BestPairs {
     pub(super) pairs: Vec<PricedPair>,
-    pub(super) count: usize,
+    count: usize,
     pub(super) floor: f64,
 }
 
@@ -26,9 +29,26 @@ impl BestPairs {
     pub(super) fn offer(&mut self, pair: PricedPair) {
         if pair.surplus > self.floor {
             self.pairs.push(pair);
-            if self.pairs.len() > 2 * self.count {
+            if self.count <= FEW {
+                self.sink_last();
+            } else if self.pairs.len() > 2 * self.count {
                 self.trim();
             }
+        }
+    }
+
+    #[inline]
+    fn sink_last(&mut self) {
+        let (mut place, pairs) = (self.pairs.len() - 1, &mut self.pairs[..]);
+        let pair = pairs[place];
+        while place > 0 && pairs[place - 1].surplus < pair.surplus {
+            pairs[place] = pairs[place - 1];
+            place -= 1;
+        }
+        pairs[place] = pair;
+        if pairs.len() > self.count {
+            self.floor = self.floor.max(pairs[self.count].surplus);
+            self.pairs.truncate(self.count);
         }
     }
 

@@ -152,9 +152,10 @@ impl<'m> Charges<'m> {
 
     #[inline]
     pub(super) fn surcharge(&self, agent: usize, item: u32) -> f64 {
-        if self.model.below.is_empty() {
-            return 0.0;
-        }
+        if self.model.below.is_empty() { 0.0 } else { self.of_rows(agent, item) }
+    }
+
+    fn of_rows(&self, agent: usize, item: u32) -> f64 {
         let (agent, item) = (agent as u32, item + self.model.network.agent_count as u32);
         let extra = |owner: u32, other| {
             self.prices[self.model.end(owner, other)] - self.lowest[owner as usize]

@@ -53,6 +53,15 @@ struct Path {
     end: usize,
 }
 
+/// The vertex in a search's hand.
+#[derive(Clone, Copy)]
+struct Visit<'n> {
+    network: &'n Network,
+    side: Side,
+    vertex: usize,
+    distance: f64,
+}
+
 /// Dijkstra's search, with its memory.
 #[derive(Default)]
 pub(super) struct Paths {
@@ -145,6 +154,7 @@ impl Paths {
         self.sources.extend(network.above.clone().rev());
     }
 
+    /// Finds the shortest path from the source.
     fn search(
         &mut self,
         network: &Network,
@@ -162,49 +172,57 @@ impl Paths {
         self.distances[source] = 0.0;
         let mut distance = 0.0;
         while let Some(vertex) = self.next(&mut distance).filter(|_| distance < best.length) {
-            let Self { distances, previous, reached, level, heap, .. } = self;
-            // Says whether the search is over.
-            let mut relax = |next: usize, cost: f64| {
-                let further = if cost > 0.0 { distance + cost } else { distance };
-                if further >= best.length.min(distances[next]) {
-                    return false;
-                }
-                if distances[next] == f64::INFINITY {
-                    reached.push(next as u32);
-                }
-                (distances[next], previous[next]) = (further, vertex as u32);
-                let length = further + exit_cost(network, side, next);
-                if length < best.length {
-                    best = Path { length, end: next };
-                }
-                if further == distance {
-                    level.push_back(next as u32);
-                } else if further < best.length {
-                    heap.push(Reverse((further.to_bits(), next as u32)));
-                }
-                best.length == distance
-            };
+            let visit = Visit { network, side, vertex, distance };
             let (own, price) = (&vertices[vertex], prices[vertex]);
             let takes = own.side == side;
             let (edges, sign) = if takes { (own.unmatched(), 1.0) } else { (own.matched(), -1.0) };
-            let mut steps = 0.0;
-            let is_over = network.edges[edges].iter().any(|edge| {
-                steps += 1.0;
-                relax(edge.to as usize, sign * (price + prices[edge.to as usize] - edge.weight))
-            });
-            if !is_over && own.parent != NONE && own.can_move(!takes) {
-                relax(own.parent as usize, sign * (price - prices[own.parent as usize]));
-            }
-            for child in network.children(vertex).take_while(|_| !is_over) {
-                steps += 1.0;
-                if vertices[child].can_move(takes) {
-                    relax(child, sign * (price - prices[child]));
+            let mut work = VISIT_WORK;
+            for edge in &network.edges[edges] {
+                let next = edge.to as usize;
+                self.relax(visit, next, sign * (price + prices[next] - edge.weight), &mut best);
+                work += EDGE_WORK;
+                if best.length == distance {
+                    break;
                 }
             }
-            *patience -= VISIT_WORK + EDGE_WORK * steps;
-            meter.spend(VISIT_WORK + EDGE_WORK * steps)?;
+            if own.parent != NONE && own.can_move(!takes) {
+                let next = own.parent as usize;
+                self.relax(visit, next, sign * (price - prices[next]), &mut best);
+            }
+            for next in network.children(vertex) {
+                if best.length == distance {
+                    break;
+                } else if vertices[next].can_move(takes) {
+                    self.relax(visit, next, sign * (price - prices[next]), &mut best);
+                }
+                work += EDGE_WORK;
+            }
+            *patience -= work;
+            meter.spend(work)?;
         }
         Some(best)
+    }
+
+    /// Tries a step to `next`. A cost below 0 is a rounding error.
+    #[inline(always)]
+    fn relax(&mut self, from: Visit, next: usize, cost: f64, best: &mut Path) {
+        let distance = if cost > 0.0 { from.distance + cost } else { from.distance };
+        if (distance >= best.length) | (distance >= self.distances[next]) {
+            return;
+        }
+        if self.distances[next] == f64::INFINITY {
+            self.reached.push(next as u32);
+        }
+        (self.distances[next], self.previous[next]) = (distance, from.vertex as u32);
+        let length = distance + exit_cost(from.network, from.side, next);
+        if length < best.length {
+            *best = Path { length, end: next };
+        }
+        if distance == from.distance {
+            self.level.push_back(next as u32);
+        } else if distance < best.length {
+            self.heap.push(Reverse((distance.to_bits(), next as u32)));
+        }
     }
 
     /// The nearest vertex that has not been visited. It sets `distance` to that vertex's.
@@ -249,7 +267,7 @@ pub(super) fn is_source(network: &Network, side: Side, vertex: usize) -> bool {
 }
 
 /// What it costs to end a path at the vertex.
-#[inline]
+#[inline(always)]
 fn exit_cost(network: &Network, side: Side, vertex: usize) -> f64 {
     let (own, price) = (&network.vertices[vertex], network.prices[vertex]);
     let takes = own.side == side;

@@ -12,10 +12,13 @@ use super::network::{Network, Pair};
 use super::paths::Stuck;
 use super::scan::{Request, Scanner};
 use crate::base::tolerance::REDUCED_COST;
+use crate::instance::Offers;
 use crate::runtime::Meter;
 
 /// How many pairs an agent brings in at once, beyond twice those that it can take.
 const SPARE: usize = 6;
+/// An item is offered so many pairs for each of its units, and its square for each agent per item.
+const RATION: usize = 4;
 /// A surplus less its surcharge and its agent's price has been rounded fewer times than this.
 const ROUNDINGS: f64 = 8.0;
 
@@ -49,12 +52,13 @@ impl Pricing {
     ) -> Option<Vec<Pair>> {
         let (network, must_pay) = (&model.network, matches!(sought, Sought::Paying));
         let charges = Charges::new(model, prices(model, sought));
-        let (prices, first_item) = (charges.of_items(), network.agent_count as u32);
+        let (mut prices, first_item) = (charges.of_items().to_vec(), network.agent_count as u32);
         let learns = !matches!(sought, Sought::WayOut(_));
         if learns {
-            self.move_to(prices, network);
+            self.move_to(&prices, network);
         }
-        let mut scanner = Scanner::new(offers, weights, prices, network.edges.len());
+        let mut scanner = Scanner::new(offers, weights, &prices, network.edges.len());
+        let (mut rations, mut has_skipped) = (rations(offers, network), false);
         let (mut found, mut known_to) = (Vec::new(), vec![usize::MAX; network.above.start]);
         for agent in network.agents().filter(|&agent| charges.of_agent(agent) < f64::INFINITY) {
             let price = if must_pay { charges.of_agent(agent) } else { f64::NEG_INFINITY };
@@ -83,14 +87,20 @@ impl Pricing {
             let own = &network.vertices[agent];
             let [needed, count] = [own.least, own.most].map(|load| 2 * load as usize + SPARE);
             let request = Request { count, floor, needed, level: 0.0, unlisted: count };
-            let (best, ceiling) = scanner.scan(agent, prices, request, surcharge, meter)?;
-            found.extend(best.iter().map(|&PricedPair { weight, item, .. }| Pair {
-                ends: [agent as u32, first_item + item],
-                weight,
-                is_matched: false,
-            }));
+            let (best, ceiling) = scanner.scan(agent, &prices, request, surcharge, meter)?;
             if learns {
-                self.ceilings[agent] = ceiling.max(passed_over.get());
+                let ceiling = ceiling.max(passed_over.get());
+                self.ceilings[agent] = if has_skipped { f64::INFINITY } else { ceiling };
+            }
+            for &mut PricedPair { weight, item, .. } in best {
+                let ends = [agent as u32, first_item + item];
+                found.push(Pair { ends, weight, is_matched: false });
+                if let Some(ration) = rations.get_mut(item as usize) {
+                    *ration -= 1;
+                    if *ration == 0 {
+                        (prices[item as usize], has_skipped) = (f64::INFINITY, true);
+                    }
+                }
             }
         }
         Some(found)
@@ -122,6 +132,14 @@ impl Pricing {
         }
         prices.clone_into(&mut self.prices);
     }
+}
+
+/// How many pairs each item may get in one pass, if pairs are unlisted. All agents rank those alike,
+/// and would all bring in the same few.
+fn rations(offers: &Offers, network: &Network) -> Vec<usize> {
+    let crowd = offers.agent_count().div_ceil(offers.item_count().max(1));
+    let ration = |item: usize| RATION * (network.vertices[item].most as usize + RATION * crowd);
+    network.items().filter(|_| !offers.is_complete()).map(ration).collect()
 }
 
 /// The price of each vertex, where infinity leaves it out.

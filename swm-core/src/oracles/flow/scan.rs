@@ -91,16 +91,17 @@ impl<'a, 'w> Scanner<'a, 'w> {
         agent: usize,
         weights: &[f64],
         prices: &[f64],
-        surcharge: impl Fn(PricedPair) -> Option<f64>,
+        surcharge: &impl Fn(PricedPair) -> Option<f64>,
     ) {
         let (offers, items, best) = (self.offers, self.offers.items(agent), &mut self.best);
+        let is_all_open = offers.open_count(agent) == items.len();
         let test = |best: &mut BestPairs, slots: Range<usize>| {
             for ((slot, &item), &weight) in
                 slots.clone().zip(&items[slots.clone()]).zip(&weights[slots])
             {
                 let pair = PricedPair { surplus: weight - prices[item as usize], weight, item };
                 if pair.surplus > best.floor
-                    && !offers.is_closed(Offer::new(agent, slot))
+                    && (is_all_open || !offers.is_closed(Offer::new(agent, slot)))
                     && let Some(surcharge) = surcharge(pair)
                 {
                     best.offer(PricedPair { surplus: pair.surplus - surcharge, ..pair });
@@ -133,7 +134,7 @@ impl<'a, 'w> Scanner<'a, 'w> {
         agent: usize,
         prices: &[f64],
         most: usize,
-        surcharge: impl Fn(PricedPair) -> Option<f64>,
+        surcharge: &impl Fn(PricedPair) -> Option<f64>,
     ) -> usize {
         if !self.offers.has_unlisted(agent) {
             return 0;
