@@ -72,8 +72,9 @@ fn under_a_fair_objective_ranks_earn_points() {
     let choices = "who,1st,2nd,3rd\nIda,x,y,z\nOmar,x,z,y";
     assert_eq!(best(&read("--objective max-min", choices).unwrap()), Some(2.0));
     let ranks = "who,x,y,z\nIda,1,2,3\nOmar,1,3,2\nWen,3,2,1";
-    let fair = "ranks.csv --objective nash --per-agent 1";
-    assert_refused(problem::<f64>(&format!("{fair} --minimize"), ranks), "--map 1=3");
+    let nash = "ranks.csv --objective nash --per-agent 1 --minimize";
+    assert_refused(problem::<f64>(nash, ranks), "--map 1=3");
+    let fair = "ranks.csv --objective max-min --per-agent 1";
     let named = problem(&format!("{fair} --map 1=3 --map 2=2 --map 3=1"), ranks).unwrap();
     assert_eq!((best(&named), named.warnings().len()), (Some(2.0), 0));
 }
