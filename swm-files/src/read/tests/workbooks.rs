@@ -48,7 +48,7 @@ fn one_formula_with_a_value_does_not_vouch_for_the_others() {
     assert_refused(first_computed, "cell C3: the formula has no saved value");
     let next_day = |sheet: &mut Worksheet| {
         let day = Format::new().set_num_format("yyyy-mm-dd");
-        sheet.write_with_format(0, 1, &ExcelDateTime::from_ymd(2027, 1, 4).unwrap(), &day).unwrap();
+        sheet.write_with_format(0, 1, ExcelDateTime::from_ymd(2027, 1, 4).unwrap(), &day).unwrap();
         sheet.write_formula_with_format(0, 2, "=B1+1", &day).unwrap();
     };
     for text in [text, "who,a,b\nIda,5,10\nOmar,3,1"] {
