@@ -9,15 +9,17 @@ use crate::state::Effort;
 use crate::{Number, Result, Run};
 
 /// An LP takes about this much work for each offer. The first try stops at a multiple of that.
-const LP_WORK: f64 = 4_000.0;
-const PATIENCE: f64 = 10.0;
+const LP_WORK: f64 = 2_000.0;
+const PATIENCE: f64 = 20.0;
+/// Where there are joint rows, it goes on for so much work before other searches begin.
+const HEAD_START: f64 = 2e8;
 /// The most time that the first try takes, as a part of what is left.
-const FIRST_TIME: f64 = 0.7;
+const FIRST_TIME: f64 = 0.8;
 /// Its share of a search's budget: at first and at most, and at the least.
 const LARGEST_SHARE: f64 = 0.75;
 const SMALLEST_SHARE: f64 = 0.1;
 /// What a round that fails multiplies the share by.
-const FORFEIT: f64 = 0.5;
+const FORFEIT: f64 = 0.4;
 /// A round succeeds if it finds a better allocation, or closes this part of the gap.
 const HEADWAY: f64 = 0.1;
 
@@ -38,7 +40,10 @@ impl<'a> BranchAndCut<'a> {
             && let Some(search) = own.search(run)
         {
             search.relax(run, budget)?;
-            search.advance(run, Budget::new(Effort::first(market).work(), 1.0 - FIRST_TIME))?;
+            // Demand queries keep no joint row, so the other searches are weak where there are any.
+            let head_start = if market.rows.joint.is_empty() { 0.0 } else { HEAD_START };
+            let work = Effort::first(market).work().max(head_start);
+            search.advance(run, Budget::new(work, FIRST_TIME))?;
         }
         Ok(own)
     }
@@ -60,7 +65,7 @@ impl<'a> BranchAndCut<'a> {
         let Some(search) = self.search(run) else { return Ok(()) };
         search.advance(run, budget)?;
         let has_paid = run.objective_value() > value || run.absolute_gap() < (1.0 - HEADWAY) * gap;
-        let factor = if has_paid || !search.has_optimum() { 1.0 / FORFEIT } else { FORFEIT };
+        let factor = if has_paid || search.is_starting() { 1.0 / FORFEIT } else { FORFEIT };
         self.share = (self.share * factor).clamp(SMALLEST_SHARE, LARGEST_SHARE);
         Ok(())
     }

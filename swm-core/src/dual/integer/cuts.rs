@@ -72,7 +72,8 @@ fn best_rounding(
     let fractional = || entries.iter().filter(|own| is_fractional(point[own.0 as usize]));
     let mut divisors: Vec<_> =
         fractional().map(|own| own.1.abs() as i64).filter(|&d| d > 1).collect();
-    if divisors.is_empty() || entries.iter().any(|own| own.1.abs() > LARGEST_SIZE) {
+    // Rows with a gate are left to the implied bounds.
+    if divisors.is_empty() || entries.iter().any(|own| !(0.0..LARGEST_SIZE).contains(&own.1)) {
         return None;
     }
     divisors.sort_unstable();

@@ -1,7 +1,8 @@
 //! Branch and cut, for values that are linear in the offers, under any rows.
 //!
 //! The [formulation] is a 0-1 [program]. Its LP is whole or nearly so, and the dual simplex method
-//! solves it from the prices that are known. The [root] adds [cuts]. Then a [search] alternates
+//! solves it from the prices that are known. A [dive] rounds its point, and the [root] adds
+//! [cuts]. Then a [search] alternates
 //! between [neighbourhoods] of the incumbent and a [tree] that covers everything.
 //!
 //! The simplex method only steers. Every bound, and every proof that a node is empty, is a
@@ -9,6 +10,7 @@
 
 mod certificate;
 mod cuts;
+mod dive;
 mod formulation;
 mod goal;
 mod neighbourhoods;

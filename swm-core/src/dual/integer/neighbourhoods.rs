@@ -19,6 +19,7 @@ use crate::runtime::Meter;
 
 const FIRST_SIZE: f64 = 150.0;
 const GROWTH: f64 = 1.25;
+const SURCHARGE: f64 = 4.0;
 /// A tree may spend this much, or this part of all that the search has spent.
 const LEAST_WORK: f64 = 2e7;
 const PART_OF_WORK: f64 = 0.03;
@@ -31,6 +32,8 @@ struct ShapeRecord {
     size: f64,
     /// The work that it has had, which halves with each success.
     charged: f64,
+    /// How many times over its work is charged. That grows while its trees stay too large.
+    rate: f64,
 }
 
 /// A neighbourhood that is being searched.
@@ -49,19 +52,23 @@ pub(super) struct Neighbourhoods {
     /// The goal's cutoff when the centre was taken from it.
     cutoff: f64,
     visit: Option<Visit>,
+    /// The work since that cutoff changed.
+    pub(super) fruitless_work: f64,
     rng: Pcg64Mcg,
 }
 
 impl Neighbourhoods {
     pub(super) fn new(owners: Vec<Owners>, seed: u64) -> Self {
         let shapes = [Shape::AroundLp, Shape::Between, Shape::Agents, Shape::Items];
-        let records = shapes.map(|shape| ShapeRecord { shape, size: FIRST_SIZE, charged: 0.0 });
+        let records =
+            shapes.map(|shape| ShapeRecord { shape, size: FIRST_SIZE, charged: 0.0, rate: 1.0 });
         Self {
             records,
             owners,
             centre: Vec::new(),
             cutoff: f64::NAN,
             visit: None,
+            fruitless_work: 0.0,
             rng: stream(seed, 0),
         }
     }
@@ -79,6 +86,7 @@ impl Neighbourhoods {
         let (before, cutoff) = (meter.spent(), goal.cutoff());
         if cutoff != self.cutoff {
             (self.centre, self.cutoff) = (goal.incumbent().unwrap_or_default(), cutoff);
+            self.fruitless_work = 0.0;
             self.visit.iter_mut().for_each(|visit| visit.tie = None);
         }
         let usable = if self.centre.is_empty() { 1 } else { self.records.len() };
@@ -92,14 +100,21 @@ impl Neighbourhoods {
         }
 
         let record = &mut self.records[turn];
-        record.charged += meter.spent() - before;
+        self.fruitless_work += meter.spent() - before;
+        record.charged += record.rate * (meter.spent() - before);
         if goal.cutoff() > cutoff {
             record.charged /= 2.0;
         }
         match visit.filter(|visit| !visit.tree.is_exhausted()) {
-            None => record.size = (record.size * GROWTH).min(self.owners.len() as f64),
+            None => {
+                (record.size, record.rate) =
+                    ((record.size * GROWTH).min(self.owners.len() as f64), 1.0)
+            }
             Some(visit) if visit.work_left > 0.0 => self.visit = Some(visit),
-            Some(_) => record.size = (record.size / GROWTH).max(1.0),
+            Some(_) => {
+                (record.size, record.rate) =
+                    ((record.size / GROWTH).max(1.0), record.rate * SURCHARGE)
+            }
         }
         Ok(())
     }

@@ -64,6 +64,14 @@ impl Program {
         has_least || has_most
     }
 
+    /// Adds a row that counts the columns of another, and allows any count.
+    pub(super) fn add_count(&mut self, row: usize) {
+        let ones: Vec<_> = self.rows.line(row).iter().map(|&(column, _)| (column, 1.0)).collect();
+        self.ranges.push(Bounds { least: -1.0, most: ones.len() as f64 + 1.0 });
+        self.rows.push(ones);
+        self.errors.push(0.0);
+    }
+
     /// Call it after adding rows or columns.
     pub(super) fn list_columns(&mut self) {
         self.columns = self.rows.transposed(self.weights.len());

@@ -27,7 +27,7 @@ pub(super) struct Root {
     seed: u64,
 }
 
-/// An LP with its cuts, at its optimum.
+/// An LP at its optimum.
 pub(super) struct Solved {
     pub(super) program: Program,
     pub(super) optimum: WarmStart,
@@ -47,7 +47,7 @@ impl Root {
         &mut self,
         goal: &mut dyn Goal,
         meter: &mut Meter,
-    ) -> Result<Option<(WarmStart, Certificate)>> {
+    ) -> Result<Option<Solved>> {
         let free = vec![None; self.program.weights.len()];
         let status = self.simplex.solve(f64::NEG_INFINITY, meter);
         if let Status::Infeasible(ray) = &status
@@ -62,7 +62,8 @@ impl Root {
             goal.offer(&self.program.in_first_program(ones), meter)?;
         }
         goal.prove(certificate.bound, Some(&optimum.duals[..]).filter(|_| self.rounds == 0))?;
-        Ok((status != Status::Interrupted && !goal.is_reached()).then_some((optimum, certificate)))
+        let is_of_use = status != Status::Interrupted && !goal.is_reached();
+        Ok(is_of_use.then(|| Solved { program: self.program.clone(), optimum, certificate }))
     }
 
     /// Relaxes and cuts in turn. `None` if the meter runs out first, or the goal is reached.
@@ -71,22 +72,21 @@ impl Root {
         goal: &mut dyn Goal,
         meter: &mut Meter,
     ) -> Result<Option<Solved>> {
-        while let Some((optimum, certificate)) = self.relax(goal, meter)? {
-            let (bound, row_count) = (certificate.bound, self.program.ranges.len());
+        while let Some(solved) = self.relax(goal, meter)? {
+            let (bound, row_count) = (solved.certificate.bound, self.program.ranges.len());
             if self.rounds == 0 {
                 self.first_bound = bound;
             }
             let has_headway = self.last_bound - bound > LEAST_HEADWAY * (self.first_bound - bound);
             if has_headway && self.rounds < MOST_ROUNDS {
-                let work = cuts::separate(&mut self.program, self.first_cut, &optimum.point);
+                let work = cuts::separate(&mut self.program, self.first_cut, &solved.optimum.point);
                 meter.spend(work + SETUP_PASSES * self.program.pass_work());
             }
             if self.program.ranges.len() == row_count {
-                let program = std::mem::take(&mut self.program);
-                return Ok(Some(Solved { program, optimum, certificate }));
+                return Ok(Some(solved));
             }
             (self.rounds, self.last_bound) = (self.rounds + 1, bound);
-            self.simplex = self.program.simplex(&optimum, self.seed);
+            self.simplex = self.program.simplex(&solved.optimum, self.seed);
         }
         Ok(None)
     }

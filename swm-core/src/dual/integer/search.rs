@@ -1,25 +1,39 @@
-//! The course of a search: the root's LP, and then neighbourhoods and the tree in turn.
+//! The course of a search: the LP, a dive, cuts, and then neighbourhoods and the tree in turn.
 
+use super::dive::Dive;
 use super::goal::Goal;
 use super::neighbourhoods::Neighbourhoods;
 use super::program::Program;
 use super::root::{Root, SETUP_PASSES, Solved};
-use super::shapes::Owners;
+use super::shapes::{Draw, Owners, Shape};
 use super::tree::LpTree;
 use crate::Result;
+use crate::base::stream;
+use crate::base::tolerance::WHOLE;
 use crate::oracles::simplex::WarmStart;
 use crate::runtime::Meter;
 
 /// The tree starts afresh once the root's reduced weights leave this part of its columns free.
 const RESTART: f64 = 0.5;
-/// The tree's work, for each unit that the neighbourhoods get.
-const TREE_SHARE: f64 = 0.5;
+/// The tree's work for each unit that the neighbourhoods get. It grows while they find nothing, by
+/// 1 for so much work.
+const TREE_SHARES: std::ops::Range<f64> = 0.1..4.0;
+const PATIENCE: f64 = 1e9;
+
+/// The dive may change this many columns that the LP leaves whole, and so many for each that
+/// it uses.
+const DIVE_COLUMNS: usize = 2_000;
+const DIVE_COLUMNS_PER_USED: usize = 4;
 
 /// It can be paused anywhere.
 pub(super) struct Search {
     /// How many columns the root has.
     pub(super) column_count: usize,
     root: Root,
+    /// Whether the LP has been solved with no cuts, and the dive from there while it lasts.
+    is_relaxed: bool,
+    dive: Option<Dive>,
+    /// The LP with all its cuts.
     solved: Option<Solved>,
     neighbourhoods: Neighbourhoods,
     tree: Option<LpTree>,
@@ -36,6 +50,8 @@ impl Search {
         Self {
             column_count: program.weights.len(),
             root: Root::new(program, start, seed),
+            is_relaxed: false,
+            dive: None,
             solved: None,
             neighbourhoods: Neighbourhoods::new(owners, seed),
             tree: None,
@@ -46,20 +62,35 @@ impl Search {
         }
     }
 
-    /// Whether the root's LP is solved.
-    pub(super) fn has_optimum(&self) -> bool {
-        self.solved.is_some()
+    /// Whether the LP or the dive has yet to end. Neither shows anything before that.
+    pub(super) fn is_starting(&self) -> bool {
+        !self.is_relaxed || self.dive.is_some()
     }
 
-    /// Solves the root's LP as it is, with no cuts.
+    /// Solves the LP with no cuts, and prepares the dive.
     pub(super) fn relax(&mut self, goal: &mut dyn Goal, meter: &mut Meter) -> Result<()> {
-        self.root.relax(goal, meter).map(drop)
+        let Some(root) = self.root.relax(goal, meter)? else { return Ok(()) };
+        let used = root.optimum.point.iter().filter(|&&value| value > WHOLE).count();
+        let (fixings, rng) = (vec![None; self.column_count], &mut stream(self.seed, 1));
+        let draw = Draw { root: &root, owners: &[], centre: &[], fixings, rng };
+        let size = DIVE_COLUMNS + DIVE_COLUMNS_PER_USED * used;
+        let part = root.program.restrict(draw.neighbourhood(Shape::AroundLp, size), &root.optimum);
+        (self.is_relaxed, self.dive) = (true, part.map(|part| Dive::new(part, self.seed, meter)));
+        Ok(())
     }
 
     /// Searches on until the goal is reached, or the tree or the meter runs out.
     pub(super) fn advance(&mut self, goal: &mut dyn Goal, meter: &mut Meter) -> Result<()> {
         let start = meter.spent();
-        if self.solved.is_none() {
+        if !self.is_relaxed {
+            self.relax(goal, meter)?;
+        }
+        if let Some(dive) = &mut self.dive
+            && dive.advance(goal, meter)?
+        {
+            self.dive = None;
+        }
+        if self.solved.is_none() && !self.is_starting() && goal.goes_on(meter) {
             self.solved = self.root.solve(goal, meter)?;
         }
         while let Some(root) = &self.solved
@@ -77,7 +108,8 @@ impl Search {
                     goal,
                     meter,
                 )?;
-                self.owed += TREE_SHARE * (meter.spent() - before);
+                let share = TREE_SHARES.start + self.neighbourhoods.fruitless_work / PATIENCE;
+                self.owed += share.min(TREE_SHARES.end) * (meter.spent() - before);
                 continue;
             }
             let free = fixings.iter().filter(|fixing| fixing.is_none()).count() as f64;

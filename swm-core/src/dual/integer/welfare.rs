@@ -40,9 +40,9 @@ impl<'a> IntegerSearch<'a> {
         Some(Self { formulation, search })
     }
 
-    /// Whether the root's LP is solved.
-    pub(crate) fn has_optimum(&self) -> bool {
-        self.search.as_ref().is_some_and(Search::has_optimum)
+    /// Whether the LP or the first dive has yet to end.
+    pub(crate) fn is_starting(&self) -> bool {
+        self.search.as_ref().is_some_and(Search::is_starting)
     }
 
     /// Solves the LP as it is, with no cuts.

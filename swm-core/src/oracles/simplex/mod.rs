@@ -217,9 +217,16 @@ impl Simplex {
     }
 
     /// Fixes a column at 0 or 1, or frees it.
-    pub(crate) fn fix(&mut self, variable: usize, value: Option<bool>) {
-        self.variables[variable].least = f64::from(value == Some(true));
-        self.variables[variable].most = f64::from(value != Some(false));
+    pub(crate) fn fix(&mut self, column: usize, value: Option<bool>) {
+        let (least, most) = (f64::from(value == Some(true)), f64::from(value != Some(false)));
+        self.set_bounds(column, Bounds { least, most });
+    }
+
+    /// Sets the bounds of a column, or of the row that is so far past the last column.
+    pub(crate) fn set_bounds(&mut self, variable: usize, Bounds { least, most }: Bounds) {
+        let scale = variable.checked_sub(self.column_count).map_or(1.0, |row| self.row_scales[row]);
+        let own = &mut self.variables[variable];
+        (own.least, own.most) = (scale * least, scale * most);
         match self.positions[variable] {
             NONBASIC => drop(self.move_to_favoured_bound(variable)),
             position => self.note_violation(position as usize),
