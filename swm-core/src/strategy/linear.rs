@@ -1,20 +1,24 @@
 //! When branch and cut runs, and for how long.
 //!
-//! Its LP often settles a problem outright, so that comes before any search, unless time is too short
-//! for it. From then on it has a share of each round, which follows its success.
+//! Its LP often settles a problem outright, so it has a head start, unless time is too short for the
+//! LP. From then on it has a share of each round, which follows its success. Where each agent has one
+//! limit and that is all, demand queries are knapsacks, which are stronger than the LP and quick. There
+//! it has no head start, and must earn its share.
 
 use crate::dual::IntegerSearch;
 use crate::runtime::Budget;
-use crate::state::Effort;
+use crate::state::{Effort, default_rounds};
 use crate::{Number, Result, Run};
 
 /// An LP takes about this much work for each offer. The first try stops at a multiple of that.
 const LP_WORK: f64 = 2_000.0;
 const PATIENCE: f64 = 20.0;
-/// Where there are joint rows, it goes on for so much work before other searches begin.
-const HEAD_START: f64 = 2e8;
-/// The most time that the first try takes, as a part of what is left.
-const FIRST_TIME: f64 = 0.8;
+/// The most work from the LP on, before other searches begin.
+const HEAD_START: f64 = 4e8;
+/// The parts of the time left that the LP and the head start may take. Under joint rows, where other
+/// searches are weak, the head start may take as much as the LP.
+const MOST_TIME: f64 = 0.9;
+const HEAD_START_TIME: f64 = 0.6;
 /// Its share of a search's budget: at first and at most, and at the least.
 const LARGEST_SHARE: f64 = 0.75;
 const SMALLEST_SHARE: f64 = 0.1;
@@ -27,23 +31,32 @@ pub(super) struct BranchAndCut<'a> {
     search: Option<IntegerSearch<'a>>,
     /// It is 0 where branch and cut does not apply.
     share: f64,
+    /// Whether it keeps its share until the LP and the dive have ended.
+    is_favoured: bool,
 }
 
 impl<'a> BranchAndCut<'a> {
     /// Solves the LP and tries to finish from there, if there is time for that.
     pub(super) fn start<T: Number>(run: &mut Run<'a, T>) -> Result<Self> {
-        let share = if IntegerSearch::suits(run) { LARGEST_SHARE } else { 0.0 };
-        let (mut own, market) = (Self { search: None, share }, run.market());
+        let (market, rows) = (run.market(), run.market().rows);
+        if !IntegerSearch::suits(run) {
+            return Ok(Self { search: None, share: 0.0, is_favoured: false });
+        }
+        let is_knapsack = |agent| rows.of_agent(agent).len() <= 1;
+        if rows.joint.is_empty() && market.offers.agents().all(is_knapsack) {
+            return Ok(Self { search: None, share: SMALLEST_SHARE, is_favoured: false });
+        }
+        let mut own = Self { search: None, share: LARGEST_SHARE, is_favoured: true };
         let expected = LP_WORK * market.offers.len() as f64;
-        let budget = Budget::new(PATIENCE * expected, FIRST_TIME);
+        let budget = Budget::new(PATIENCE * expected, MOST_TIME);
         if market.meter(budget).total_work() > expected
             && let Some(search) = own.search(run)
         {
             search.relax(run, budget)?;
-            // Demand queries keep no joint row, so the other searches are weak where there are any.
-            let head_start = if market.rows.joint.is_empty() { 0.0 } else { HEAD_START };
-            let work = Effort::first(market).work().max(head_start);
-            search.advance(run, Budget::new(work, FIRST_TIME))?;
+            let rounds = run.round_limit().unwrap_or_else(|| default_rounds(market));
+            let work = Effort::first(market).after(rounds.saturating_sub(1)).min(HEAD_START);
+            let time_share = if rows.joint.is_empty() { HEAD_START_TIME } else { MOST_TIME };
+            search.advance(run, Budget::new(work, time_share))?;
         }
         Ok(own)
     }
@@ -65,7 +78,8 @@ impl<'a> BranchAndCut<'a> {
         let Some(search) = self.search(run) else { return Ok(()) };
         search.advance(run, budget)?;
         let has_paid = run.objective_value() > value || run.absolute_gap() < (1.0 - HEADWAY) * gap;
-        let factor = if has_paid || search.is_starting() { 1.0 / FORFEIT } else { FORFEIT };
+        let is_starting = search.is_starting() && self.is_favoured;
+        let factor = if has_paid || is_starting { 1.0 / FORFEIT } else { FORFEIT };
         self.share = (self.share * factor).clamp(SMALLEST_SHARE, LARGEST_SHARE);
         Ok(())
     }
