@@ -375,3 +375,13 @@ fn an_agent_envies_no_bundle_that_it_may_not_take() {
         []
     );
 }
+
+#[test]
+fn a_party_with_no_item_in_common_is_named() {
+    let pupil =
+        |items: [usize; 2]| Agent::<f64>::indifferent(4).with_allowed(items).with_minimum(1);
+    let builder = Problem::builder(4).with_agents([pupil([0, 1]), pupil([0, 2]), pupil([2, 3])]);
+    let problem = builder.with_supplies([3; 4]).with_together([0, 2]).build().unwrap();
+    let error = Auto::new().solve(&problem, &Settings::new()).unwrap_err();
+    assert_eq!(error, NoAllocation::Together { agents: vec![0, 2] }.into());
+}

@@ -126,7 +126,10 @@ fn merged<T: Number>(problem: &Problem<T>, members: &[usize]) -> Result<Agent<T>
     }
     let minimum = all().map(Agent::minimum).max().unwrap_or(0);
     let capacity = all().filter_map(Agent::capacity).min();
-    let fits = capacity.is_none_or(|capacity| minimum.max(party.required().len()) <= capacity);
+    let open = (0..problem.item_count()).filter(|&item| party.may_take(item));
+    let open = party.allowed().map_or_else(|| open.take(minimum).count(), <[_]>::len);
+    let fits = minimum <= open
+        && capacity.is_none_or(|capacity| minimum.max(party.required().len()) <= capacity);
     if fits && party.required().iter().all(|&item| party.may_take(item)) {
         Ok(capacity.into_iter().fold(party.with_minimum(minimum), Agent::with_capacity))
     } else if party.may_close() {
