@@ -120,11 +120,8 @@ impl<'a, T: Number> Dual<'a, T> {
     }
 
     /// A number in units, rounded up. `None` if it is too large.
-    fn up(&self, number: &impl Number) -> Option<i128> {
-        fn exact<N: Number>(_: &N) -> bool {
-            N::EXACT
-        }
-        let units = if exact(number) {
+    fn up<N: Number>(&self, number: &N) -> Option<i128> {
+        let units = if N::EXACT {
             let fraction = number.to_rational()?;
             let above = fraction.numer() * self.exact_scale.numer();
             let units = above.div_ceil(&(fraction.denom() * self.exact_scale.denom()));

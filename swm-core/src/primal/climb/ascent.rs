@@ -65,8 +65,8 @@ impl<'a> Ascent<'a> {
             offers.any_minimum() || !offers.agents().all(|agent| has_free_count(offers, agent));
         // Samples lag only where the ratio is checked, and an agent's mean raises fit in the lag.
         let is_long = lag as usize * offers.agent_count() > raises_per_step(offers);
-        let keeps_samples = counts_bind || market.any_costs() || !is_long;
-        let upkeep = Upkeep { lag: f64::from(lag) / f64::from(steps), keeps_samples };
+        let lets_samples_lag = is_long && !counts_bind && !market.any_costs();
+        let upkeep = Upkeep { lag: f64::from(lag) / f64::from(steps), lets_samples_lag };
         Self {
             market,
             gradient: Gradient::new(market, estimator, vec![0.0; offers.len()], upkeep),

@@ -13,6 +13,10 @@ const KEPT_SIZE: f64 = (1_u64 << 27) as f64;
 /// What a cursor holds besides its slots, in numbers.
 const CURSOR_SIZE: f64 = 32.0;
 
+/// An offer is steep if its slope is this many times its agent's mean. Few can be, and it is on them
+/// that a stale slope loses most.
+const STEEP: f64 = 3.0;
+
 /// Where slopes come from.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Estimator {
@@ -26,9 +30,9 @@ pub(crate) struct Estimator {
 pub(super) struct Upkeep {
     /// How far an agent's shares may move in all before its whole gradient is computed again.
     pub(super) lag: f64,
-    /// Whether random bundles are kept, memory permitting. They then follow the point, and give any
-    /// one slope with no lag.
-    pub(super) keeps_samples: bool,
+    /// Kept random bundles follow the point, and give any one slope with no lag. This says to ask
+    /// them only about the [`STEEP`] offers.
+    pub(super) lets_samples_lag: bool,
 }
 
 pub(super) struct Gradient<'a> {
@@ -37,7 +41,7 @@ pub(super) struct Gradient<'a> {
     /// Net of costs.
     slopes: Vec<f64>,
     agents: Vec<AgentGradient<'a>>,
-    lag: f64,
+    upkeep: Upkeep,
     meter: Meter<'a>,
 }
 
@@ -59,12 +63,11 @@ impl<'a> Gradient<'a> {
         point: Vec<f64>,
         upkeep: Upkeep,
     ) -> Self {
-        let Upkeep { lag, keeps_samples } = upkeep;
         let (offers, seed) = (market.offers, market.next_seed());
         let size =
             |agent| offers.range(agent).len() as f64 + market.query_work(agent) + CURSOR_SIZE;
-        let keeps = keeps_samples
-            && f64::from(estimator.samples) * offers.agents().map(size).sum::<f64>() <= KEPT_SIZE;
+        let keeps =
+            f64::from(estimator.samples) * offers.agents().map(size).sum::<f64>() <= KEPT_SIZE;
         let own = |agent| AgentGradient {
             samples: Samples::new(agent, estimator.samples, keeps, stream(seed, agent)),
             has_closed_form: estimator.uses_closed_forms,
@@ -72,7 +75,7 @@ impl<'a> Gradient<'a> {
             moved: f64::INFINITY,
         };
         let (slopes, agents) = (vec![0.0; offers.len()], offers.agents().map(own).collect());
-        Self { market, point, slopes, agents, lag, meter: market.meter(Budget::UNLIMITED) }
+        Self { market, point, slopes, agents, upkeep, meter: market.meter(Budget::UNLIMITED) }
     }
 
     /// Brings all slopes up to date, in parallel and with new random bundles. `None` if halted.
@@ -93,7 +96,10 @@ impl<'a> Gradient<'a> {
 
     /// As [`value`](Self::value), where random bundles that lag stand in for closed forms.
     pub(super) fn estimated_value(&self) -> Option<f64> {
-        self.agents.iter().map(|own| (!own.is_followed()).then_some(own.value)).sum()
+        self.agents
+            .iter()
+            .map(|own| (self.upkeep.lets_samples_lag || !own.is_followed()).then_some(own.value))
+            .sum()
     }
 
     pub(super) fn share(&self, offer: Offer) -> f64 {
@@ -109,13 +115,14 @@ impl<'a> Gradient<'a> {
     pub(super) fn slope(&mut self, offer: Offer) -> Option<f64> {
         let (market, agent) = (self.market, offer.agent());
         let (own, range) = (&mut self.agents[agent], market.offers.range(agent));
-        if own.moved > 0.0 && own.is_followed() {
+        let is_steep = self.slopes[range.start + offer.slot()] > STEEP * own.samples.mean_gain;
+        if own.moved > 0.0 && own.is_followed() && (is_steep || !self.upkeep.lets_samples_lag) {
             let cost = market.costs(agent).map_or(0.0, |costs| costs[offer.slot()]);
             let work = market.query_work(agent);
             return Some(own.samples.slope(offer.slot(), work, &mut self.meter)? - cost);
         }
         let slopes = &mut self.slopes[range.clone()];
-        if own.moved > self.lag {
+        if own.moved > self.upkeep.lag {
             own.refresh(market, agent, &self.point[range], slopes, &mut self.meter)?;
         }
         Some(slopes[offer.slot()])
@@ -124,7 +131,8 @@ impl<'a> Gradient<'a> {
     pub(super) fn shift(&mut self, offer: Offer, change: f64) {
         let share = &mut self.point[self.market.offers.index(offer)];
         let own = &mut self.agents[offer.agent()];
-        if !own.is_followed() || own.samples.follow(offer.slot(), *share, change) {
+        let is_changed = !own.is_followed() || own.samples.follow(offer.slot(), *share, change);
+        if is_changed || self.upkeep.lets_samples_lag {
             own.moved += change.abs();
         }
         *share += change;

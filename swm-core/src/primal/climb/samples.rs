@@ -67,6 +67,8 @@ pub(super) struct Samples<'a> {
     count: u32,
     /// Whether the bundles are kept and follow the point, so that one derivative can be asked for.
     pub(super) are_kept: bool,
+    /// Over the slots and the bundles, when these were drawn.
+    pub(super) mean_gain: f64,
     kept: Vec<Sample<'a>>,
     /// The open slots, once they are needed.
     kinds: Option<Kinds>,
@@ -75,11 +77,10 @@ pub(super) struct Samples<'a> {
 
 impl<'a> Samples<'a> {
     pub(super) fn new(agent: usize, count: u32, are_kept: bool, rng: Pcg64Mcg) -> Self {
-        Self { agent, count, are_kept, kept: Vec::new(), kinds: None, rng }
+        Self { agent, count, are_kept, mean_gain: 0.0, kept: Vec::new(), kinds: None, rng }
     }
 
-    /// Draws new bundles, and writes the whole gradient. Returns the bundles' mean value, which
-    /// is left at 0 if they are kept.
+    /// Draws new bundles, and writes the whole gradient. Returns the bundles' mean value.
     pub(super) fn estimate(
         &mut self,
         market: &Market<'a>,
@@ -109,7 +110,7 @@ impl<'a> Samples<'a> {
             let drawn = likely.iter().filter(|(_, below)| u64::from(self.rng.next_u32()) < *below);
             for &(slot, _) in drawn {
                 meter.spend(work)?;
-                value += if self.are_kept { 0.0 } else { sample.holding.gain(slot) };
+                value += sample.holding.gain(slot);
                 sample.set(slot, true);
             }
             if index < distinct {
@@ -132,6 +133,9 @@ impl<'a> Samples<'a> {
         for (slope, &kind) in gradient.iter_mut().zip(&kinds.of) {
             *slope = (*slope + gain_sums[kind as usize]) * share;
         }
+        let sizes = kinds.starts.windows(2).map(|ends| (ends[1] - ends[0]) as f64);
+        let total: f64 = sizes.zip(gain_sums).map(|(size, sum)| size * sum).sum();
+        self.mean_gain = total * share / kinds.slots.len() as f64;
         Some(value * share)
     }
 

@@ -27,8 +27,12 @@ pub(crate) fn round_uphill(market: &Market, shares: &Shares, samples: u32) -> Op
     let gradients_each = (WORK / market.total_scan_work()).max(LEAST_GRADIENTS);
     let mut lag = distance / (gradients_each * offers.agent_count() as f64);
     loop {
-        let mut gradient =
-            Gradient::new(market, estimator, point.clone(), Upkeep { lag, keeps_samples: true });
+        let mut gradient = Gradient::new(
+            market,
+            estimator,
+            point.clone(),
+            Upkeep { lag, lets_samples_lag: false },
+        );
         gradient.refresh()?;
         let start = gradient.value();
         if start.is_none() && samples == 0 {
