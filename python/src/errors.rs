@@ -15,10 +15,11 @@ pub(crate) fn invalid(cause: impl Display) -> PyErr {
 
 /// The exception for an error that has been put in words for people.
 pub(crate) fn explained(error: swm_files::Error) -> PyErr {
+    let cause = || error.to_string().replace("--best-effort", "best_effort=True");
     match error.kind() {
         ErrorKind::Io(kind) => io::Error::new(kind, error).into(),
-        ErrorKind::Infeasible => Infeasible::new_err((error.to_string(), true)),
-        ErrorKind::NoneFound => Infeasible::new_err((error.to_string(), false)),
+        ErrorKind::Infeasible => Infeasible::new_err((cause(), true)),
+        ErrorKind::NoneFound => Infeasible::new_err((cause(), false)),
         _ => invalid(error),
     }
 }

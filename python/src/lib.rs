@@ -6,6 +6,7 @@
 #[macro_use]
 mod numbers;
 
+mod after;
 mod agent;
 mod errors;
 mod families;

@@ -10,6 +10,7 @@ use pyo3::types::{PyDict, PyInt};
 use swm_core::{Allocation, Objective};
 use swm_files::{NamedProblem, Solved};
 
+use crate::after::{self, Aims};
 use crate::agent::{Limit, Rules, agents};
 use crate::errors::{explained, invalid};
 use crate::fault::detach;
@@ -164,6 +165,35 @@ impl Problem {
         in_numbers!(self.0.exact, T => fullness(py, self.0.get::<Named<T>>()?.problem(), &allocation))
     }
 
+    /// The same problem with these aims too, and what it warns of.
+    fn aiming(&self, py: Python, aims: Aims) -> PyResult<(Self, Vec<String>)> {
+        in_numbers!(self.0.exact, T => {
+            let (named, warnings) = after::aiming(py, self.0.get::<Named<T>>()?, aims)?;
+            Ok((Self(Erased::new::<T>(named)), warnings))
+        })
+    }
+
+    #[getter]
+    fn exact(&self) -> bool {
+        self.0.exact
+    }
+
+    /// The fields of the alternatives for an agent and, if it is given, an item.
+    fn why<'py>(
+        &self,
+        py: Python<'py>,
+        search: &Search,
+        bundles: Vec<Vec<usize>>,
+        pair: (usize, Option<usize>),
+    ) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        let present = Allocation::new(bundles);
+        in_numbers!(self.0.exact, T => after::why(py, self.0.get::<Named<T>>()?, search, &present, pair))
+    }
+
+    fn verify(&self, py: Python, result: &str) -> PyResult<Vec<u8>> {
+        in_numbers!(self.0.exact, T => after::verify(py, self.0.get::<Named<T>>()?, result))
+    }
+
     /// The fields of a result, and its writer.
     fn solve<'py>(
         &self,
@@ -202,6 +232,7 @@ fn solve<'py, T: Scalar>(
     fields.set_item(intern!(py, "settled"), solution.settled())?;
     fields.set_item(intern!(py, "_phases"), phases(solution.phases()))?;
     fields.set_item(intern!(py, "_minimized"), named.minimizes())?;
+    after::add_fields(named, solution.allocation(), &fields)?;
     let named = named.clone();
     Ok((fields, Report::new(search, move |write| write(Solved::allocation(&named, &solution)))))
 }

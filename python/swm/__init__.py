@@ -10,6 +10,7 @@
 """
 
 from . import abmp
+from ._after import Alternative, Change, Shortfall
 from ._agents import Agent, Limit
 from ._assign import assign
 from ._combinators import Scaled, Sum, Truncated
@@ -42,8 +43,10 @@ __version__ = VERSION
 __all__ = [
     "Additive",
     "Agent",
+    "Alternative",
     "Assignment",
     "BudgetAdditive",
+    "Change",
     "Concave",
     "Coverage",
     "Demand",
@@ -67,6 +70,7 @@ __all__ = [
     "Scaled",
     "SearchOptions",
     "Selection",
+    "Shortfall",
     "Sum",
     "Table",
     "TooLarge",

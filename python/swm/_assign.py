@@ -8,6 +8,7 @@ import numpy as np
 
 from . import _swm
 from ._agents import Limits, limits_of
+from ._aims import ANY_NUMBER, aims_of, is_even
 from ._counts import OPEN, Counts, has_any, ranges
 from ._errors import Infeasible, one_of
 from ._frames import Frame
@@ -46,6 +47,10 @@ def assign(
     optional: Any = None,
     entitlements: Any = None,
     curve: Any = None,
+    keep: Any = None,
+    change_cost: Any = None,
+    best_effort: bool = False,
+    even: Any = None,
     rational: bool = False,
     **search: Unpack[SearchOptions],
 ) -> Result:
@@ -58,6 +63,7 @@ def assign(
             and its scores.
         per_agent: How many items an agent takes: exactly `3`, or `(least, most)`, where None leaves
             an end open. Each number may be a list or a dict instead. By default any number.
+            `"even"` makes the numbers as even as they can be.
         per_item: Likewise, how many agents an item goes to. By default at most one.
         minimize: The table holds costs. Read the result's `cost` and `lower_bound`.
         objective: `sum`, `nash`, `max-min` or `leximin`, with the agents' `entitlements`.
@@ -68,6 +74,7 @@ def assign(
         optional: What may also stay empty, whatever its least: `"items"`, `"agents"`, both in a
             list, some items, or a dict such as `{"items": ["Maps"], "agents": True}`.
         curve: An agent's value is this curve of its sum, as in `Concave`.
+        keep, change_cost, best_effort, even: As in `solve`.
         rational: Work in exact fractions.
         search: `solver`, `seed`, `time_limit`, `gap`, `threads`, `progress`; see `SearchOptions`.
 
@@ -81,6 +88,11 @@ def assign(
     options, exact, minimize = Options.of(search, assign), bool(rational), bool(minimize)
     found = _wide_table(scores, exact) if columns is None else long_table(scores, columns, exact)
     cells, agents, items = found
+    aims = aims_of(
+        (agents, items), exact, keep, change_cost, best_effort, even, (per_agent, per_item)
+    )
+    if aims:
+        per_agent, per_item = (ANY_NUMBER if is_even(own) else own for own in (per_agent, per_item))
     loads = ranges(agents, per_agent, "per_agent", (0, OPEN))
     supplies = ranges(items, per_item, "per_item", (0, 1))
     musts = {} if required is None else pairs_of(required, "required", agents, items, columns)
@@ -112,6 +124,7 @@ def assign(
                 rows, len(items), loads, supplies, rules, built, objective, *names, minimize, joint
             )
             problem = _swm.Problem(parts, exact)
+            problem = aims.on(problem) if aims else problem
             return Result._of(problem, agents, items, start_search(), table=cells)
         except (ValueError, Infeasible) as error:
             _blame_extremes(found, minimize, error)
@@ -120,7 +133,7 @@ def assign(
     # With counts as its only rules, the problem is one min-cost flow.
     is_flow = objective == "sum" and curve is None and not shared and not exact and not joint
     is_small = cells.size <= QUICK_ENTRIES and sum(cells.shape) <= QUICK_NAMES
-    if is_flow and is_small and _is_plain(options):
+    if is_flow and is_small and not aims and _is_plain(options):
         return work(lambda: _swm.Search(options, True))
     return run(lambda watch: work(watch.search), options)
 

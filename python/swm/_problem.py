@@ -10,6 +10,7 @@ import numpy as np
 
 from . import _files, _swm
 from ._agents import Agent, Limits, limits_of
+from ._aims import aims_of
 from ._collections import is_keyed, listed
 from ._counts import OPEN, counts
 from ._errors import one_of
@@ -170,11 +171,25 @@ def load(path: str | os.PathLike[str], *, rational: bool = False, **options: Any
     return problem
 
 
-def solve(problem: Problem, *, warm_start: Any = None, **search: Unpack[SearchOptions]) -> Result:
+def solve(
+    problem: Problem,
+    *,
+    warm_start: Any = None,
+    keep: Any = None,
+    change_cost: Any = None,
+    best_effort: bool = False,
+    even: Any = None,
+    **search: Unpack[SearchOptions],
+) -> Result:
     """Finds a near-optimal allocation, and by default proves how far from optimal it can be.
 
     Args:
         warm_start: A result or an allocation to start from.
+        keep: An earlier result, its file or frame, or a dict of bundles, matched by name. As few of
+            its pairs are dropped as can be. Read the result's `dropped` and `changes`.
+        change_cost: With `keep`: drop a pair wherever that gains more than this.
+        best_effort: Miss the minimums by as little as can be. Read the result's `short`.
+        even: `agents`, `items` or both: make their loads as even as their ranges allow.
         search: `solver`, `seed`, `time_limit`, `gap`, `threads`, `progress`; see `SearchOptions`.
 
     Raises:
@@ -196,8 +211,11 @@ def solve(problem: Problem, *, warm_start: Any = None, **search: Unpack[SearchOp
         # Threads would only queue for the GIL.
         options = options._replace(threads=1)
     start = None if warm_start is None else problem._bundles(warm_start)
+    native, axes = problem._native, (problem._agents, problem._items)
+    if aims := aims_of(axes, native.exact, keep, change_cost, best_effort, even):
+        native = aims.on(native)
 
     def work(watch: Watch) -> Result:
-        return Result._of(problem._native, problem._agents, problem._items, watch.search(), start)
+        return Result._of(native, *axes, watch.search(), start)
 
     return run(work, options)

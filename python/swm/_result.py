@@ -1,17 +1,20 @@
 """An allocation, and what was proven about it."""
 
+import json
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack, overload
 
 from . import _swm
+from ._after import Alternative, Change, Shortfall, changes_by_label
 from ._fullness import Fullness, QuotaLoad
 from ._names import Names
 from ._numbers import Array, Number
 from ._outcome import Outcome, frame
 from ._picture import Line, picture, some
+from ._search import Options, SearchOptions, Watch, run
 from ._tables import Entries, pairs_in
 
 
@@ -34,6 +37,7 @@ class Result(Outcome):
         left_out: The agents with no item, or under a fair objective without costs with no value.
         settled: Under `leximin`, how many of the lowest values are proven. Otherwise None.
         prices: About what one more unit of each item is worth, if the solver found prices.
+        dropped: With `keep`, how many old pairs are gone although both names remain.
 
     >>> from swm import assign
     >>> result = assign({"Ida": {"moss": 5, "ferns": 3}, "Omar": {"moss": 4}}, per_agent=1)
@@ -47,6 +51,9 @@ class Result(Outcome):
     left_out: list[Any]
     prices: list[float] | None
     settled: int | None = None
+    dropped: int | None = None
+    _changes: list[Any] | None = None
+    _short: Sequence[tuple[int | None, int | None, int]] = ()
     _agents: Names
     _items: Names
     _minimized: bool = False
@@ -163,10 +170,70 @@ class Result(Outcome):
         """Who would rather have whose bundle. It takes a value query for each pair of agents."""
         if len(self.bundles) < 2:
             return []
-        if self._problem is None:
-            raise ValueError("a result that was pickled has no valuations to ask about envy")
-        pairs = self._problem.envy(self.bundles)
+        pairs = self._asked("envy").envy(self.bundles)
         return [Envy(self._agents[agent], self._agents[other], ef1) for agent, other, ef1 in pairs]
+
+    @property
+    def changes(self) -> list[Change] | None:
+        """With `keep`, what moved since the old result."""
+        if self._changes is None:
+            return None
+        return changes_by_label(self._changes, self._agents, self._items)
+
+    @property
+    def short(self) -> list[Shortfall]:
+        """The minimums that a best effort misses."""
+        return [
+            Shortfall(
+                None if agent is None else self._agents[agent],
+                None if item is None else self._items[item],
+                missing,
+            )
+            for agent, item, missing in self._short
+        ]
+
+    @overload
+    def why(
+        self, agent: Any, item: None = None, **search: Unpack[SearchOptions]
+    ) -> list[Alternative]: ...
+    @overload
+    def why(self, agent: Any, item: Any, **search: Unpack[SearchOptions]) -> Any: ...
+    def why(
+        self, agent: Any, item: Any = None, **search: Unpack[SearchOptions]
+    ) -> Alternative | list[Alternative]:
+        """What it would cost for the agent to have the item, or to lack it if it has it now.
+
+        With no item, a list: the five items that the agent lacks at the least loss.
+
+        >>> from swm import assign
+        >>> scores = {"Ana": {"Robots": 3, "Maps": 2}, "Ben": {"Robots": 5, "Maps": 2}}
+        >>> print(assign(scores, per_agent=1).why("Ana", "Robots"))
+        Ana can have Robots at a loss of 2: Ana moves from Maps to Robots; Ben moves from Robots to Maps.
+        """  # noqa: E501
+        problem = self._asked("why")
+        position = None if item is None else self._items.position(item)
+        pair = self._agents.position(agent), position
+
+        def work(watch: Watch) -> Alternative | list[Alternative]:
+            found = problem.why(watch.search(), self.bundles, pair)
+            alternatives = [Alternative._of(own, self._agents, self._items) for own in found]
+            return alternatives if item is None else alternatives[0]
+
+        return run(work, Options.of(search, Result.why))
+
+    @cached_property
+    def bound_checked(self) -> bool:
+        """Whether `upper_bound` follows from the result's own prices, in exact arithmetic.
+
+        That takes additive values under the sum. False does not mean that the bound is wrong.
+        """
+        problem = self._asked("its bound")
+        return bool(json.loads(run(lambda _: problem.verify(self.to_json())))["bound_checked"])
+
+    def _asked(self, about: str) -> _swm.Problem:
+        if self._problem is None:
+            raise ValueError(f"a result that was pickled has no valuations to ask about {about}")
+        return self._problem
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each pair of an agent and an item."""
