@@ -35,7 +35,14 @@ def test_help_has_every_keyword(call):
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "python/README.md", "docs/python.md", "docs/after.md", "docs/selection.md", "docs/quotas.md"],
+    [
+        "README.md",
+        "python/README.md",
+        "docs/python.md",
+        "docs/after.md",
+        "docs/selection.md",
+        "docs/quotas.md",
+    ],
 )
 def test_pages(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
