@@ -257,6 +257,8 @@ impl Case {
                 assert!(solution.is_optimal(), "{label}");
                 let is_idle = |name| ["construction", "flow", "other"].contains(&name);
                 assert!(solution.phases().iter().all(|phase| is_idle(phase.name)), "{label}");
+                let (bound, prices) = (solution.upper_bound().unwrap(), solution.prices().unwrap());
+                assert!(self.problem.check_bound(bound, prices, solution.multipliers()), "{label}");
                 let bound = self.dual_bound(&solution) - BigRational::from_integer(optimum.into());
                 assert!((0.0..1e-6).contains(&bound.to_float()), "{label}: {bound} over");
                 return Ok(());
@@ -352,4 +354,19 @@ fn a_crossing_row_is_left_to_the_search() {
         [[0, 1], [2, 3], [0, 2]].map(one_of).into_iter().fold(builder, |b, l| b.with_limit(l));
     let solution = Auto::new().solve(&problem.build().unwrap(), &Settings::new()).unwrap();
     assert_eq!(solution.allocation().bundles(), [[0, 3]]);
+}
+
+/// Thousands of paths tie here. The checker of bounds is the reference.
+#[test]
+fn a_timetable_of_few_scores_is_proven() {
+    let rng = &mut Pcg64::seed_from_u64(0);
+    let score = |item: u32, rng: &mut Pcg64| f64::from(item % 4 + rng.random_range(0..3));
+    let pupil = |_| Agent::new(Additive::new((0..24).map(|item| score(item, rng))).unwrap());
+    let period = |k: usize| Limit::of_items(8 * k..8 * k + 8).with_least(1.0).with_most(1.0);
+    let builder = Problem::builder(24).with_agents((0..1500).map(pupil)).with_supplies([195; 24]);
+    let problem = (0..3).map(period).fold(builder, |own, limit| own.with_limit(limit));
+    let problem = problem.build().unwrap();
+    let solution = Auto::new().solve(&problem, &Settings::new()).unwrap();
+    let (welfare, prices) = (solution.welfare(), solution.prices().unwrap());
+    assert!(problem.check_bound(welfare, prices, solution.multipliers()));
 }

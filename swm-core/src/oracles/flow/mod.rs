@@ -24,6 +24,7 @@ mod scan;
 mod step;
 #[cfg(test)]
 mod tests;
+mod ties;
 mod transport;
 
 use std::borrow::Cow;

@@ -34,7 +34,7 @@ pub(super) struct Vertex {
     pub(super) owner: u32,
     pub(super) parent: u32,
     pub(super) first_child: u32,
-    next_sibling: u32,
+    pub(super) next_sibling: u32,
     /// Its edges lie in this order: matched, and then unmatched.
     start: u32,
     border: u32,

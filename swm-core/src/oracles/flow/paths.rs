@@ -14,7 +14,8 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use rand::seq::SliceRandom;
 
-use super::network::{NONE, Network};
+use super::network::{NONE, Network, Vertex};
+use super::ties::Ties;
 use crate::base::stream;
 use crate::instance::Side;
 use crate::runtime::Meter;
@@ -24,6 +25,8 @@ const RESERVED: f64 = 0.9;
 /// The work in visiting a vertex, and in each of its edges.
 const VISIT_WORK: f64 = 50.0;
 const EDGE_WORK: f64 = 4.0;
+/// A search that reaches so many vertices for a path of length 0 is a sign of many ties.
+const MANY_TIES: usize = 64;
 
 /// Vertices that no path leaves, among which `side` is short of its leasts.
 pub(super) struct Stuck {
@@ -74,6 +77,7 @@ pub(super) struct Paths {
     /// By the bits of distances, which order as they do.
     heap: BinaryHeap<Reverse<(u64, u32)>>,
     sources: Vec<usize>,
+    ties: Ties,
 }
 
 impl Paths {
@@ -95,7 +99,7 @@ impl Paths {
         // Later paths are longer, so it gives up as soon as the first have had more than their share.
         let share = RESERVED * patience.min(f64::MAX) / paths_left;
         for side in [Side::Agents, Side::Items] {
-            let mut stuck = Vec::new();
+            let (mut stuck, mut has_ties) = (Vec::new(), false);
             for position in 0..self.sources.len() {
                 let source = self.sources[position];
                 while self.distances[source] > 0.0 && is_source(network, side, source) {
@@ -103,7 +107,12 @@ impl Paths {
                     if *patience < share * paths_left.max(0.0) {
                         return Some(Balance::Unfinished);
                     }
+                    if has_ties && self.cross_ties(network, side, source, patience, meter)? {
+                        continue;
+                    }
                     let path = self.search(network, side, source, patience, meter)?;
+                    has_ties = path.length == 0.0 && self.reached.len() >= MANY_TIES;
+                    self.ties.forget();
                     if path.length < f64::INFINITY {
                         augment(network, side, &self.previous, source, path.end);
                         self.move_prices(network, side, path.length);
@@ -119,6 +128,22 @@ impl Paths {
             }
         }
         Some(Balance::Optimal)
+    }
+
+    /// Sends a unit along a path of length 0, and says whether it found one.
+    fn cross_ties(
+        &mut self,
+        network: &mut Network,
+        side: Side,
+        source: usize,
+        patience: &mut f64,
+        meter: &mut Meter,
+    ) -> Option<bool> {
+        let end = self.ties.search(network, side, source, &mut self.previous);
+        end.into_iter().for_each(|end| augment(network, side, &self.previous, source, end));
+        let work = VISIT_WORK + 2.0 * EDGE_WORK * std::mem::take(&mut self.ties.steps);
+        *patience -= work;
+        meter.spend(work).map(|()| end.is_some())
     }
 
     /// All that a stuck source reaches, with the source first.
@@ -268,7 +293,7 @@ pub(super) fn is_source(network: &Network, side: Side, vertex: usize) -> bool {
 
 /// What it costs to end a path at the vertex.
 #[inline(always)]
-fn exit_cost(network: &Network, side: Side, vertex: usize) -> f64 {
+pub(super) fn exit_cost(network: &Network, side: Side, vertex: usize) -> f64 {
     let (own, price) = (&network.vertices[vertex], network.prices[vertex]);
     let takes = own.side == side;
     let (excess, cost) = if takes { (own.excess, price) } else { (-own.excess, -price) };
@@ -299,8 +324,12 @@ fn augment(network: &mut Network, side: Side, previous: &[u32], source: usize, e
         } else if before.parent as usize == vertex {
             network.push(from, -gain(network, from));
         } else {
-            let mut edges = if before.side == side { before.unmatched() } else { before.matched() };
-            let edge = edges.find(|&edge| network.edges[edge].to as usize == vertex);
+            // An item may have far more edges than an agent, so the shorter list is searched.
+            let edges =
+                |own: &Vertex| if before.side == side { own.unmatched() } else { own.matched() };
+            let (near, far) =
+                if edges(own).len() < edges(before).len() { (own, from) } else { (before, vertex) };
+            let edge = edges(near).find(|&edge| network.edges[edge].to as usize == far);
             network.toggle(edge.expect("the search came by this edge"));
         }
         vertex = from;

@@ -157,10 +157,12 @@ fn by_auction<'a, 'w>(
             break;
         }
         if has_ended && step < next_try && step < FINE_STEP * auction.margin() {
-            let mut attempt = from(&auction, meter)?;
             // The auction knows no rows, so finer prices would be no nearer to theirs.
-            let mut own_patience = if nested.is_some() { f64::INFINITY } else { patience };
-            if attempt.finish(&mut own_patience, meter)? {
+            if nested.is_some() {
+                break;
+            }
+            let mut attempt = from(&auction, meter)?;
+            if attempt.finish(&mut { patience }, meter)? {
                 *first = attempt;
                 return Ok(());
             }
@@ -180,7 +182,15 @@ fn by_auction<'a, 'w>(
             }
         }
     }
-    *first = from(&auction, meter)?.complete(meter)?;
+    // Either start may be far the better, so they take turns.
+    let mut last = from(&auction, meter)?;
+    while !last.finish(&mut { patience }, meter)? {
+        if first.finish(&mut { patience }, meter)? {
+            return Ok(());
+        }
+        patience *= 2.0;
+    }
+    *first = last;
     Ok(())
 }
 
