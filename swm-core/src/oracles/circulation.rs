@@ -19,7 +19,10 @@ use crate::base::prefix_sums;
 use crate::runtime::Meter;
 
 /// The work of looking at one arc.
-const ARC_WORK: f64 = 4.0;
+const ARC_WORK: f64 = 6.0;
+
+/// How a side that has run out shifts its potentials.
+const SHIFTS: [i32; 2] = [-1, 1];
 
 struct Edge {
     /// The tail and the head.
@@ -27,6 +30,13 @@ struct Edge {
     flow: u32,
     least: u32,
     most: u32,
+}
+
+/// What a search needs of an arc. It is kept apart and small, as searches wait on the cache.
+#[derive(Clone, Copy)]
+struct Residual {
+    can_rise: bool,
+    can_fall: bool,
     is_in_aim: bool,
 }
 
@@ -34,44 +44,48 @@ struct Edge {
 struct Node {
     potential: i32,
     /// Twice the number of the last search that reached it, plus the side that did.
-    visit: usize,
-    /// The link by which that search came.
-    reached_by: Link,
+    visit: u32,
     /// Its links, less those that were found fixed, are `links[first..first + degree]`.
-    first: usize,
-    degree: usize,
+    first: u32,
+    degree: u32,
 }
 
 /// An arc as seen from one of its ends.
 #[derive(Clone, Copy, Default)]
-struct Link(u32);
+struct Link {
+    /// Twice the arc, plus 1 if it is seen from its head.
+    code: u32,
+    far: u32,
+}
 
 impl Link {
     fn arc(self) -> usize {
-        self.0 as usize / 2
+        self.code as usize / 2
     }
 
-    /// 0 from the tail, and 1 from the head.
-    fn end(self) -> usize {
-        self.0 as usize % 2
+    /// Whether a side that follows it sends flow along the arc, and not against it.
+    fn raises(self, side: usize) -> bool {
+        self.code as usize % 2 == side
     }
 }
 
-/// One side of a search: from the tail of an arc along the flow, or from its head against it.
+/// One side of a search: 0 goes from the tail of an arc with the flow, and 1 from its head against it.
 #[derive(Default)]
 struct Side {
-    reached: Vec<u32>,
+    /// The link to each node reached, and the position here of the node that it leaves.
+    reached: Vec<(Link, u32)>,
     scanned: usize,
-    work: usize,
+    work: u32,
 }
 
 #[derive(Default)]
 pub(crate) struct Circulation {
     arcs: Vec<Edge>,
+    residuals: Vec<Residual>,
     nodes: Vec<Node>,
     links: Vec<Link>,
     sides: [Side; 2],
-    searches: usize,
+    searches: u32,
     /// The nodes whose potentials the current aim has shifted.
     shifted: Vec<u32>,
 }
@@ -94,8 +108,13 @@ impl Circulation {
     ) -> usize {
         let narrow = |count: usize| u32::try_from(count).unwrap_or(u32::MAX);
         let (least, most) = (narrow(flow.min(*range.start())), narrow(flow.max(*range.end())));
-        let ends = [tail as u32, head as u32];
-        self.arcs.push(Edge { ends, flow: narrow(flow), least, most, is_in_aim: false });
+        let flow = narrow(flow);
+        self.arcs.push(Edge { ends: [tail as u32, head as u32], flow, least, most });
+        self.residuals.push(Residual {
+            can_rise: flow < most,
+            can_fall: flow > least,
+            is_in_aim: false,
+        });
         self.arcs.len() - 1
     }
 
@@ -113,138 +132,146 @@ impl Circulation {
         if self.links.is_empty() {
             self.link();
         }
-        aim.clone().for_each(|arc| self.arcs[arc].is_in_aim = true);
+        aim.clone().for_each(|arc| self.residuals[arc].is_in_aim = true);
         for arc in aim.clone() {
             meter.spend(ARC_WORK)?;
-            if self.arcs[arc].flow > self.arcs[arc].least && self.reduced_cost(arc) > 0 {
+            if self.residuals[arc].can_fall && self.reduced_cost(arc) > 0 {
                 self.bypass(arc, meter)?;
             }
         }
-        self.shifted.sort_unstable();
-        self.shifted.dedup();
-        let shifted = std::mem::take(&mut self.shifted);
+        let mut shifted = std::mem::take(&mut self.shifted);
+        shifted.sort_unstable();
+        shifted.dedup();
         for &node in &shifted {
             let Node { first, degree, .. } = self.nodes[node as usize];
-            (first..first + degree).for_each(|at| self.fix_unless_free(self.links[at].arc()));
+            (first..first + degree)
+                .for_each(|at| self.fix_unless_free(self.links[at as usize].arc()));
         }
         aim.clone().for_each(|arc| self.fix_unless_free(arc));
-        aim.clone().for_each(|arc| self.arcs[arc].is_in_aim = false);
+        aim.clone().for_each(|arc| self.residuals[arc].is_in_aim = false);
         shifted.iter().for_each(|&node| self.nodes[node as usize].potential = 0);
         Some(aim.map(|arc| self.flow(arc)).sum())
     }
 
     fn link(&mut self) {
-        let ends = || self.arcs.iter().flat_map(|arc| arc.ends);
         let mut degrees = vec![0; self.nodes.len()];
-        ends().for_each(|node| degrees[node as usize] += 1);
+        self.arcs.iter().flat_map(|arc| arc.ends).for_each(|node| degrees[node as usize] += 1);
         for (node, first) in self.nodes.iter_mut().zip(prefix_sums(degrees.into_iter())) {
-            node.first = first;
+            node.first = first as u32;
         }
         self.links = vec![Link::default(); 2 * self.arcs.len()];
-        for (node, link) in ends().zip(0..) {
-            let node = &mut self.nodes[node as usize];
-            self.links[node.first + node.degree] = Link(link);
+        let both_ways = |&Edge { ends: [tail, head], .. }: &Edge| [(tail, head), (head, tail)];
+        for ((near, far), code) in self.arcs.iter().flat_map(both_ways).zip(0..) {
+            let node = &mut self.nodes[near as usize];
+            self.links[(node.first + node.degree) as usize] = Link { code, far };
             node.degree += 1;
         }
     }
 
-    #[inline]
     fn reduced_cost(&self, arc: usize) -> i32 {
-        let Edge { ends: [tail, head], is_in_aim, .. } = self.arcs[arc];
-        i32::from(is_in_aim) + self.nodes[tail as usize].potential
-            - self.nodes[head as usize].potential
+        let [tail, head] = self.arcs[arc].ends.map(|end| self.nodes[end as usize].potential);
+        i32::from(self.residuals[arc].is_in_aim) + tail - head
     }
 
     fn fix_unless_free(&mut self, arc: usize) {
         if self.reduced_cost(arc) != 0 {
-            let arc = &mut self.arcs[arc];
-            (arc.least, arc.most) = (arc.flow, arc.flow);
+            (self.residuals[arc].can_rise, self.residuals[arc].can_fall) = (false, false);
         }
     }
 
     /// Moves the arc's flow to another way from its tail to its head, or brings its reduced cost to 0.
     fn bypass(&mut self, arc: usize, meter: &mut Meter) -> Option<()> {
         self.searches += 1;
-        let ends = self.arcs[arc].ends;
-        for (side, own) in self.sides.iter_mut().enumerate() {
+        for ((own, far), side) in self.sides.iter_mut().zip(self.arcs[arc].ends).zip(0..) {
             own.reached.clear();
-            own.reached.push(ends[side]);
+            own.reached.push((Link { code: 0, far }, 0));
             (own.scanned, own.work) = (0, 0);
-            self.nodes[ends[side] as usize].visit = 2 * self.searches + side;
+            self.nodes[far as usize].visit = 2 * self.searches + side;
         }
+        let work_after = |nodes: &[Node], own: &Side| {
+            own.reached.get(own.scanned).map(|(link, _)| own.work + nodes[link.far as usize].degree)
+        };
+        let mut works = [0, 1].map(|side| work_after(&self.nodes, &self.sides[side]));
         loop {
-            let work_after = |own: &Side| {
-                own.reached
-                    .get(own.scanned)
-                    .map(|&next| own.work + self.nodes[next as usize].degree)
-            };
-            // A side that has run out has no more work, and so comes first.
-            let side = usize::from(work_after(&self.sides[1]) < work_after(&self.sides[0]));
-            let Some(&node) = self.sides[side].reached.get(self.sides[side].scanned) else {
-                for &node in &self.sides[side].reached {
-                    let potential = &mut self.nodes[node as usize].potential;
-                    self.shifted.extend((*potential == 0).then_some(node));
-                    *potential += [-1, 1][side];
-                }
+            // A side that has run out has no work, and so comes first.
+            let side = usize::from(works[1] < works[0]);
+            let Some(work) = works[side] else {
+                self.shift(side);
                 return Some(());
             };
-            let degree = self.nodes[node as usize].degree;
-            meter.spend(ARC_WORK * degree as f64)?;
-            self.sides[side].scanned += 1;
-            self.sides[side].work += degree;
-            if let Some(bridge) = self.scan(node as usize, side) {
-                self.arcs[arc].flow -= 1;
-                let far = self.arcs[bridge.arc()].ends[1 - bridge.end()];
-                self.push(bridge, side, ends[side]);
-                if far != ends[1 - side] {
-                    self.push(self.nodes[far as usize].reached_by, 1 - side, ends[1 - side]);
-                }
+            meter.spend(ARC_WORK * f64::from(work - self.sides[side].work))?;
+            if let Some(bridge) = self.scan(side) {
+                self.change_flow(arc, false);
+                self.change_flow(bridge.arc(), bridge.raises(side));
+                self.push_back(side, self.sides[side].scanned);
+                let met = self.sides[1 - side]
+                    .reached
+                    .iter()
+                    .rposition(|(link, _)| link.far == bridge.far);
+                self.push_back(1 - side, met.expect("the other side has reached it"));
                 return Some(());
             }
+            self.sides[side].scanned += 1;
+            self.sides[side].work = work;
+            works[side] = work_after(&self.nodes, &self.sides[side]);
         }
     }
 
-    /// Reaches the node's neighbours. Returns a link to the other side, if it has one.
-    fn scan(&mut self, node: usize, side: usize) -> Option<Link> {
-        let (first, visit) = (self.nodes[node].first, 2 * self.searches + side);
-        let mut at = first;
-        while at < first + self.nodes[node].degree {
-            let link = self.links[at];
-            let Edge { ends, flow, least, most, .. } = self.arcs[link.arc()];
-            if least == most {
-                self.nodes[node].degree -= 1;
-                self.links[at] = self.links[first + self.nodes[node].degree];
+    /// Reaches the neighbours of the side's next node. Returns a link to the other side, if it has one.
+    fn scan(&mut self, side: usize) -> Option<Link> {
+        let (own, visit) = (&mut self.sides[side], 2 * self.searches + side as u32);
+        let node = own.reached[own.scanned].0.far as usize;
+        let Node { potential, first, mut degree, .. } = self.nodes[node];
+        let (links, mut at, mut bridge) = (&mut self.links[first as usize..], 0, None);
+        while at < degree as usize && bridge.is_none() {
+            let link = links[at];
+            let Residual { can_rise, can_fall, is_in_aim } = self.residuals[link.arc()];
+            if !can_rise && !can_fall {
+                degree -= 1;
+                links[at] = links[degree as usize];
                 continue;
             }
             at += 1;
-            let is_admissible = if link.end() == side {
-                flow < most && self.reduced_cost(link.arc()) <= 0
-            } else {
-                flow > least && self.reduced_cost(link.arc()) >= 0
-            };
-            let far = ends[1 - link.end()];
-            let other = &mut self.nodes[far as usize];
-            if is_admissible && other.visit != visit {
-                if other.visit == visit ^ 1 {
-                    return Some(link);
+            let (is_open, cost) = if link.raises(side) { (can_rise, 1) } else { (can_fall, -1) };
+            let far = &mut self.nodes[link.far as usize];
+            if is_open
+                && far.visit != visit
+                && cost * i32::from(is_in_aim) <= SHIFTS[side] * (potential - far.potential)
+            {
+                if far.visit == visit ^ 1 {
+                    bridge = Some(link);
+                } else {
+                    far.visit = visit;
+                    own.reached.push((link, own.scanned as u32));
                 }
-                (other.visit, other.reached_by) = (visit, link);
-                self.sides[side].reached.push(far);
             }
         }
-        None
+        self.nodes[node].degree = degree;
+        bridge
     }
 
-    /// Sends one unit over `link`, and over those by which its side came there from `origin`.
-    fn push(&mut self, mut link: Link, side: usize, origin: u32) {
-        loop {
-            let arc = &mut self.arcs[link.arc()];
-            arc.flow = if link.end() == side { arc.flow + 1 } else { arc.flow - 1 };
-            let near = arc.ends[link.end()];
-            if near == origin {
-                return;
-            }
-            link = self.nodes[near as usize].reached_by;
+    /// Takes 1 off the reduced cost of every residual arc by which the side could have gone on.
+    fn shift(&mut self, side: usize) {
+        for (link, _) in &self.sides[side].reached {
+            let potential = &mut self.nodes[link.far as usize].potential;
+            self.shifted.extend((*potential == 0).then_some(link.far));
+            *potential += SHIFTS[side];
         }
+    }
+
+    /// Sends one unit over the links by which the side came to the node at this position.
+    fn push_back(&mut self, side: usize, mut position: usize) {
+        while position > 0 {
+            let (link, before) = self.sides[side].reached[position];
+            self.change_flow(link.arc(), link.raises(side));
+            position = before as usize;
+        }
+    }
+
+    fn change_flow(&mut self, arc: usize, is_rise: bool) {
+        let (Edge { flow, least, most, .. }, residual) =
+            (&mut self.arcs[arc], &mut self.residuals[arc]);
+        *flow = if is_rise { *flow + 1 } else { *flow - 1 };
+        (residual.can_rise, residual.can_fall) = (flow < most, flow > least);
     }
 }
