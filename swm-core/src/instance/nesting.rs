@@ -26,7 +26,7 @@ const MOST_DEPTH: u32 = 1_000;
 /// all. The rest keep only the shared sets.
 const MOST_COPIES: usize = 30_000_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Side {
     Agents,
     Items,

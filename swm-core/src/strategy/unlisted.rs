@@ -7,9 +7,8 @@ use std::time::Duration;
 
 use crate::instance::Listing;
 use crate::primal::start::by_single_values;
+use crate::state::Search;
 use crate::{Allocation, Monitor, Number, Objective, Problem, Result, Run};
-
-type Search<'s, T> = &'s dyn Fn(&mut Run<T>) -> Result<()>;
 
 /// Runs `search`, and gives it as many unlisted pairs as it needs to find an allocation.
 pub(crate) fn search<T: Number>(run: &mut Run<T>, search: Search<T>) -> Result<()> {
@@ -42,6 +41,15 @@ pub(crate) fn among_all<T: Number>(run: &mut Run<T>, search: Search<T>) -> Resul
         return Ok(false);
     };
     search_as(run, &whole, run.monitor().clone(), search).map(|()| true)
+}
+
+/// Runs `search` with the unlisted pairs of the best allocation as offers, so that it can start there.
+pub(crate) fn from_best<T: Number>(run: &mut Run<T>, search: Search<T>) -> Result<()> {
+    if run.market().offers.is_complete() {
+        return search(run);
+    }
+    let listed = run.problem().relisted(Listing::With(run.best().bundles()))?;
+    search_as(run, &listed, run.monitor().clone(), search)
 }
 
 /// Runs `search` on the same problem in another layout.

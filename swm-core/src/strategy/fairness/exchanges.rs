@@ -14,11 +14,15 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::leftovers::keeps_joint_rows;
 use crate::base::{Key, tolerance};
 use crate::instance::Offer;
 use crate::runtime::{Budget, Meter};
 use crate::state::{Draft, Market};
 use crate::{Number, Result, Run};
+
+/// After a rise, a sweep goes back to the poorest once failures have cost this share of the budget.
+const RETURN_SHARE: f64 = 0.1;
 
 /// Lifts agents until no cycle is left or the budget runs out.
 pub(super) fn lift<T: Number>(run: &mut Run<T>, budget: Budget) -> Result<()> {
@@ -203,8 +207,15 @@ impl Search<'_> {
     /// Makes the exchanges, unless together they break a rule over several agents.
     fn apply(&mut self, cycle: &[Exchange]) -> bool {
         let after: Vec<_> = cycle.iter().map(|&exchange| self.share_after(exchange)).collect();
-        cycle.iter().filter_map(|own| own.dropped).for_each(|offer| self.draft.take(offer));
-        cycle.iter().filter_map(|own| own.taken).for_each(|offer| self.draft.give(offer));
+        let dropped = || cycle.iter().filter_map(|exchange| exchange.dropped);
+        let taken = || cycle.iter().filter_map(|exchange| exchange.taken);
+        dropped().for_each(|offer| self.draft.take(offer));
+        taken().for_each(|offer| self.draft.give(offer));
+        if !dropped().chain(taken()).all(|offer| keeps_joint_rows(&self.draft, offer)) {
+            taken().for_each(|offer| self.draft.take(offer));
+            dropped().for_each(|offer| self.draft.give(offer));
+            return false;
+        }
         for (exchange, share) in cycle.iter().zip(after) {
             self.shares[exchange.agent] = share.unwrap_or_default();
         }
@@ -258,6 +269,3 @@ impl Search<'_> {
         offer.map_or(self.store(), |offer| self.market.offers.item(offer))
     }
 }
-
-/// After a rise, a sweep goes back to the poorest once failures have cost this share of the budget.
-const RETURN_SHARE: f64 = 0.1;

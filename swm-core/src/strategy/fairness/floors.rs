@@ -8,8 +8,11 @@
 
 use std::sync::Arc;
 
+use crate::base::CompensatedSum;
+use crate::dual::prove_without_competition;
 use crate::instance::{Ramp, Shape};
-use crate::state::{Link, Measure, Search, Stage, Transform, floor_under, sorted_shares};
+use crate::primal::start::by_single_values;
+use crate::state::{Link, Market, Measure, Search, Stage, Transform, floor_under, sorted_shares};
 use crate::{Allocation, Monitor, Number, Result, Run};
 
 /// The first multiplier of the highest floor, where the stage's own aim has a slope of 1.
@@ -51,7 +54,7 @@ impl Floors {
     pub(super) fn run<T: Number>(&mut self, run: &mut Run<T>, task: &Task<T>) -> Result<()> {
         let Task { search, round_limit, monitor, .. } = *task;
         // No concave shape of an agent with goods and chores is submodular, so a proof takes a line.
-        let has_line = |agent| task.is_proving && has_goods_and_chores(run, agent);
+        let has_line = |agent| task.is_proving && has_goods_and_chores(run.market(), agent);
         let has_line: Vec<_> = run.market().offers.agents().map(has_line).collect();
         let mut is_tentative = !run.measure().floors().is_empty() && !has_line.contains(&true);
         loop {
@@ -107,7 +110,7 @@ impl Floors {
         // A floor's multiplier must outweigh the total's slope, which is 1 on values and not shares.
         let weight =
             if target.is_some() { scale } else { scale * entitlements.clone().fold(0.0, f64::max) };
-        let mut ramps = self.ramps(&floors);
+        let mut ramps = if has_line.contains(&false) { self.ramps(&floors) } else { Vec::new() };
         ramps.iter_mut().for_each(|ramp| ramp.slope *= weight);
         // An agent above the floors has this from them.
         let full: f64 = ramps.iter().map(|ramp| ramp.at(ramp.knee)).sum();
@@ -132,13 +135,11 @@ impl Floors {
         let at_floors =
             floors.iter().flat_map(|&floor| ramps.iter().map(move |ramp| ramp.at(floor)));
         let terms = at_floors.chain([above as f64 * intercept, lines as f64 * -intercept]);
-        let (sum, magnitude) = terms.fold(
-            (crate::base::CompensatedSum::default(), 0.0),
-            |(mut sum, size), term: f64| {
-                sum.add(&term);
-                (sum, size + term.abs())
-            },
-        );
+        let (mut sum, mut magnitude) = (CompensatedSum::default(), 0.0);
+        for term in terms {
+            sum.add(&term);
+            magnitude += term.abs();
+        }
         let knees: f64 = ramps.iter().map(|ramp| (ramp.slope * ramp.knee).abs()).sum();
         let offset = sum.get() - 4.0 * f64::EPSILON * (magnitude + floors.len() as f64 * knees);
         let link = match target {
@@ -150,11 +151,27 @@ impl Floors {
 }
 
 /// Whether the agent can take several items, some worth more than they cost and some less.
-fn has_goods_and_chores<T: Number>(run: &Run<T>, agent: usize) -> bool {
-    let (market, offers) = (run.market(), run.market().offers);
-    let Some(alone) = market.costs(agent).and(market.alone()) else { return false };
+pub(super) fn has_goods_and_chores(market: &Market, agent: usize) -> bool {
+    let (offers, Some(alone)) = (market.offers, market.costs(agent).and(market.alone())) else {
+        return false;
+    };
     let nets = || offers.open(agent).map(|offer| alone[offers.index(offer)] - market.cost(offer));
     offers.capacity(agent) > 1 && nets().any(|net| net > 0.0) && nets().any(|net| net < 0.0)
+}
+
+/// Where values are additive, one linear step bounds the share by the mean of those above the floors.
+fn bound_by_the_mean<T: Number>(run: &mut Run<T>) -> Result<()> {
+    let target = run
+        .upper_bound()
+        .filter(|_| run.market().is_linear() && !run.should_stop())
+        .map(T::to_float);
+    if target.is_none() {
+        return Ok(());
+    }
+    let (shapes, link) = Floors::default().transform(run, target, &vec![true; run.values().len()]);
+    let (transform, monitor) = (Transform { shapes: &shapes, link }, run.monitor());
+    let stage = Stage { transform, monitor, round_limit: None, start: None, is_tentative: false };
+    run.stage(stage, &|stage| by_single_values(stage, true)).map(drop)
 }
 
 /// Runs `part` with the share at `position` as the welfare, above the best allocation's lower ones.
@@ -166,8 +183,9 @@ pub(super) fn measuring_share<'a, T: Number>(
 ) -> Result<Option<T>> {
     let known = run.ceiling_at(position);
     let part = |run: &mut Run<'a, T>| {
-        crate::dual::prove_without_competition(run)?;
+        prove_without_competition(run)?;
         known.filter(|_| position > 0).map_or(Ok(()), |ceiling| run.prove(ceiling))?;
+        bound_by_the_mean(run)?;
         part(run)
     };
     if position == 0 {

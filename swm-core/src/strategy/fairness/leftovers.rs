@@ -2,8 +2,11 @@
 //!
 //! It takes one pass over the offers, so it is done even past the deadline.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use crate::base::Key;
-use crate::instance::Offer;
+use crate::instance::{Gate, Offer};
 use crate::runtime::Budget;
 use crate::state::{Draft, Market};
 use crate::{Allocation, Number, Result, Run};
@@ -33,19 +36,15 @@ fn fill<T: Number>(run: &Run<T>, market: &Market) -> Option<Allocation> {
         }
         meter.spend(offers.taker_count(item) as f64)?;
         for offer in offers.takers(item) {
-            let gain = if is_open(&draft, offer) { draft.gain(offer) } else { 0.0 };
+            let gain = if is_free(&draft, offer) { draft.gain(offer) } else { 0.0 };
             if gain > 0.0 {
                 bids.push((Key(values[offer.agent()] / gain), Key(-gain), offer));
             }
         }
         // Mostly the first is all that is needed, and a heap finds it without sorting.
-        let mut queue: std::collections::BinaryHeap<_> =
-            bids.drain(..).map(std::cmp::Reverse).collect();
-        while let Some(std::cmp::Reverse((_, loss, offer))) =
-            queue.pop().filter(|_| draft.spare(item) > 0)
-        {
-            if is_open(&draft, offer) {
-                draft.give(offer);
+        let mut queue: BinaryHeap<_> = bids.drain(..).map(Reverse).collect();
+        while let Some(Reverse((_, loss, offer))) = queue.pop().filter(|_| draft.spare(item) > 0) {
+            if try_give(&mut draft, offer) {
                 values[offer.agent()] -= loss.0;
                 bundles[offer.agent()].push(item);
             }
@@ -66,7 +65,7 @@ fn fill_exactly<T: Number>(run: &mut Run<T>, market: &Market) -> Result<()> {
         bundle
     };
     for agent in offers.agents() {
-        let open: Vec<_> = offers.open(agent).filter(|&offer| is_open(&draft, offer)).collect();
+        let open: Vec<_> = offers.open(agent).filter(|&offer| is_free(&draft, offer)).collect();
         let gross = problem.gross_value(agent, &run.best().bundles()[agent])?;
         if open.is_empty() || problem.gross_value(agent, &with(run, agent, &open))? <= gross {
             continue;
@@ -76,16 +75,17 @@ fn fill_exactly<T: Number>(run: &mut Run<T>, market: &Market) -> Result<()> {
             if meter.spend(bundle.len() as f64).is_none() {
                 return Ok(());
             }
-            if is_open(&draft, offer)
-                && problem.suits(agent, &bundle)
+            if problem.suits(agent, &bundle)
                 && problem.value(agent, &bundle)? > run.values()[agent]
+                && try_give(&mut draft, offer)
             {
                 let mut bundles = run.best().bundles().to_vec();
                 bundles[agent] = bundle;
                 let more = Allocation::new(bundles);
                 if problem.check(&more).is_ok() {
-                    draft.give(offer);
                     run.offer_more(more)?;
+                } else {
+                    draft.take(offer);
                 }
             }
         }
@@ -93,6 +93,32 @@ fn fill_exactly<T: Number>(run: &mut Run<T>, market: &Market) -> Result<()> {
     Ok(())
 }
 
-fn is_open(draft: &Draft, offer: Offer) -> bool {
+/// Gives the offer unless that breaks a rule, as one pair may that opens an optional item or agent.
+fn try_give(draft: &mut Draft, offer: Offer) -> bool {
+    if !is_free(draft, offer) {
+        return false;
+    }
+    draft.give(offer);
+    let is_kept = keeps_joint_rows(draft, offer);
+    if !is_kept {
+        draft.take(offer);
+    }
+    is_kept
+}
+
+fn is_free(draft: &Draft, offer: Offer) -> bool {
     draft.can_give(offer) && draft.fits(offer)
+}
+
+/// Whether the draft keeps the joint rows that depend on the offer, now that it has come or gone.
+pub(super) fn keeps_joint_rows(draft: &Draft, offer: Offer) -> bool {
+    let (joint, item) = (&draft.rows.joint, draft.offers.item(offer));
+    let gated = [Gate::Item(item), Gate::Agent(offer.agent())]
+        .into_iter()
+        .flat_map(|gate| joint.gated_by(gate));
+    joint.entries(offer, item).map(|entry| entry.row).chain(gated).all(|row| {
+        let (span, load) = (joint.span(row), draft.joint_loads.get(row));
+        let is_closed = joint.gate(row).is_some_and(|gate| !draft.is_open(gate));
+        load <= span.most && (is_closed || load >= span.least_if_open)
+    })
 }

@@ -22,9 +22,13 @@ mod targets;
 mod total;
 mod worst_off;
 
+use super::unlisted;
 use crate::dual::prove_without_competition;
-use crate::state::Search;
+use crate::state::{Market, Search};
 use crate::{Number, Objective, Result, Run};
+
+/// A tree gets through a problem of about this many offers with no help from bounds.
+const ENUMERABLE_OFFERS: usize = 64;
 
 /// A solver's search for the greatest sum, which it lends to the fair objectives.
 pub(crate) struct SumSearch<'s, T: Number> {
@@ -46,8 +50,7 @@ pub(crate) enum Ambition {
 impl<T: Number> SumSearch<'_, T> {
     /// Pursues the run's objective.
     pub(crate) fn pursue(&self, run: &mut Run<T>) -> Result<()> {
-        let objective = run.problem().objective();
-        if objective == Objective::Sum {
+        if run.problem().objective() == Objective::Sum {
             return super::parties::search(run, self.search);
         }
         let ceilings = prove_without_competition(run)?;
@@ -55,6 +58,13 @@ impl<T: Number> SumSearch<'_, T> {
         if !run.has_allocation() {
             return Ok(());
         }
+        unlisted::from_best(run, &|run| self.raise(run, &ceilings))?;
+        leftovers::give_out(run)
+    }
+
+    /// Pursues the objective among the agents that are served. Takes a ceiling on each one's value.
+    fn raise(&self, run: &mut Run<T>, ceilings: &[T]) -> Result<()> {
+        let objective = run.problem().objective();
         // If a later step serves one more agent by chance, the objective is another one.
         let mut left_out = run.problem().agents().len();
         while run.left_out() < left_out {
@@ -62,13 +72,22 @@ impl<T: Number> SumSearch<'_, T> {
             match objective {
                 Objective::Nash => self.raise_product(run)?,
                 Objective::MaxMin => self.raise_least(run)?,
-                _ => self.raise_all(run, &ceilings)?,
+                _ => self.raise_all(run, ceilings)?,
             }
         }
-        if objective == Objective::MaxMin {
-            self.raise_total(run)?;
+        if objective == Objective::MaxMin { self.raise_total(run) } else { Ok(()) }
+    }
+
+    /// Whether stages are to prove bounds. Agents with both goods and chores make those so weak that
+    /// only enumeration gains from them.
+    fn is_proving(&self, market: &Market) -> bool {
+        let is_weak =
+            || market.offers.agents().any(|agent| floors::has_goods_and_chores(market, agent));
+        match self.ambition {
+            Ambition::Search => false,
+            Ambition::Gap => market.offers.len() <= ENUMERABLE_OFFERS || !is_weak(),
+            Ambition::Proof => true,
         }
-        leftovers::give_out(run)
     }
 }
 

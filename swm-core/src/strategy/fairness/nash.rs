@@ -41,17 +41,12 @@ impl<T: Number> SumSearch<'_, T> {
     fn raise_logarithms(&self, run: &mut Run<T>, served: usize) -> Result<()> {
         let Some(mut knees) = Knee::of_all(run) else { return Ok(()) };
         let weight: f64 = knees.iter().map(|knee| knee.weight).sum();
-        // Until a stage has run, an agent's due part of its ceiling is the better guess of its value.
-        let ceilings = prove_without_competition(run)?;
-        let due = |(ceiling, knee): (&T, &Knee)| ceiling.to_float() * (knee.weight / weight);
-        let mut guesses: Vec<_> = ceilings.iter().zip(&knees).map(due).collect();
-
+        prove_without_competition(run)?;
         for stage in 0.. {
             if run.should_stop() {
                 break;
             }
-            let values =
-                run.values().iter().zip(&guesses).map(|(own, &guess)| own.to_float().max(guess));
+            let values = run.values().iter().map(T::to_float);
             let mut offsets: Vec<_> =
                 knees.iter().zip(values).map(|(knee, value)| knee.offset(value)).collect();
             if served < knees.len() {
@@ -83,7 +78,6 @@ impl<T: Number> SumSearch<'_, T> {
                     knee.depth *= DEEPENING;
                 }
             }
-            guesses.fill(0.0);
         }
         Ok(())
     }

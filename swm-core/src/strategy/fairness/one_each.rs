@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use super::network::Network;
 use crate::instance::Offer;
 use crate::runtime::{Budget, Meter};
-use crate::state::compare_shares;
+use crate::state::{Draft, compare_shares};
 use crate::{Number, Result, Run};
 
 /// The work of valuing one choice and sorting it in.
@@ -43,7 +43,7 @@ pub(super) fn settle<T: Number>(run: &mut Run<T>, count: usize) -> Result<()> {
         lowest.extend(std::iter::repeat_n(&level[level.len() - 1].share, takers).cloned());
         rest = higher;
     }
-    network.allocation(market, |_| true).map_or(Ok(()), |allocation| run.consider(allocation))?;
+    network.allocation(run, |_| true).map_or(Ok(()), |allocation| run.consider(allocation))?;
     run.prove_lowest(0, &lowest);
     lowest.into_iter().next().map_or(Ok(()), |least| run.prove(least))
 }
@@ -55,7 +55,7 @@ fn list_choices<T: Number>(
     meter: &mut Meter,
 ) -> Result<Option<Vec<Choice<T>>>> {
     let (problem, market, offers) = (run.problem(), run.market(), run.market().offers);
-    let mut choices = Vec::new();
+    let (mut choices, empty) = (Vec::new(), Draft::empty(market));
     for agent in offers.agents() {
         if meter.spend(CHOICE_WORK * offers.open_count(agent) as f64).is_none() {
             return Ok(None);
@@ -73,17 +73,19 @@ fn list_choices<T: Number>(
                 is_allowed,
             ))
         };
-        let (share, may_go_without) = share_with(None)?;
+        let ((share, may_go_without), own) = (share_with(None)?, network.add_agent(agent));
+        // The agent's one unit goes over an offer, or else back.
         let without = may_go_without
-            .then(|| network.circulation.add_arc(node, network.root, 0..=1, held.is_none().into()));
+            .then(|| network.circulation.add_arc(node, own, 0..=1, held.is_none().into()));
         let arcs = without.into_iter().chain(network.add_unlisted(node, agent));
         choices.extend(arcs.map(|arc| Choice { share: share.clone(), arc }));
-        for offer in offers.open(agent) {
+        for offer in offers.open(agent).filter(|&offer| empty.fits(offer)) {
             if let (share, true) = share_with(Some(offer))? {
                 choices.push(Choice { share, arc: network.add_offer(node, offer) });
             }
         }
         market.ledger.count(|queries| queries.value += 1 + offers.open_count(agent) as u64);
     }
+    network.close();
     Ok(Some(choices))
 }

@@ -3,15 +3,16 @@
 //! By submodularity an agent is served exactly if it has one item that is of value alone. So under
 //! counts this is a flow, in which each agent must send a unit over its valued offers, or else over
 //! a bypass. The least flow on the bypasses is the least number left out. Under other rules that is
-//! a bound, and the solver's own search takes over.
+//! a bound, local search mends the flow's allocation, and the solver's own search takes over.
 
 use super::network::Network;
 use super::{Ambition, SumSearch, leaving};
 use crate::instance::Offer;
+use crate::primal::search::{Shortlist, repair};
 use crate::primal::start;
 use crate::runtime::Budget;
-use crate::state::{Draft, Measure, Stage, Transform, default_rounds};
-use crate::{Number, Result, Run};
+use crate::state::{Draft, Effort, Measure, Stage, Transform, default_rounds};
+use crate::{Allocation, Number, Result, Run};
 
 /// Once there is an allocation, the search for more agents to serve leaves this share of the time.
 const LATER_SHARE: f64 = 0.25;
@@ -45,8 +46,9 @@ impl<T: Number> SumSearch<'_, T> {
     fn serve_most(&self, run: &mut Run<T>, servings: &Servings) -> Result<()> {
         let (mut layout, mut is_flow_due, mut monitor) = (None, true, run.monitor().clone());
         for rounds in 1.. {
+            let mut attempt = None;
             if run.has_allocation() && !run.should_stop() && std::mem::take(&mut is_flow_due) {
-                servings.by_flow(run)?;
+                attempt = servings.by_flow(run)?;
                 monitor = leaving(run, LATER_SHARE);
             }
             let is_unhurried = monitor.time_left().is_none() && self.ambition != Ambition::Proof;
@@ -69,7 +71,15 @@ impl<T: Number> SumSearch<'_, T> {
                 start: None,
                 is_tentative: false,
             };
-            run.stage_on(layout, stage, self.search)?;
+            let search = |stage: &mut Run<T>| {
+                if let Some(start) = &attempt
+                    && let Some(shortlist) = Shortlist::of_all(stage.market())
+                {
+                    repair(stage, &shortlist, start, Effort::first(stage.market()).part(1.0))?;
+                }
+                (self.search)(stage)
+            };
+            run.stage_on(layout, stage, &search)?;
             if round_limit.is_none() {
                 break;
             }
@@ -101,7 +111,8 @@ impl Servings {
     }
 
     /// Proves how many can be served under the counts, and tries an allocation that does so.
-    fn by_flow<T: Number>(&self, run: &mut Run<T>) -> Result<()> {
+    /// Returns that, which may break other rules.
+    fn by_flow<T: Number>(&self, run: &mut Run<T>) -> Result<Option<Allocation>> {
         let _phase = run.monitor().phase("who-is-served");
         let (market, offers) = (run.market(), run.market().offers);
         // From the required pairs alone, nobody gets more than one item, so no limit is broken.
@@ -112,19 +123,11 @@ impl Servings {
         let serves = |offer: Offer| self.by_offer[offers.index(offer)];
         for agent in offers.agents() {
             if meter.spend(offers.open_count(agent) as f64).is_none() {
-                return Ok(());
+                return Ok(None);
             }
-            let held = network.held(agent);
-            let (size, valued_size) =
-                (held.len(), held.iter().filter(|&&offer| serves(offer)).count());
-            let circulation = &mut network.circulation;
-            let [node, valued] = [1, 1].map(|count| circulation.add_nodes(count));
-            circulation.add_arc(
-                network.root,
-                node,
-                offers.minimum(agent)..=offers.capacity(agent),
-                size,
-            );
+            let valued_size = network.held(agent).iter().filter(|&&offer| serves(offer)).count();
+            let (node, circulation) = (network.add_agent(agent), &mut network.circulation);
+            let valued = circulation.add_nodes(1);
             if !self.by_required[agent] {
                 circulation.add_arc(node, valued, 1..=usize::MAX, valued_size.max(1));
                 bypasses.push(circulation.add_arc(valued, node, 0..=1, (valued_size == 0).into()));
@@ -134,10 +137,12 @@ impl Servings {
             }
             network.add_unlisted(node, agent);
         }
+        network.close();
         let left_out = network.circulation.minimize(bypasses.into_iter(), &mut meter);
-        network.allocation(market, serves).map_or(Ok(()), |allocation| run.consider(allocation))?;
         let most =
             left_out.map(|left_out| T::from_finite((offers.agent_count() - left_out) as f64));
-        most.map_or(Ok(()), |most| run.prove(most))
+        most.map_or(Ok(()), |most| run.prove(most))?;
+        let Some(allocation) = network.allocation(run, serves) else { return Ok(None) };
+        run.consider(allocation.clone()).map(|()| Some(allocation))
     }
 }

@@ -64,7 +64,7 @@ impl<'s, 'a, T: Number> TargetSearch<'s, 'a, T> {
         }
         let shortlist = self.relax(run, effort)?;
         let stage_rounds = stage_rounds(run, effort);
-        let is_bisected = self.sum.ambition != Ambition::Search && stage_rounds > 1;
+        let is_bisected = self.sum.is_proving(run.market()) && stage_rounds > 1;
         if is_bisected && effort.is_last {
             self.bisect(run, stage_rounds)?;
         }
@@ -77,7 +77,7 @@ impl<'s, 'a, T: Number> TargetSearch<'s, 'a, T> {
 
     /// One stage of the solver's own search, at the least target that is worth reaching.
     pub(super) fn try_next(&mut self, run: &mut Run<T>, effort: Effort) -> Result<()> {
-        if !self.is_over(run) {
+        if !self.is_over(run) && self.sum.is_proving(run.market()) {
             self.decides(
                 run,
                 run.next_welfare(),
@@ -175,7 +175,7 @@ impl<'s, 'a, T: Number> TargetSearch<'s, 'a, T> {
         round_limit: Option<u32>,
     ) -> Result<bool> {
         let (welfare, bound) = (run.welfare().clone(), run.upper_bound().cloned());
-        let is_proving = round_limit.is_some() && self.sum.ambition != Ambition::Search;
+        let is_proving = round_limit.is_some();
         let monitor = &self.monitor;
         self.floors
             .run(run, &Task { target: Some(target), search, is_proving, round_limit, monitor })?;

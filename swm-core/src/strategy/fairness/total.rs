@@ -5,12 +5,21 @@
 
 use super::floors::{Floors, Task, floors_under};
 use super::{Ambition, SumSearch, leaving};
-use crate::primal::search::{Shortlist, descend};
-use crate::state::{Effort, Measure, default_rounds};
-use crate::{Number, Result, Run};
+use crate::primal::search::{Shortlist, descend, improve};
+use crate::state::{Effort, Measure, default_rounds, rounds};
+use crate::{Error, Number, Result, Run};
 
 /// The share of the time that the plain sum leaves.
 const LATER_SHARE: f64 = 0.6;
+
+/// The share of a first round that the descent takes.
+const DESCENT_SHARE: f64 = 0.3;
+
+/// What a search for the sum found, and what it proved.
+struct PlainSum<T> {
+    total: T,
+    bound: Option<T>,
+}
 
 impl<T: Number> SumSearch<'_, T> {
     pub(super) fn raise_total(&self, run: &mut Run<T>) -> Result<()> {
@@ -28,33 +37,18 @@ impl<T: Number> SumSearch<'_, T> {
         if otherwise >= plain.total {
             return Ok(());
         }
-        let raised =
-            run.measuring(Measure::Total { floors: floors_under(&shares), otherwise }, |run| {
-                plain.bound.map_or(Ok(()), |bound| run.prove(bound))?;
-                let (mut floors, monitor) = (Floors::default(), run.monitor());
-                // A descent is sure to gain, and teaches the floors' multipliers at little cost.
-                let descent = |stage: &mut Run<T>| {
-                    let (market, start) = (stage.market(), stage.best().clone());
-                    let Some(shortlist) = Shortlist::of_all(market) else { return Ok(()) };
-                    descend(
-                        stage,
-                        &shortlist,
-                        &start,
-                        0.0,
-                        Effort::first(market).part(DESCENT_SHARE),
-                    )
-                };
-                let task = Task {
-                    target: None,
-                    search: &descent,
-                    is_proving: false,
-                    round_limit,
-                    monitor,
-                };
-                floors.run(run, &task)?;
-                let is_proving = self.ambition != Ambition::Search;
-                floors.run(run, &Task { search: self.search, is_proving, ..task })
-            });
+        let measure = Measure::Total { floors: floors_under(&shares), otherwise };
+        let raised = run.measuring(measure, |run| {
+            plain.bound.map_or(Ok(()), |bound| run.prove(bound))?;
+            let (mut floors, monitor) = (Floors::default(), run.monitor());
+            // A descent is sure to gain, and teaches the floors' multipliers at little cost.
+            let task =
+                Task { target: None, search: &descent, is_proving: false, round_limit, monitor };
+            floors.run(run, &task)?;
+            let is_proving = self.is_proving(market);
+            let search = if is_proving { self.search } else { &annealing };
+            floors.run(run, &Task { search, is_proving, ..task })
+        });
         raised.map(drop)
     }
 
@@ -73,7 +67,7 @@ impl<T: Number> SumSearch<'_, T> {
             .and_then(|()| own.offer(run.best().clone()))
         {
             // The least may be in range where the total is not.
-            Err(crate::Error::Overflow) => return Ok(None),
+            Err(Error::Overflow) => return Ok(None),
             other => other?,
         }
         run.offer(own.best().clone())?;
@@ -81,10 +75,19 @@ impl<T: Number> SumSearch<'_, T> {
     }
 }
 
-/// The share of a first round that the descent takes.
-const DESCENT_SHARE: f64 = 0.3;
+fn descent<T: Number>(stage: &mut Run<T>) -> Result<()> {
+    let (market, start) = (stage.market(), stage.best().clone());
+    let Some(shortlist) = Shortlist::of_all(market) else { return Ok(()) };
+    descend(stage, &shortlist, &start, 0.0, Effort::first(market).part(DESCENT_SHARE))
+}
 
-struct PlainSum<T> {
-    total: T,
-    bound: Option<T>,
+fn annealing<T: Number>(stage: &mut Run<T>) -> Result<()> {
+    let Some(shortlist) = Shortlist::of_all(stage.market()) else { return Ok(()) };
+    for effort in rounds(stage.market(), None) {
+        if stage.should_stop() {
+            break;
+        }
+        improve(stage, &shortlist, effort.for_search())?;
+    }
+    Ok(())
 }

@@ -26,7 +26,7 @@ impl<T: Number> SumSearch<'_, T> {
         one_each::settle(run, position + 1)?;
         let mut search = TargetSearch::new(self, leaving(run, LATER_SHARE));
         let raised = measuring_share(run, position, |run| {
-            for effort in rounds(run.market(), self.round_limit()) {
+            for effort in rounds(run.market(), self.round_limit(run)) {
                 if search.is_over(run) {
                     break;
                 }
@@ -50,7 +50,7 @@ impl<T: Number> SumSearch<'_, T> {
             run.settled()
         };
         let mut last_effort = Effort::first(market);
-        for effort in rounds(market, self.round_limit()) {
+        for effort in rounds(market, self.round_limit(run)) {
             if first_open(run) == ceilings.len() || monitor.is_interrupted() {
                 break;
             }
@@ -81,8 +81,9 @@ impl<T: Number> SumSearch<'_, T> {
         Ok(())
     }
 
-    fn round_limit(&self) -> Option<u32> {
-        (self.ambition == Ambition::Proof).then_some(u32::MAX)
+    /// A proof goes on until it is done, if it has the tree. That needs every pair to be an offer.
+    fn round_limit(&self, run: &Run<T>) -> Option<u32> {
+        (self.ambition == Ambition::Proof && run.market().offers.is_complete()).then_some(u32::MAX)
     }
 }
 

@@ -1,7 +1,6 @@
 //! Max-min and leximin against enumeration, on the whole sorted list of values.
 
 use std::cmp::Ordering;
-use std::ops::Range;
 use std::time::Duration;
 
 use rand::Rng;
@@ -9,7 +8,9 @@ use swm_core::*;
 use swm_valuations::Additive;
 
 use super::{assert_nothing_is_wasted, shares, solvers};
+use crate::joint::JointCase;
 use crate::market::Draw;
+use crate::rules::seeds;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
@@ -19,11 +20,8 @@ enum Kind {
     Costs,
     /// Each agent takes at most one item, and the rules are counts.
     OneEach,
-}
-
-/// `SWM_SEEDS` multiplies the number of cases.
-fn seeds(count: u64) -> Range<u64> {
-    0..count * std::env::var("SWM_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+    /// Quotas, and optional items and agents.
+    Joint,
 }
 
 fn agent<T: Number>(draw: &mut Draw, items: usize, kind: Kind, has_costs: bool) -> Agent<T> {
@@ -55,6 +53,9 @@ fn agent<T: Number>(draw: &mut Draw, items: usize, kind: Kind, has_costs: bool) 
 }
 
 fn random<T: Number>(seed: u64, kind: Kind, objective: Objective) -> Problem<T> {
+    if kind == Kind::Joint {
+        return JointCase::random(seed, objective).problem;
+    }
     let (most_items, most_agents) = if kind == Kind::OneEach { (4, 6) } else { (6, 4) };
     let (mut draw, items, count) = Draw::new(seed, most_items, most_agents);
     let has_costs = kind == Kind::Costs || kind == Kind::OneEach && seed % 5 < 2;
@@ -201,6 +202,13 @@ fn exact_and_auto_settle_all_values_with_costs() {
 }
 
 #[test]
+fn exact_and_auto_settle_all_values_under_joint_rules() {
+    assert_optimal::<f64>(&Exact::new(), Kind::Joint, 100);
+    assert_optimal::<f64>(&Auto::new(), Kind::Joint, 40);
+    assert_optimal::<BigRational>(&Exact::new(), Kind::Joint, 30);
+}
+
+#[test]
 fn flows_settle_all_values_where_each_agent_takes_one_item() {
     assert_optimal::<f64>(&Auto::new(), Kind::OneEach, 150);
     assert_optimal::<BigRational>(&Auto::new(), Kind::OneEach, 50);
@@ -214,7 +222,7 @@ fn flows_settle_all_values_where_each_agent_takes_one_item() {
 
 #[test]
 fn nothing_is_claimed_or_wasted_however_early_a_run_ends() {
-    for kind in [Kind::Goods, Kind::Costs, Kind::OneEach] {
+    for kind in [Kind::Goods, Kind::Costs, Kind::OneEach, Kind::Joint] {
         for_each_case::<f64>(kind, 60, |problem, best, seed| {
             let hurried =
                 Settings::new().with_time_limit(Duration::from_micros((seed % 60).pow(2)));

@@ -1,6 +1,7 @@
 //! The fair objectives: what docs/fairness.md promises.
 
 mod enumerated;
+mod planted;
 mod promises;
 
 use swm_core::*;

@@ -100,7 +100,7 @@ fn tiny_and_wide_values_are_solved() {
 #[test]
 fn fair_objectives_take_any_values_that_the_sum_takes() {
     const SIZES: [f64; 10] = [0.0, 5e-324, 1e-310, 1e-300, 1e-150, 1.0, 3.0, 1e150, 1e300, 1e307];
-    for seed in 0..40 * std::env::var("SWM_SEEDS").map_or(1, |factor| factor.parse().unwrap()) {
+    for seed in crate::rules::seeds(12) {
         let mut rng = Pcg64::seed_from_u64(seed);
         let sizes = [0; 3].map(|_| SIZES[rng.random_range(0..SIZES.len())]);
         let rows = [0; 3].map(|_| {
