@@ -14,7 +14,6 @@ mod no_competition;
 mod relaxation;
 mod tree;
 
-#[allow(unused_imports)]
 pub(crate) use integer::Formulation;
 pub(crate) use integer::IntegerSearch;
 pub(crate) use lagrangian::{Descent, Lagrangian, Subproblem};

@@ -23,9 +23,7 @@ mod shapes;
 mod tests;
 mod tree;
 mod welfare;
-#[allow(dead_code)]
 mod whole;
 
-#[allow(unused_imports)]
 pub(crate) use formulation::Formulation;
 pub(crate) use welfare::IntegerSearch;

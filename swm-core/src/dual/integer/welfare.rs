@@ -17,7 +17,7 @@ pub(crate) struct IntegerSearch<'a> {
 impl<'a> IntegerSearch<'a> {
     /// Whether the welfare is linear, and there are rows that a flow may not keep.
     pub(crate) fn suits<T: Number>(run: &Run<T>) -> bool {
-        run.market().is_linear() && !run.market().rows.is_empty() && !run.is_stage()
+        run.market().is_linear() && !run.market().rows.is_empty() && !run.has_shapes()
     }
 
     /// Starts from the run's duals and incumbent. `None` if the problem is too large, or the run is

@@ -16,11 +16,6 @@ pub(crate) struct Maximum {
 }
 
 impl Formulation<'_> {
-    /// Adds a 0-1 variable, which is branched on before the offers are.
-    pub(crate) fn add_column(&mut self, weight: f64) -> usize {
-        self.program.add_column(weight)
-    }
-
     /// Takes pairs of a column and its size, with no column twice.
     pub(crate) fn add_row(
         &mut self,
@@ -34,8 +29,7 @@ impl Formulation<'_> {
     }
 
     /// Searches until the best is proven or the meter runs out. All weights must be whole. The `start`
-    /// is the first incumbent if it keeps the rows, with each added column as they force it to be, or
-    /// else as its weight favours.
+    /// is the first incumbent if it keeps the rows.
     pub(crate) fn maximize(
         mut self,
         start: Option<&Allocation>,
@@ -47,11 +41,11 @@ impl Formulation<'_> {
         let bound = program.weights.iter().map(|weight| weight.max(0.0)).sum();
         let mut goal = Weight { program, best: None, weight: floor, bound };
         if let Some(start) = start {
-            let mut fixings: Vec<_> = self.point(start).into_iter().map(Some).collect();
-            fixings[program.first_gate + self.gates.len()..].fill(None);
-            program.propagate_all(&mut fixings);
-            let is_one = |&column: &usize| fixings[column].unwrap_or(program.weights[column] > 0.0);
-            goal.offer(&program.in_first_program((0..fixings.len()).filter(is_one)), meter)?;
+            let point = self.point(start);
+            goal.offer(
+                &program.in_first_program((0..point.len()).filter(|&column| point[column])),
+                meter,
+            )?;
         }
         match search {
             Some(mut search) => search.advance(&mut goal, meter)?,

@@ -97,7 +97,12 @@ impl<T: Number> Run<'_, T> {
 
     /// Whether the engine works on something else than the agents' values.
     pub(crate) fn is_stage(&self) -> bool {
-        !self.transform.shapes.is_empty() || self.measure == Measure::Served
+        self.has_shapes() || self.measure == Measure::Served
+    }
+
+    /// Whether the objective value is something else than the run's measure of welfare.
+    pub(crate) fn has_shapes(&self) -> bool {
+        !self.transform.shapes.is_empty()
     }
 
     /// The most rounds of effort, if the time and the problem are not to decide.

@@ -11,6 +11,7 @@
 //! | [`total`] | under max-min, raises the total and keeps the least |
 //! | [`leftovers`] | gives out what is left |
 
+mod by_program;
 mod exchanges;
 mod floors;
 mod leftovers;

@@ -32,8 +32,9 @@ const LAST_ANNEALING_SHARE: f64 = 0.85;
 /// A stage of the solver's own search may have this share of a round's work, or at least this much.
 const STAGE_SHARE: f64 = 0.07;
 const STAGE_WORK: f64 = 1e7;
-/// Demand queries do most for a small problem, so its stages get this many times the share.
-const SMALL_FACTOR: f64 = 4.0;
+/// Demand queries do most for a small problem. So its stages get this share, and annealing less.
+const SMALL_STAGE_SHARE: f64 = 1.1;
+const SMALL_ANNEALING_SHARE: f64 = 0.15;
 
 pub(super) struct TargetSearch<'s, 'a, T: Number> {
     sum: &'s SumSearch<'s, T>,
@@ -58,10 +59,12 @@ impl<'s, 'a, T: Number> TargetSearch<'s, 'a, T> {
     }
 
     /// One round of effort on the share that the run measures.
-    pub(super) fn round(&mut self, run: &mut Run<'a, T>, effort: Effort) -> Result<()> {
+    pub(super) fn round(&mut self, run: &mut Run<'a, T>, mut effort: Effort) -> Result<()> {
         if self.is_over(run) {
             return Ok(());
         }
+        // A long last search does little for a small problem.
+        effort.is_last &= !self.favours_stages(run);
         let shortlist = self.relax(run, effort)?;
         let stage_rounds = stage_rounds(run, effort);
         let is_bisected = self.sum.is_proving(run.market()) && stage_rounds > 1;
@@ -73,6 +76,10 @@ impl<'s, 'a, T: Number> TargetSearch<'s, 'a, T> {
             self.bisect(run, stage_rounds)?;
         }
         Ok(())
+    }
+
+    fn favours_stages(&self, run: &Run<T>) -> bool {
+        is_small(run) && self.sum.is_proving(run.market())
     }
 
     /// One stage of the solver's own search, at the least target that is worth reaching.
@@ -112,6 +119,7 @@ impl<'s, 'a, T: Number> TargetSearch<'s, 'a, T> {
         let step = Budget::new(effort.work() * STEP_SHARE, 0.5);
         let budget = match effort.is_last {
             true => Budget::new(f64::INFINITY, LAST_ANNEALING_SHARE),
+            false if self.favours_stages(run) => effort.part(SMALL_ANNEALING_SHARE),
             false => effort.part(ANNEALING_SHARE),
         };
         self.even_out(run, shortlist, step)?;
@@ -187,9 +195,13 @@ impl<'s, 'a, T: Number> TargetSearch<'s, 'a, T> {
 /// How many rounds of effort one stage of the solver's own search may have.
 fn stage_rounds<T: Number>(run: &Run<T>, effort: Effort) -> u32 {
     let first = Effort::first(run.market());
-    let factor = if first.after(1) <= STAGE_WORK { SMALL_FACTOR } else { 1.0 };
-    let work = (factor * STAGE_SHARE * effort.work()).max(STAGE_WORK);
+    let share = if is_small(run) { SMALL_STAGE_SHARE } else { STAGE_SHARE };
+    let work = (share * effort.work()).max(STAGE_WORK);
     (1..u32::MAX).find(|&rounds| first.after(rounds) > work).unwrap_or(u32::MAX)
+}
+
+fn is_small<T: Number>(run: &Run<T>) -> bool {
+    Effort::first(run.market()).after(1) <= STAGE_WORK
 }
 
 fn just_under(target: f64) -> f64 {

@@ -23,7 +23,7 @@ impl<T: Number> SumSearch<'_, T> {
     /// Raises the least share of the agents that are served.
     pub(super) fn raise_least(&self, run: &mut Run<T>) -> Result<()> {
         let position = run.left_out();
-        one_each::settle(run, position + 1)?;
+        one_each::settle(run, position + 1, self.ambition)?;
         let mut search = TargetSearch::new(self, leaving(run, LATER_SHARE));
         let raised = measuring_share(run, position, |run| {
             for effort in rounds(run.market(), self.round_limit(run)) {
@@ -41,7 +41,7 @@ impl<T: Number> SumSearch<'_, T> {
     /// Raises all shares, from the least up. Takes a ceiling on each agent's value.
     pub(super) fn raise_all(&self, run: &mut Run<T>, ceilings: &[T]) -> Result<()> {
         let (market, ceilings) = (run.market(), sorted_shares(run.problem(), ceilings));
-        one_each::settle(run, ceilings.len())?;
+        one_each::settle(run, ceilings.len(), self.ambition)?;
         let monitor = leaving(run, LATER_SHARE);
         let mut search = TargetSearch::new(self, monitor.clone());
         let first_open = |run: &mut Run<T>| {
