@@ -41,7 +41,7 @@ impl Layout {
         singles: impl Fn(usize) -> Singles<'s>,
     ) -> Self {
         let shaped = |(agent, shape)| match (shape, &self.costs[agent]) {
-            (&Shape::Ramps(ref ramps), Some(costs)) => {
+            (Shape::Ramps(ramps), Some(costs)) => {
                 self.with_costs(agent, ramps, singles(agent), costs)
             }
             _ => self.without_costs(agent, shape.simplified(), singles(agent)),

@@ -17,14 +17,14 @@ use crate::{Monitor, Number, Result, Run};
 /// Bisection rests once this share of the gap is left on either side of the undecided targets.
 const NEAR: f64 = 0.2;
 /// Annealing aims this far into the gap. A bold target makes a good total, which can be evened out.
-const BOLD: f64 = 0.7;
+const BOLD: f64 = 0.45;
 /// The heat of the searches that even out an allocation.
 const COOL: f64 = 0.3;
 /// Evening out starts this far into the gap, and gives up after so many failures.
 const FIRST_STRIDE: f64 = 0.25;
 const MOST_FAILURES: u32 = 3;
 /// The shares of a round that go to the relaxation, to annealing, and to one step of evening out.
-const RELAXATION_SHARE: f64 = 0.6;
+const RELAXATION_SHARE: f64 = 0.9;
 const ANNEALING_SHARE: f64 = 0.5;
 const STEP_SHARE: f64 = 0.03;
 /// In the last round, annealing takes this share of the time left, again and again.
