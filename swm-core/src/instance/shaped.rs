@@ -40,7 +40,7 @@ impl Layout {
         shapes: &[Shape],
         singles: impl Fn(usize) -> Singles<'s>,
     ) -> Self {
-        let shaped = |(agent, shape)| match (shape, &self.costs[agent]) {
+        let shaped = |(agent, shape): (usize, &Shape)| match (shape, &self.costs[agent]) {
             (Shape::Ramps(ramps), Some(costs)) => {
                 self.with_costs(agent, ramps, singles(agent), costs)
             }
