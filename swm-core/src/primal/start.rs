@@ -23,16 +23,17 @@ pub(crate) fn thoroughly<T: Number>(run: &mut Run<T>) -> Result<()> {
         by_single_values(run, true)?;
     }
     // The bound is proven even past the deadline, so it comes first unless it takes a full pass.
-    if !has_minimums && is_capped && !run.should_stop() {
+    if !is_called_for && is_capped && !run.should_stop() {
         greedily(run)?;
     }
     if !run.is_stage() && (run.upper_bound().is_none() || !run.should_stop()) {
         prove_without_competition(run)?;
     }
-    if has_minimums {
+    // Greedy meets a least only by chance.
+    if has_minimums || is_called_for && !run.has_allocation() && run.incumbent().is_some() {
         return Ok(());
     }
-    if !is_capped && !run.should_stop() {
+    if (is_called_for || !is_capped) && !run.should_stop() {
         greedily(run)?;
     }
     let effort = Effort::first(market);

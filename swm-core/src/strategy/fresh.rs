@@ -14,7 +14,7 @@ const LARGEST_SHARE: f64 = 0.8;
 const NEAR: f64 = 0.2;
 /// What the share is multiplied by after a round in which it kept up, and after any other.
 const REWARD: f64 = 1.3;
-const FORFEIT: f64 = 0.6;
+const FORFEIT: f64 = 0.7;
 
 /// The augmented Lagrangian, with a share that follows its success.
 pub(super) struct FreshStarts<'a> {

@@ -5,13 +5,20 @@ use crate::runtime::Budget;
 use crate::state::Market;
 use crate::{Number, Result, Run};
 
-/// Re-division's share at first, and at most. It has the most while there is no allocation.
+/// Re-division's share at first, at least and at most.
 const FIRST_SHARE: f64 = 0.3;
+const SMALLEST_SHARE: f64 = 0.01;
 const LARGEST_SHARE: f64 = 0.9;
-/// What the share is multiplied by when re-division betters what chains have left, and divided by
-/// when only chains find anything.
-const STEP: f64 = 3.0;
-/// Nothing else matters while there is no allocation, so packing gets this many times its work.
+/// It has paid if it closes this part of the gap that chains have left.
+const HEADWAY: f64 = 0.1;
+/// What the share is multiplied by after a round in which it has paid, in which chains have found
+/// something, and in any other.
+const REWARD: f64 = 3.0;
+const FORFEIT: f64 = 0.3;
+const DECAY: f64 = 0.7;
+/// While there is no allocation, chains have this share to find one. Nothing else matters then, so
+/// packing has this many times the work that is left.
+const FIRST_TRY: f64 = 0.2;
 const PACKING_EFFORT: f64 = 4.0;
 
 /// Chains are far quicker where they work at all, so re-division has to earn its share.
@@ -31,24 +38,38 @@ impl LocalMoves {
         &mut self,
         run: &mut Run<T>,
         shortlist: &Shortlist,
-        budget: Budget,
+        mut budget: Budget,
     ) -> Result<()> {
         if self.redivision_share == 0.0 {
             return improve(run, shortlist, budget);
         }
-        let share = if run.has_allocation() { self.redivision_share } else { LARGEST_SHARE };
-        let ((for_chains, rest), at_first) = (budget.split(1.0 - share), run.objective_value());
+        if !run.has_allocation() {
+            let (first_try, rest) = budget.split(FIRST_TRY);
+            improve(run, shortlist, first_try)?;
+            if !run.has_allocation() {
+                redivide(run, shortlist, Budget { work: PACKING_EFFORT * rest.work, ..rest })?;
+            }
+            budget = rest;
+        }
+        if !run.has_allocation() || run.should_stop() {
+            return Ok(());
+        }
+        let ((for_chains, rest), at_first) =
+            (budget.split(1.0 - self.redivision_share), run.objective_value());
         improve(run, shortlist, for_chains)?;
+        // Without a bound, any gain counts.
+        let gap = Some(run.absolute_gap()).filter(|gap| gap.is_finite()).unwrap_or(0.0);
         let after_chains = run.objective_value();
-        let work = if run.has_allocation() { rest.work } else { PACKING_EFFORT * rest.work };
         if !run.should_stop() {
-            redivide(run, shortlist, Budget { work, ..rest })?;
+            redivide(run, shortlist, rest)?;
         }
-        if run.objective_value() > after_chains {
-            self.redivision_share = (self.redivision_share * STEP).min(LARGEST_SHARE);
-        } else if after_chains > at_first {
-            self.redivision_share /= STEP;
-        }
+        let factor = match run.objective_value() > after_chains + HEADWAY * gap {
+            true => REWARD,
+            false if after_chains > at_first => FORFEIT,
+            false => DECAY,
+        };
+        self.redivision_share =
+            (self.redivision_share * factor).clamp(SMALLEST_SHARE, LARGEST_SHARE);
         Ok(())
     }
 }

@@ -7,6 +7,7 @@ mod linear;
 mod local;
 mod parties;
 mod portfolio;
+mod repairs;
 mod selection;
 pub(crate) mod unlisted;
 

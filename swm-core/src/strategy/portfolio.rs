@@ -7,13 +7,14 @@
 use super::fresh::FreshStarts;
 use super::linear::BranchAndCut;
 use super::local::LocalMoves;
+use super::repairs::{self, Repairs};
 use super::selection;
 use crate::dual::Relaxation;
-use crate::primal::search::{Shortlist, repair};
+use crate::primal::search::Shortlist;
 use crate::primal::start;
 use crate::runtime::Budget;
 use crate::state::{Effort, Market};
-use crate::{Allocation, Number, Result, Run};
+use crate::{Number, Result, Run};
 
 /// The shares of a round for the relaxation's steps, and for the linear step on its slopes.
 const RELAXATION_SHARE: f64 = 0.4;
@@ -21,19 +22,13 @@ const LINEAR_STEP_SHARE: f64 = 0.3;
 /// However rough the slopes, that step gives their best bound. To get to its end, it may spend this
 /// much more for each offer.
 const LINEAR_STEP_WORK: f64 = 400.0;
-/// The share of a search that repairs that step's allocation, at first, and what it is multiplied by
-/// whenever that brings nothing.
-const FIRST_REPAIR_SHARE: f64 = 0.6;
-const REPAIR_FORFEIT: f64 = 0.4;
 /// The augmented Lagrangian is tried when a round's work pays for this many sweeps.
 const FEWEST_SWEEPS: f64 = 30.0;
 
 pub(crate) struct Portfolio<'a> {
     market: &'a Market<'a>,
     relaxation: Relaxation<'a>,
-    /// The last rounding of the relaxation, if it breaks rows.
-    unrepaired: Option<Allocation>,
-    repair_share: f64,
+    repairs: Repairs,
     fresh: FreshStarts<'a>,
     local: LocalMoves,
     linear: BranchAndCut<'a>,
@@ -44,19 +39,13 @@ impl<'a> Portfolio<'a> {
     pub(crate) fn construct<T: Number>(run: &mut Run<'a, T>) -> Result<Option<Self>> {
         start::thoroughly(run)?;
         selection::swap_first(run)?;
+        repairs::mend_first_flow(run)?;
         let linear = BranchAndCut::start(run)?;
         let market = run.market();
         let relaxation = (!run.should_stop()).then(|| Relaxation::new(market)).flatten();
-        let (fresh, local) = (FreshStarts::new(market), LocalMoves::new(market));
-        Ok(relaxation.map(|relaxation| Self {
-            market,
-            relaxation,
-            unrepaired: None,
-            repair_share: FIRST_REPAIR_SHARE,
-            fresh,
-            local,
-            linear,
-        }))
+        let (repairs, fresh, local) =
+            (Repairs::new(), FreshStarts::new(market), LocalMoves::new(market));
+        Ok(relaxation.map(|relaxation| Self { market, relaxation, repairs, fresh, local, linear }))
     }
 
     pub(crate) fn relaxation(&self) -> &Relaxation<'a> {
@@ -72,15 +61,14 @@ impl<'a> Portfolio<'a> {
         self.relaxation.tighten(run, effort.part(RELAXATION_SHARE))?;
         let work = effort.work() + LINEAR_STEP_WORK * self.market.offers.len() as f64;
         let budget = Budget { work, ..effort.part(LINEAR_STEP_SHARE) };
-        if let Some(rounded) = self.relaxation.conclude(run, budget)? {
-            self.unrepaired = run.problem().check(&rounded).is_err().then(|| rounded.clone());
-            run.consider(rounded)?;
-        }
-        Ok(())
+        let rounded = self.relaxation.conclude(run, budget)?;
+        rounded.map_or(Ok(()), |rounded| self.repairs.consider(run, rounded))
     }
 
-    /// Searches among the offers that nearly pay the relaxation's prices: afresh, and then from the
-    /// incumbent. `demand_work` is that of one demand query for each agent, if they are of use.
+    /// Searches among the offers that nearly pay the relaxation's prices: from its rounding, afresh,
+    /// from the incumbent, and by branch and cut.
+    ///
+    /// `demand_work` is that of one demand query for each agent, if they are of use.
     pub(crate) fn improve<T: Number>(
         &mut self,
         run: &mut Run<'a, T>,
@@ -92,13 +80,7 @@ impl<'a> Portfolio<'a> {
             return Ok(());
         };
         let for_linear = self.linear.reserve(&mut budget);
-        if let Some(start) = self.unrepaired.take() {
-            let before = run.objective_value();
-            repair(run, &shortlist, &start, budget.part(self.repair_share))?;
-            if run.has_allocation() && run.objective_value() <= before {
-                self.repair_share *= REPAIR_FORFEIT;
-            }
-        }
+        self.repairs.search(run, &shortlist, budget)?;
         // No demand query keeps a joint row.
         let can_sweep = self.market.rows.joint.is_empty()
             && demand_work.is_some_and(|work| FEWEST_SWEEPS * work < effort.work());

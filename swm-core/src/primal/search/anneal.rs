@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 
 use rand::RngCore;
 
-use super::chain::{Chain, Plan};
+use super::chain::{Chain, Ejection, Plan};
 use super::walk::Walk;
 use crate::instance::Offer;
 use crate::runtime::Budget;
@@ -16,7 +16,9 @@ use crate::runtime::Budget;
 /// The first temperature, as a multiple of what an item typically adds.
 const HOT: f64 = 0.06;
 /// Heat costs about the temperature for each item. It may cost this many times what is left to gain.
+/// Under rows, which are soft for most of a search and cost more at its end, it may cost less.
 const OVERSHOOT: f64 = 6.0;
+const OVERSHOOT_WITH_ROWS: f64 = 2.5;
 /// Soft rows leave more to settle while it is warm, so with rows it is this much warmer.
 const WARMTH_WITH_ROWS: f64 = 1.5;
 /// The chance that a chain goes on for one more ejection.
@@ -44,7 +46,9 @@ impl Walk<'_> {
     /// Cools from `heat` times the usual temperature, until the budget runs out or the goal is reached.
     pub(super) fn anneal(&mut self, heat: f64, budget: Budget) {
         let (market, shortlist) = (self.context.market, self.context.shortlist);
-        let (mut meter, mut chain) = (market.meter(budget), Chain::new(market));
+        // Best swaps go uphill fast, and are poor at leaving a local optimum.
+        let ejection = if heat < 1.0 { Ejection::Best } else { Ejection::Random };
+        let (mut meter, mut chain) = (market.meter(budget), Chain::new(market, ejection));
         self.penalty.adopt_multipliers(&self.draft, &shortlist.multipliers);
         let pace = (PACE_WORK / meter.total_work()).clamp(SLOWEST_PACE, FASTEST_PACE);
         let hot = heat * self.usual_temperature();
@@ -74,7 +78,8 @@ impl Walk<'_> {
 
     pub(super) fn usual_temperature(&self) -> f64 {
         let units = self.draft.held().count().max(1) as f64;
-        (HOT * self.scale).min(OVERSHOOT * self.context.headroom / units)
+        let overshoot = if self.draft.rows.is_empty() { OVERSHOOT } else { OVERSHOOT_WITH_ROWS };
+        (HOT * self.scale).min(overshoot * self.context.headroom / units)
     }
 
     /// Proposes a chain from `first`, and makes it if it is accepted. It uses the low 26 bits of the

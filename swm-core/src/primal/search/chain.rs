@@ -33,6 +33,14 @@ pub(super) struct Chain {
     losses: Vec<(f64, u64)>,
 }
 
+/// Which item an agent gives up for a spare one.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ejection {
+    Random,
+    /// The best, if its cursor knows that.
+    Best,
+}
+
 /// What to propose.
 #[derive(Clone, Copy)]
 pub(super) struct Plan {
@@ -45,13 +53,13 @@ pub(super) struct Plan {
 }
 
 impl Chain {
-    pub(super) fn new(market: &Market) -> Self {
+    pub(super) fn new(market: &Market, ejection: Ejection) -> Self {
         let has_only_counts = !market.any_costs() && market.rows.is_empty();
         Self {
             queries: 0,
             has_rules: market.offers.any_minimum() || !has_only_counts,
             has_joint_rows: !market.rows.joint.is_empty(),
-            asks_for_swaps: has_only_counts,
+            asks_for_swaps: has_only_counts && ejection == Ejection::Best,
             losses: vec![(0.0, 0); market.offers.item_count()],
         }
     }

@@ -8,7 +8,7 @@
 
 use rand::{Rng, RngCore};
 
-use super::chain::Chain;
+use super::chain::{Chain, Ejection};
 use super::penalty::Intentions;
 use super::shortlist::pick;
 use super::snapshot::Snapshot;
@@ -31,7 +31,7 @@ impl Walk<'_> {
     /// Runs trials until the budget runs out or the goal is reached.
     pub(super) fn open_and_close(&mut self, budget: Budget) {
         let market = self.context.market;
-        let (mut meter, mut chain) = (market.meter(budget), Chain::new(market));
+        let (mut meter, mut chain) = (market.meter(budget), Chain::new(market, Ejection::Random));
         let (mut before, hot) =
             (Snapshot::new(&self.draft, self.welfare), self.usual_temperature());
         let mut missed = self.penalty.violations.total(&self.draft);

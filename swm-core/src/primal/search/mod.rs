@@ -26,11 +26,13 @@ use crate::runtime::Budget;
 use crate::{Allocation, Number, Result, Run};
 
 /// What missing a row by a typical size costs at the start of a walk, as a multiple of what an
-/// item typically adds: as a rule, and where the rows are only to be mended or kept.
+/// item typically adds: as a rule, where no multipliers help to hold the rows, and where the rows
+/// are only to be kept.
 const SOFT: f64 = 0.03;
+const FIRM: f64 = 0.3;
 const STIFF: f64 = 10.0;
 /// A repair's temperature, as a multiple of the usual one.
-const REPAIR_HEAT: f64 = 0.5;
+const REPAIR_HEAT: f64 = 0.3;
 /// The share of a search that opens and closes gates, where there are any.
 const GATE_SHARE: f64 = 0.6;
 /// The share of a search under joint rows that is left for settling with a stiff penalty.
@@ -72,6 +74,17 @@ pub(crate) fn repair<T: Number>(
     let _phase = run.monitor().phase("repair");
     let walks = Walks { shortlist, start, penalty: SOFT, budget };
     walks.run(run, &|walk| walk.by_chains(REPAIR_HEAT, budget))
+}
+
+/// A [`repair`] for when no multipliers are known. It has no heat, and a firmer penalty.
+pub(crate) fn mend<T: Number>(
+    run: &mut Run<T>,
+    shortlist: &Shortlist,
+    start: &Allocation,
+    budget: Budget,
+) -> Result<()> {
+    let _phase = run.monitor().phase("repair");
+    Walks { shortlist, start, penalty: FIRM, budget }.run(run, &|walk| walk.by_chains(0.0, budget))
 }
 
 /// Improves the run's incumbent by re-division or, if it is infeasible, looks for any allocation.

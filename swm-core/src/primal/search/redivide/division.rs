@@ -79,7 +79,7 @@ impl Taker {
             return sets as f64;
         };
         let count = self.held.count_ones() as isize;
-        let counts = count - draft.leeway(agent)..=count + draft.room(agent) as isize;
+        let counts = count - draft.leeway(agent).max(0)..=count + draft.room(agent) as isize;
         let (offers, mut work) = (self.offers.iter(), sets as f64);
         if is_blind {
             subset_sums(&mut self.values, 0.0, offers.map(|offer| zero_if(offer.is_some())));
