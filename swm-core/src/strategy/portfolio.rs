@@ -81,6 +81,7 @@ impl<'a> Portfolio<'a> {
         };
         let for_linear = self.linear.reserve(&mut budget);
         self.repairs.search(run, &shortlist, budget)?;
+        selection::dive(run, relaxation, &shortlist, &mut budget)?;
         // No demand query keeps a joint row.
         let can_sweep = self.market.rows.joint.is_empty()
             && demand_work.is_some_and(|work| FEWEST_SWEEPS * work < effort.work());

@@ -8,27 +8,22 @@ use crate::runtime::Budget;
 use crate::state::Effort;
 use crate::{Allocation, Number, Result, Run};
 
-/// The share of the first round's effort for a repair that needs no prices.
-const EARLY_SHARE: f64 = 0.3;
-/// With time for less than this many first rounds, that repair takes all of it.
-const HURRIED: f64 = 3.0;
+/// The most of the first round's effort that goes to mending the first flow.
+const EARLY_SHARE: f64 = 0.5;
 /// The share of a search that repairs the relaxation's rounding, at first, and what it is multiplied
 /// by whenever that brings nothing.
 const FIRST_SHARE: f64 = 0.6;
 const FORFEIT: f64 = 0.4;
 
 /// Where values are additive and the first flow has kept the nested rows, it is often a few moves
-/// from a good allocation. So those moves come before any bound that is dear.
+/// from an allocation. So those moves come before any bound that is dear.
 pub(super) fn mend_first_flow<T: Number>(run: &mut Run<T>) -> Result<()> {
     let market = run.market();
     let is_due = !run.has_allocation() && market.is_linear() && market.nesting().is_some();
     let start = run.incumbent().filter(|_| is_due && !run.should_stop()).cloned();
     let Some(start) = start else { return Ok(()) };
     let Some(shortlist) = Shortlist::of_all(market) else { return Ok(()) };
-    let effort = Effort::first(market);
-    let is_hurried = market.meter(Budget::UNLIMITED).total_work() < HURRIED * effort.work();
-    let budget = if is_hurried { Budget::UNLIMITED } else { effort.part(EARLY_SHARE) };
-    mend(run, &shortlist, &start, budget)
+    mend(run, &shortlist, &start, Effort::first(market).part(EARLY_SHARE))
 }
 
 /// The repair of the relaxation's roundings, with a share that follows its success.

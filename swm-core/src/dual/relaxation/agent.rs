@@ -2,11 +2,13 @@
 
 use std::borrow::Cow;
 
+use super::dive::Polarization;
 use super::projection::{Projection, Variable};
 use crate::instance::Offer;
 use crate::runtime::Meter;
 use crate::state::{Market, agent_ceiling};
 
+#[derive(Clone)]
 pub(super) struct AgentPart {
     agent: usize,
     pub(super) point: Vec<f64>,
@@ -158,6 +160,7 @@ impl AgentPart {
         market: &Market,
         ItemSteps { steps, .. }: ItemSteps,
         joint_charges: &[f64],
+        polarization: Polarization,
         scratch: &mut Scratch,
     ) {
         let (agent, offers, items) = (self.agent, market.offers, market.offers.items(self.agent));
@@ -176,6 +179,7 @@ impl AgentPart {
         for ((ahead, charge), &item) in self.ahead.iter_mut().zip(joint_charges).zip(items) {
             *ahead -= steps[item as usize] * charge;
         }
+        polarization.apply(offers.range(agent), &self.point, &mut self.ahead);
         offers.fill_closed(agent, &mut self.ahead, f64::NEG_INFINITY);
     }
 

@@ -16,6 +16,7 @@
 //! **Cost.** A step takes one ceiling for each agent, and a few passes over the offers.
 
 mod agent;
+mod dive;
 mod fixing;
 mod joint;
 mod projection;
@@ -24,6 +25,7 @@ mod step;
 use std::borrow::Cow;
 
 use agent::AgentPart;
+use dive::Polarization;
 use joint::JointMultipliers;
 pub(super) use joint::Surrogate;
 
@@ -38,6 +40,7 @@ const SOLVED_SHARE: f64 = 0.02;
 /// The steps between two bounds, each of which costs about as much as a step.
 const STEPS_PER_BOUND: u64 = 8;
 
+#[derive(Clone)]
 pub(crate) struct Relaxation<'a> {
     market: &'a Market<'a>,
     parts: Vec<AgentPart>,
@@ -142,7 +145,7 @@ impl<'a> Relaxation<'a> {
         let _phase = run.monitor().phase("relaxation");
         let mut meter = self.market.meter(budget);
         for round in 0_u64.. {
-            let Some(()) = self.step() else { break };
+            let Some(()) = self.step(Polarization::NONE) else { break };
             let is_last = meter.spend(self.work).is_none();
             if is_last || round % STEPS_PER_BOUND == 0 {
                 let Some(bound) = self.bound_at(&self.prices) else { break };

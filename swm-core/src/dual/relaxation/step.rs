@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::Relaxation;
 use super::agent::{ItemSteps, Scratch, Tangent};
+use super::dive::Polarization;
 use super::projection::{Projection, Variable};
 use crate::instance::Offer;
 use crate::runtime::Budget;
@@ -34,9 +35,9 @@ impl Relaxation<'_> {
     /// Moves the ceilings and the point. The projection is one pass over the agents' rules and one
     /// over the items'. All prices start from their last values, so they settle along with the point.
     /// `None` if the run is halted.
-    pub(super) fn step(&mut self) -> Option<()> {
+    pub(super) fn step(&mut self, polarization: Polarization) -> Option<()> {
         let steps = self.step_lengths();
-        let tangents = self.move_agents(&steps)?;
+        let tangents = self.move_agents(&steps, polarization)?;
         self.project_items(&steps)?;
         self.joint.step(self.market, &self.parts, &steps);
         self.steps_taken = self.steps_taken.saturating_add(1);
@@ -80,14 +81,14 @@ impl Relaxation<'_> {
     }
 
     /// Has each agent lower its ceiling, and move up its slopes within its own rules.
-    fn move_agents(&mut self, steps: &[f64]) -> Option<Vec<Tangent>> {
+    fn move_agents(&mut self, steps: &[f64], polarization: Polarization) -> Option<Vec<Tangent>> {
         let (market, items) = (self.market, ItemSteps { steps, prices: &self.prices });
         let start = || (Scratch::default(), market.meter(Budget::UNLIMITED));
         let agents = self.parts.par_iter_mut().enumerate();
         let tangents = agents.map_init(start, |(scratch, meter), (agent, part)| {
             meter.spend(market.scan_work(agent))?;
             let tangent = part.lower_ceiling(market, items, scratch, meter)?;
-            part.ascend(market, items, self.joint.charges(market, agent), scratch);
+            part.ascend(market, items, self.joint.charges(market, agent), polarization, scratch);
             part.project(market, items, scratch);
             Some(tangent)
         });

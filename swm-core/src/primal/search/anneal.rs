@@ -18,7 +18,7 @@ const HOT: f64 = 0.06;
 /// Heat costs about the temperature for each item. It may cost this many times what is left to gain.
 /// Under rows, which are soft for most of a search and cost more at its end, it may cost less.
 const OVERSHOOT: f64 = 6.0;
-const OVERSHOOT_WITH_ROWS: f64 = 2.5;
+const OVERSHOOT_WITH_ROWS: f64 = 2.0;
 /// Soft rows leave more to settle while it is warm, so with rows it is this much warmer.
 const WARMTH_WITH_ROWS: f64 = 1.5;
 /// The chance that a chain goes on for one more ejection.

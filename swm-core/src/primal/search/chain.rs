@@ -110,7 +110,7 @@ impl Proposal<'_, '_> {
                 let moved = self.end_by_adding(taken, rise);
                 if moved.is_some()
                     || rise <= 0.0
-                    || self.walk.rng.next_u32() % EJECTS_FOR_LIMITS > 0
+                    || !self.walk.rng.next_u32().is_multiple_of(EJECTS_FOR_LIMITS)
                 {
                     return moved;
                 }

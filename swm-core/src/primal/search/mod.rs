@@ -26,10 +26,8 @@ use crate::runtime::Budget;
 use crate::{Allocation, Number, Result, Run};
 
 /// What missing a row by a typical size costs at the start of a walk, as a multiple of what an
-/// item typically adds: as a rule, where no multipliers help to hold the rows, and where the rows
-/// are only to be kept.
+/// item typically adds: as a rule, and where the rows are only to be mended or kept.
 const SOFT: f64 = 0.03;
-const FIRM: f64 = 0.3;
 const STIFF: f64 = 10.0;
 /// A repair's temperature, as a multiple of the usual one.
 const REPAIR_HEAT: f64 = 0.3;
@@ -76,7 +74,7 @@ pub(crate) fn repair<T: Number>(
     walks.run(run, &|walk| walk.by_chains(REPAIR_HEAT, budget))
 }
 
-/// A [`repair`] for when no multipliers are known. It has no heat, and a firmer penalty.
+/// Mends the rows that `start` breaks by the first chains that do, and stops there.
 pub(crate) fn mend<T: Number>(
     run: &mut Run<T>,
     shortlist: &Shortlist,
@@ -84,7 +82,11 @@ pub(crate) fn mend<T: Number>(
     budget: Budget,
 ) -> Result<()> {
     let _phase = run.monitor().phase("repair");
-    Walks { shortlist, start, penalty: FIRM, budget }.run(run, &|walk| walk.by_chains(0.0, budget))
+    Walks { shortlist, start, penalty: STIFF, budget }.run(run, &|mut walk| {
+        walk.context.goal = f64::MIN;
+        walk.anneal(0.0, budget);
+        Ok(walk.result())
+    })
 }
 
 /// Improves the run's incumbent by re-division or, if it is infeasible, looks for any allocation.
