@@ -9,9 +9,9 @@ use crate::error::{Error, ErrorKind, Result, error};
 use crate::input::Input;
 use crate::named::NamedProblem;
 use crate::notes::Notes;
-use crate::number;
 use crate::options::Options;
 use crate::read::old::{self, OldResult};
+use crate::{gaps, number};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Aims<T> {
@@ -150,9 +150,20 @@ impl<T: Number> NamedProblem<T> {
             .hint(format_args!("Give the {other} a minimum")))
     }
 
-    /// A solver's error, which mentions a best effort if that would have an answer.
+    /// A solver's error, which mentions filled gaps and a best effort if those would have an answer.
     pub(crate) fn explain_search(&self, fault: &swm_core::Error, settings: &Settings) -> Error {
-        let error = self.explain(fault);
+        let mut error = self.explain(fault);
+        if error.kind() == ErrorKind::Infeasible
+            && self.is_table
+            && gaps::are_in_the_way(&self.problem)
+        {
+            let unit = if self.minimizes { "cost" } else { "value" };
+            let pairs = if self.ranks.is_some() { "not chosen" } else { "left empty" };
+            error = error.advise(
+                format_args!("To allow the pairs that were {pairs}, at a {unit} of NUMBER, pass"),
+                "--fill NUMBER",
+            );
+        }
         let has_minimums = || {
             self.problem
                 .rules()

@@ -31,6 +31,7 @@ mod aims;
 mod error;
 mod explain;
 mod fullness;
+mod gaps;
 mod input;
 mod limits;
 mod named;

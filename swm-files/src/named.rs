@@ -21,6 +21,8 @@ pub struct NamedProblem<T: Number = f64> {
     pub(crate) minimizes: bool,
     /// Where a table's values are ranks.
     pub(crate) ranks: Option<Ranks>,
+    /// Whether it is read from a table, whose gaps `--fill` would open.
+    pub(crate) is_table: bool,
     pub(crate) aims: Aims<T>,
     pub(crate) notes: Notes,
 }
@@ -40,7 +42,16 @@ impl<T: Number> NamedProblem<T> {
         let items = Names::of("item", problem.item_count(), items)?;
         let mut notes = Notes::default();
         notes.fact(format_args!("{} and {}", agents.counted(), items.counted()));
-        Ok(Self { problem, agents, items, minimizes: false, ranks: None, aims: Aims::NONE, notes })
+        Ok(Self {
+            problem,
+            agents,
+            items,
+            minimizes: false,
+            ranks: None,
+            is_table: false,
+            aims: Aims::NONE,
+            notes,
+        })
     }
 
     /// A problem that a reader has built, or the reason why it could not.
@@ -57,6 +68,7 @@ impl<T: Number> NamedProblem<T> {
             items,
             minimizes: false,
             ranks: None,
+            is_table: false,
             aims: Aims::NONE,
             notes: Notes::default(),
         })

@@ -1,20 +1,30 @@
 //! The names of agents, items, rows and columns, and the nearest one to a typo.
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
+use foldhash::HashMap;
 use indexmap::IndexSet;
 
 use crate::error::{Error, Result, error};
 use crate::limits;
-use crate::text::{counted, folded, grouped, listed, quoted, quoted_among, shortened};
+use crate::text::{counted, folded, grouped, listed, quoted, quoted_among, shortened, squeezed};
 
 /// Distinct names in order.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub(crate) struct Names {
     pub(crate) noun: &'static str,
     /// How many things go by their position alone. With any, `given` is empty.
     numbered: usize,
     given: IndexSet<Box<str>, foldhash::fast::RandomState>,
+    /// The position for each [`squeezed`] name, or `None` if several have it. Made when first needed.
+    by_squeezed: OnceLock<HashMap<String, Option<usize>>>,
+}
+
+impl PartialEq for Names {
+    fn eq(&self, other: &Self) -> bool {
+        (self.noun, self.numbered, &self.given) == (other.noun, other.numbered, &other.given)
+    }
 }
 
 impl Names {
@@ -24,7 +34,7 @@ impl Names {
 
     /// The names `0`, `1`, …, which take no memory.
     pub(crate) fn numbered(noun: &'static str, count: usize) -> Self {
-        Self { noun, numbered: count, given: IndexSet::default() }
+        Self { noun, numbered: count, given: IndexSet::default(), by_squeezed: OnceLock::new() }
     }
 
     /// The `given` names of `count` things, or else their positions.
@@ -103,6 +113,18 @@ impl Names {
         name.parse().ok().filter(|&position| canonical && position < self.numbered)
     }
 
+    /// The position of `name`, or else of the only one that differs from it just in case or spacing.
+    pub(crate) fn recognize(&self, name: &str) -> Option<usize> {
+        let index = || {
+            let mut index = HashMap::default();
+            for (position, name) in self.given().enumerate() {
+                index.entry(squeezed(name)).and_modify(|it| *it = None).or_insert(Some(position));
+            }
+            index
+        };
+        self.find(name).or_else(|| *self.by_squeezed.get_or_init(index).get(&squeezed(name))?)
+    }
+
     /// The position of a name that must exist.
     pub(crate) fn require(&self, name: &str) -> Result<usize> {
         self.find(name).ok_or_else(|| match self.numbered {
@@ -126,6 +148,7 @@ impl Names {
             return Ok(position);
         }
         limits::COUNT.of("names").check(self.len() + 1)?;
+        self.by_squeezed.take();
         Ok(self.given.insert_full(name.into()).0)
     }
 

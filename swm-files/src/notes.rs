@@ -3,9 +3,11 @@
 use std::fmt::Display;
 use std::time::Instant;
 
+use indexmap::IndexMap;
+
 use crate::error::{Error, Result};
 use crate::names::Names;
-use crate::text::folded;
+use crate::text::{counted, quoted, squeezed};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Notes {
@@ -18,6 +20,8 @@ pub(crate) struct Notes {
     pub(crate) warnings: Vec<String>,
     /// Options that are yet to be tried, each with the position of its warning.
     pub(crate) suggestions: Vec<(usize, String)>,
+    /// Names that were read as others, and are yet to be warned of.
+    respellings: IndexMap<String, String>,
 }
 
 impl Notes {
@@ -49,6 +53,24 @@ impl Notes {
         self.warn(doubt);
     }
 
+    /// Records that `name` is read as `known`, if that is spelled otherwise.
+    pub(crate) fn respell(&mut self, name: &str, known: &str) {
+        if name != known {
+            self.respellings.insert(name.into(), known.into());
+        }
+    }
+
+    /// One warning for all that were [respelled](Self::respell) since the last.
+    pub(crate) fn warn_of_respellings(&mut self) {
+        let mut changed = std::mem::take(&mut self.respellings).into_iter();
+        let Some((name, known)) = changed.next() else { return };
+        let (name, known) = (quoted(&name), quoted(&known));
+        let more = likewise(changed.len(), "other spelling");
+        self.warn(format_args!(
+            "{name} is read as {known}, from which it differs only in case or spacing{more}"
+        ));
+    }
+
     /// Places `error` in the file that was read, unless it is in another.
     pub(crate) fn blame(&self, error: Error) -> Error {
         self.file.iter().fold(error, Error::in_file)
@@ -57,15 +79,21 @@ impl Notes {
     /// Where names are made by being mentioned, a slip of the keyboard makes a second one.
     pub(crate) fn look_alikes(&mut self, names: &Names) {
         let mut first_with_key = foldhash::HashMap::default();
-        let twins = names.given().enumerate().find_map(|(position, name)| {
+        let mut twins = names.given().enumerate().filter_map(|(position, name)| {
             // A program that met a gap in a column of whole ids writes the rest as 101.0.
             let whole =
                 name.split_once('.').filter(|(_, decimals)| decimals.bytes().all(|b| b == b'0'));
-            let key = folded(whole.map_or(name.trim_end_matches('.'), |(whole, _)| whole));
+            let key = squeezed(whole.map_or(name.trim_end_matches('.'), |(whole, _)| whole));
             first_with_key.insert(key, position).map(|earlier| [earlier, position])
         });
-        if let Some([one, other]) = twins.map(|twins| twins.map(|twin| names.mention(twin))) {
-            self.warn(format_args!("{one} and {other} look alike, and are read as two"));
+        if let Some([one, other]) = twins.next().map(|twins| twins.map(|twin| names.mention(twin)))
+        {
+            let more = likewise(twins.count(), "other pair");
+            self.warn(format_args!("{one} and {other} look alike, and are read as two{more}"));
         }
     }
+}
+
+fn likewise(count: usize, noun: &str) -> String {
+    if count == 0 { String::new() } else { format!(", and likewise {}", counted(count, noun)) }
 }

@@ -124,3 +124,28 @@ fn no_output_replaces_a_side_file() {
     let solve = format!("solve {REVIEWS} --items reviewers.csv --output reviewers.csv");
     Folder::new().assert_fails(&solve, 2, "would replace this input");
 }
+
+#[test]
+fn fill_is_suggested_just_where_it_cures() {
+    let folder = Folder::new();
+    folder.write("c.csv", "who,1st choice,2nd choice\nAna,A,B\nBen,C,D\nCy,,\n");
+    folder.write("d.csv", "who,1st choice,2nd choice\nAna,A,B\nBen,C,D\n");
+    folder.write("long.csv", "agent,item,value\nAna,A,1\nBen,A,2\nCy,B,1\nCy,C,1\n");
+    folder.write("friends.csv", "Ana,Ben\n");
+    folder.write("no.csv", "Cy,A\nCy,B\nCy,C\nCy,D\n");
+    for (problem, is_cured) in [
+        ("c.csv --layout choices --per-item ..2", true),
+        ("d.csv --layout choices --per-item ..2 --together friends.csv", true),
+        ("long.csv --per-agent 1", true),
+        ("c.csv --layout choices --forbidden no.csv", false),
+        ("d.csv --layout choices --together friends.csv", false),
+        ("long.csv --per-agent 2", false),
+    ] {
+        let failed = folder.run_on(&format!("solve {problem}"), "");
+        let errors = String::from_utf8(failed.stderr).unwrap();
+        assert_eq!(failed.status.code(), Some(3), "{problem}: {errors}");
+        assert_eq!(errors.contains("pass --fill NUMBER"), is_cured, "{problem}: {errors}");
+        let filled = folder.run_on(&format!("solve {problem} --fill 9"), "");
+        assert_eq!(filled.status.success(), is_cured, "{problem}");
+    }
+}

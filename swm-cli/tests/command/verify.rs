@@ -73,3 +73,13 @@ fn a_bad_problem_is_no_failed_verification() {
     folder.write("broken.json", "{");
     folder.assert_fails("verify broken.json problem.result.json", 2, "error: broken.json: line 1");
 }
+
+#[test]
+fn costs_are_verified_as_costs() {
+    let (folder, options) = (Folder::new(), "--layout choices");
+    folder.write("c.csv", "who,1st,2nd\nAna,Bees,Maps\nBen,Bees,Maps\n");
+    folder.run(&format!("solve c.csv {options} -o r.json"));
+    let verify = format!("verify c.csv r.json {options}");
+    assert!(folder.run(&verify).contains("feasible, with cost 3."));
+    assert_eq!(folder.json(&verify)["welfare"], -3.0);
+}

@@ -39,15 +39,15 @@ impl OldResult {
         let mut bundles = vec![IndexSet::<usize>::new(); agents.len()];
         let mut departed: IndexMap<_, IndexSet<_>> = IndexMap::new();
         for (agent, item) in pairs {
-            match agents.find(agent).zip(items.find(item)) {
+            match agents.recognize(agent).zip(items.recognize(item)) {
                 Some((agent, item)) => bundles[agent].insert(item),
                 None => departed.entry(agent.clone()).or_default().insert(item.clone()),
             };
         }
         let count: usize = bundles.iter().map(IndexSet::len).sum();
-        let is_known = |pair: &(String, String)| agents.find(&pair.0).is_some();
-        let is_related =
-            pairs.iter().any(is_known) || pairs.iter().any(|pair| items.find(&pair.1).is_some());
+        let is_known = |pair: &(String, String)| agents.recognize(&pair.0).is_some();
+        let is_related = pairs.iter().any(is_known)
+            || pairs.iter().any(|pair| items.recognize(&pair.1).is_some());
         if let Some((agent, item)) = pairs.first().filter(|_| !is_related) {
             let (agent, item) = (quoted(agent), quoted(item));
             return Err(error!(
@@ -56,8 +56,8 @@ impl OldResult {
         }
         let from = own.file.as_ref().map(|file| format!(" from {file}")).unwrap_or_default();
         main.role(format_args!("{} to keep{from}", counted(count, "old pair")));
-        note_gone(agents, pairs.iter().map(|pair| &*pair.0).collect(), own, main);
-        note_gone(items, pairs.iter().map(|pair| &*pair.1).collect(), own, main);
+        warn_of_unknown(agents, pairs.iter().map(|pair| &*pair.0).collect(), own);
+        warn_of_unknown(items, pairs.iter().map(|pair| &*pair.1).collect(), own);
         if count == 0 && !pairs.is_empty() {
             own.warn("no old pair has two names that remain, so nothing is kept");
         }
@@ -66,14 +66,22 @@ impl OldResult {
     }
 }
 
-/// Lists the old names that have gone. One that is much like a new name may be a slip.
-fn note_gone(names: &Names, old: IndexSet<&str>, own: &mut Notes, main: &mut Notes) {
-    let gone = Vec::from_iter(old.iter().copied().filter(|name| names.find(name).is_none()));
+/// Lists the old names that are spelled otherwise now, or have gone. One that is much like a new
+/// name may be a slip.
+fn warn_of_unknown(names: &Names, old: IndexSet<&str>, own: &mut Notes) {
+    let mut gone = Vec::new();
+    for &name in &old {
+        match names.recognize(name) {
+            Some(position) => own.respell(name, &names.get(position)),
+            None => gone.push(name),
+        }
+    }
+    own.warn_of_respellings();
     if gone.is_empty() {
         return;
     }
     let list = listed(gone.iter().map(|name| quoted(name)), FEW);
-    main.role(format_args!("{} no longer in the problem: {list}", counted(gone.len(), names.noun)));
+    own.warn(format_args!("{} no longer in the problem: {list}", counted(gone.len(), names.noun)));
     let is_slip = |name: &str, near: &str| !old.contains(near) || folded(name) == folded(near);
     let slips = gone.iter().filter_map(|&name| {
         Some((name, nearest(name, names.given().filter(|near| is_slip(name, near)))?))
@@ -135,21 +143,24 @@ fn of_table(rows: &[CellRow], names: [&Names; 2]) -> Result<Vec<(String, String)
     let (columns, has_header) = match headed("agent").zip(headed("item")) {
         Some((agent, item)) => ([agent.column(), item.column()], true),
         None => {
-            let columns = fitting_columns(rows, names)?;
-            (columns, (0..2).all(|side| find(names[side], rows[0].text(columns[side])).is_none()))
+            let columns = fitting_columns(rows, names, find)
+                .or_else(|_| fitting_columns(rows, names, Names::recognize))?;
+            let top = [0, 1].map(|side| (names[side], rows[0].text(columns[side])));
+            let is_pair = top.iter().any(|(names, text)| find(names, text).is_some())
+                || top.iter().all(|(names, text)| names.recognize(text).is_some());
+            (columns, !is_pair)
         }
     };
     let mut pairs = Vec::new();
     for row in &rows[usize::from(has_header)..] {
         let [agent, item] = [0, 1].map(|side| {
             let (names, text) = (names[side], row.text(columns[side]));
-            let is_known = |part: &str| names.find(part.trim()).is_some();
+            let is_known = |part: &str| names.recognize(part.trim()).is_some();
             match find(names, text) {
                 Some(position) => Ok(names.get(position).into_owned()),
-                None if text.split([',', ';']).all(is_known) => Err(row.error(format_args!(
-                    "{} is a list; give each pair a line of its own",
-                    quoted(text)
-                ))),
+                None if !is_known(text) && text.split([',', ';']).all(is_known) => Err(row.error(
+                    format_args!("{} is a list; give each pair a line of its own", quoted(text)),
+                )),
                 None => Ok(text.to_string()),
             }
         });
@@ -159,7 +170,11 @@ fn of_table(rows: &[CellRow], names: [&Names; 2]) -> Result<Vec<(String, String)
 }
 
 /// The one pair of columns that holds agents and items on more than twice as many lines as any other.
-fn fitting_columns(rows: &[CellRow], [agents, items]: [&Names; 2]) -> Result<[usize; 2]> {
+fn fitting_columns(
+    rows: &[CellRow],
+    [agents, items]: [&Names; 2],
+    find: fn(&Names, &str) -> Option<usize>,
+) -> Result<[usize; 2]> {
     let mut fits: IndexMap<[usize; 2], usize> = IndexMap::new();
     for row in rows {
         let holding = |names| row.cells().filter(move |cell| find(names, cell.text()).is_some());

@@ -97,7 +97,13 @@ impl SavedResult {
             let binding = binding(claims, input, &allocation)?;
             let welfare = Amount::of(&allocation::check(claims, &binding)?);
             aims::check(claims, input, &allocation)?;
-            let answer = Answer::verified(&input.notes, self.name.clone(), "welfare", welfare);
+            let answer = Answer::verified(
+                &input.notes,
+                self.name.clone(),
+                "welfare",
+                welfare,
+                input.minimizes,
+            );
             Ok(answer.with_bound_check(aims::unchecked(claims, &binding)?))
         })
     }
@@ -113,7 +119,7 @@ impl SavedResult {
             let truth = Truth::of(value.map_err(Error::new)?);
             truth.check_totals(claims, "value").map(|_| Amount::of(&truth.value))
         })?;
-        Ok(Answer::verified(&input.notes, self.name.clone(), "value", value)
+        Ok(Answer::verified(&input.notes, self.name.clone(), "value", value, false)
             .with_bound_check(Some("a matrix has no check of it")))
     }
 

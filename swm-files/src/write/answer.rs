@@ -108,9 +108,17 @@ impl<'a> Answer<'a> {
         Some(Self::new(fields, |_| Ok(())))
     }
 
-    /// The result in `file` is true, and its `noun` is `value`.
-    pub(crate) fn verified(notes: &'a Notes, file: String, noun: &'a str, value: Amount) -> Self {
-        let line = format!("Verified {}: feasible, with {noun} {value}.", printable(&file));
+    /// The result in `file` is true, and its `noun` is `value`. If it `minimizes`, people are shown a cost.
+    pub(crate) fn verified(
+        notes: &'a Notes,
+        file: String,
+        noun: &'a str,
+        value: Amount,
+        minimizes: bool,
+    ) -> Self {
+        let (word, shown) =
+            (if minimizes { "cost" } else { noun }, value.clone().negated_if(minimizes));
+        let line = format!("Verified {}: feasible, with {word} {shown}.", printable(&file));
         let fields = move |document: &mut Document| {
             document.field("verified", true)?;
             document.amount(noun, &value)

@@ -58,7 +58,6 @@ impl<'a, T: Number> Reader<'a, T> {
             }
         }
         self.market.grow();
-        notes.look_alikes(&self.market.agents);
         notes.look_alikes(&self.market.items);
         if let Some(first) = abstentions.first() {
             notes.warn(format_args!(
@@ -124,16 +123,7 @@ fn spellings<'n>(
     let listed: HashSet<&str> = listed.collect();
     let item = |name: &'n str| if listed.contains(name) { name } else { usual[&squeezed(name)] };
     let spellings = Vec::from_iter(uses.keys().map(|&name| (name, item(name))));
-    let mut changed = spellings.iter().filter(|(name, item)| name != item);
-    if let Some(&(name, item)) = changed.next() {
-        let more = match changed.count() {
-            0 => String::new(),
-            count => format!(", and likewise {}", counted(count, "other spelling")),
-        };
-        let (name, item) = (quoted(name), quoted(item));
-        notes.warn(format_args!(
-            "{name} is read as {item}, from which it differs only in case or spacing{more}"
-        ));
-    }
+    spellings.iter().for_each(|(name, item)| notes.respell(name, item));
+    notes.warn_of_respellings();
     spellings.into_iter().collect()
 }

@@ -5,6 +5,7 @@ use swm_core::Number;
 use super::groups::Groups;
 use crate::error::{Error, Result, error};
 use crate::names::{Names, nearest};
+use crate::notes::Notes;
 use crate::options::{Range, Role};
 use crate::read::cells::Cell;
 use crate::read::cells::notation::{Notation, is_missing, truth};
@@ -99,9 +100,19 @@ impl<T: Number> Market<T> {
         }
     }
 
-    /// The position of an agent, an item or a pool that must exist.
-    pub(super) fn find(&self, whom: Role, name: &str) -> Result<usize> {
+    /// The position of an agent, an item or a pool, in any case or spacing that leaves no doubt.
+    pub(super) fn recognize(&self, whom: Role, name: &str) -> Option<usize> {
         let [own, other] = self.names(whom);
+        if other.find(name).is_some() { own.find(name) } else { own.recognize(name) }
+    }
+
+    /// As [`recognize`](Self::recognize), for one that must exist.
+    pub(super) fn find(&self, whom: Role, name: &str, notes: &mut Notes) -> Result<usize> {
+        let [own, other] = self.names(whom);
+        if let Some(position) = self.recognize(whom, name) {
+            notes.respell(name, &own.get(position));
+            return Ok(position);
+        }
         own.require(name).map_err(|error| match (other.find(name), nearest(name, own.given())) {
             (Some(_), _) => error.hint(format_args!("It is one of the table's {}s", other.noun)),
             (None, None) => {

@@ -27,6 +27,7 @@ pub(super) fn read<T: Number>(
         Layout::Choices => reader.read_choices(options, listed_items, notes)?,
         _ => reader.read_wide()?,
     }
+    notes.look_alikes(&reader.market.agents);
     if roles.layout != Layout::Choices {
         ranking::read(&mut reader.market, options)?;
     }
@@ -126,7 +127,8 @@ impl<'a, T: Number> Reader<'a, T> {
         let agent = match self.roles.column(Role::Agent) {
             Some(column) => {
                 let name = row.require(column, "agent's name")?;
-                let agent = name.read(|name| find(&mut self.market.agents, name));
+                let agent =
+                    name.read(|name| find(&mut self.market.agents, self.roles.agent_name(name)));
                 agent.map_err(|error| duplicates::advise(error, name, self.roles.layout))?
             }
             None => position,
@@ -221,7 +223,6 @@ impl<'a, T: Number> Reader<'a, T> {
                 }
             }
         }
-        notes.look_alikes(&self.market.agents);
         notes.look_alikes(&self.market.items);
         offers.sort_unstable();
         match offers.array_windows().find(|[one, next]| (one.0, one.1) == (next.0, next.1)) {

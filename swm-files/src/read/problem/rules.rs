@@ -78,7 +78,7 @@ pub(super) fn build<T: Number>(
             "--map 0=forbid",
         );
     }
-    Ok(NamedProblem { minimizes, ranks, ..named })
+    Ok(NamedProblem { minimizes, ranks, is_table: true, ..named })
 }
 
 /// Whether the cells are 0 and 1, with both among them.

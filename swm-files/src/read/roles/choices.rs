@@ -1,5 +1,7 @@
 //! The roles in a table of choices, whose rows are an agent and then its choices, best first.
 
+use std::cmp::Reverse;
+
 use foldhash::HashSet;
 
 use super::doubts::{Doubts, Level};
@@ -7,8 +9,8 @@ use super::survey::{Roles, Survey};
 use super::vocabulary::{self, Look, RARELY, Vocabulary};
 use crate::error::{Result, error};
 use crate::options::{Layout, Role};
-use crate::read::words;
-use crate::text::listed;
+use crate::read::words::{self, ITEMS};
+use crate::text::{listed, squeezed};
 
 pub(super) fn decide<'a>(mut survey: Survey<'a>, doubts: &mut Doubts) -> Result<Roles<'a>> {
     doubts.notes.fact("choices");
@@ -173,10 +175,7 @@ fn doubt_others(
 /// The one or two of `columns` that best tell the rows apart. Some agents may have answered twice.
 pub(super) fn names<'c>(survey: &Survey, columns: &'c [usize]) -> &'c [usize] {
     let rows = survey.sample();
-    let count = |columns: &[usize]| {
-        let names = rows.iter().map(|row| Vec::from_iter(columns.iter().map(|&at| row.text(at))));
-        names.filter(|name| !name.contains(&"")).collect::<HashSet<_>>().len()
-    };
+    let count = |columns: &[usize]| distinct(survey, columns);
     let candidates = [(1, Look::Name), (2, Look::Name), (1, Look::Address)].into_iter().flat_map(
         |(width, look)| {
             columns
@@ -184,9 +183,40 @@ pub(super) fn names<'c>(survey: &Survey, columns: &'c [usize]) -> &'c [usize] {
                 .filter(move |it| it.iter().all(|&at| Look::of(survey, at) == look))
         },
     );
+    let candidates = candidates.filter(
+        |it| !matches!(**it, [one, next] if is_name_and_detail(survey, [one, next], columns)),
+    );
     let best =
         candidates.min_by_key(|it| rows.len() - count(it)).filter(|it| 2 * count(it) > rows.len());
     best.unwrap_or(&columns[..1])
+}
+
+/// How many names the `columns` make, where all are filled.
+fn distinct(survey: &Survey, columns: &[usize]) -> usize {
+    let names = survey
+        .sample()
+        .iter()
+        .map(|row| Vec::from_iter(columns.iter().map(|&at| squeezed(row.text(at)))));
+    names.filter(|name| !name.iter().any(String::is_empty)).collect::<HashSet<_>>().len()
+}
+
+/// Whether one of a `pair` of columns is the whole name, and the other a detail such as a course.
+/// As part of the name, a detail would make two agents of one who corrected it.
+fn is_name_and_detail(survey: &Survey, mut pair: [usize; 2], columns: &[usize]) -> bool {
+    let (rows, count) = (survey.sample().len(), |columns: &[usize]| distinct(survey, columns));
+    let is_headed_name = |&column: &usize| {
+        let heading = survey.frame.heading(column);
+        words::parts(heading).iter().any(|it| it.ends_with("name")) && !ITEMS.is_in(heading)
+    };
+    pair.sort_by_cached_key(|&column| (count(&[column]), is_headed_name(&column), Reverse(column)));
+    let [detail, name] = pair;
+    if pair.iter().all(is_headed_name) || 2 * count(&[name]) <= rows {
+        return false;
+    }
+    let (has_few_values, leaves_repeats) = (2 * count(&[detail]) <= rows, count(&pair) < rows);
+    let mut addresses = columns.iter().filter(|&&it| Look::of(survey, it) == Look::Address);
+    has_few_values && leaves_repeats
+        || addresses.any(|&address| count(&[address, name, detail]) > count(&[address, name]))
 }
 
 /// Puts the choices in the order that their headings give: by their words, or else their numbers.

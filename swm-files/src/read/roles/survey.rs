@@ -1,6 +1,6 @@
 //! A frame whose columns are being given their roles.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::profile::Profile;
 use crate::error::{Result, error};
@@ -22,9 +22,19 @@ pub(crate) struct Roles<'a> {
     pub(crate) listed: Vec<usize>,
     /// A wide table's rows that describe its items.
     pub(crate) rows: Vec<(Role, CellRow<'a>)>,
+    /// Under `--duplicates`, the spelling that counts for each squeezed name of an agent.
+    pub(crate) spellings: HashMap<String, &'a str>,
 }
 
 impl Roles<'_> {
+    /// The name of the agent that a cell's `text` means.
+    pub(crate) fn agent_name<'n>(&'n self, text: &'n str) -> &'n str {
+        if self.spellings.is_empty() {
+            return text;
+        }
+        self.spellings.get(&squeezed(text)).copied().unwrap_or(text)
+    }
+
     pub(crate) fn column(&self, role: Role) -> Option<usize> {
         self.columns.iter().find(|entry| entry.0 == role).map(|entry| entry.1)
     }
@@ -241,7 +251,14 @@ impl<'a> Survey<'a> {
     }
 
     pub(super) fn into_roles(self, layout: Layout, listed: Vec<usize>) -> Roles<'a> {
-        Roles { layout, frame: self.frame, columns: self.taken, listed, rows: self.taken_rows }
+        Roles {
+            layout,
+            frame: self.frame,
+            columns: self.taken,
+            listed,
+            rows: self.taken_rows,
+            spellings: HashMap::default(),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Keeps one of the rows of an agent who answered twice.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use crate::error::{Error, Result, error};
 use crate::notes::Notes;
@@ -8,16 +8,18 @@ use crate::options::{Duplicates, Layout, Role, Word};
 use crate::read::cells::notation::is_number;
 use crate::read::cells::{Cell, CellRow};
 use crate::read::roles::Roles;
-use crate::text::counted;
+use crate::text::{counted, squeezed};
 
 /// Leaves the first or the last row of each agent or, in a long table, of each pair with a value.
+/// Agents whose names differ only in case or spacing are one.
 pub(crate) fn keep(kept: Duplicates, roles: &mut Roles, notes: &mut Notes) -> Result<()> {
     let [Some(agent), item, value] =
         [Role::Agent, Role::Item, Role::Value].map(|it| roles.column(it))
     else {
         return Err(error!("--duplicates does not apply to a table with no column of names"));
     };
-    let (body, mut seen) = (&mut roles.frame.body, HashSet::default());
+    let (body, mut seen, mut spellings) =
+        (&mut roles.frame.body, HashSet::default(), HashMap::default());
     let (before, is_backwards) = (body.len(), kept == Duplicates::Last);
     let is_answer =
         |row: &CellRow| [Some(agent), value].iter().flatten().all(|&at| row.get(at).is_some());
@@ -25,11 +27,16 @@ pub(crate) fn keep(kept: Duplicates, roles: &mut Roles, notes: &mut Notes) -> Re
         body.reverse();
     }
     body.retain(|row| {
-        !is_answer(row) || seen.insert((row.text(agent), item.map(|at| row.text(at))))
+        let name = row.text(agent);
+        let known = *spellings.entry(squeezed(name)).or_insert(name);
+        notes.respell(name, known);
+        !is_answer(row) || seen.insert((known, item.map(|at| row.text(at))))
     });
     if is_backwards {
         body.reverse();
     }
+    notes.warn_of_respellings();
+    roles.spellings = spellings;
     let dropped = counted(before - body.len(), "repeated answer");
     notes.role(format_args!("{dropped} left out, as the {} counts", kept.word()));
     Ok(())

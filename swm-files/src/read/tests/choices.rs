@@ -78,3 +78,19 @@ fn under_a_fair_objective_ranks_earn_points() {
     let named = problem(&format!("{fair} --map 1=3 --map 2=2 --map 3=1"), ranks).unwrap();
     assert_eq!((best(&named), named.warnings().len()), (Some(2.0), 0));
 }
+
+#[test]
+fn a_corrected_detail_is_no_part_of_the_name() {
+    let form = |headings: &str, people: &str| {
+        let row = |(at, who)| format!("\n9:15:0{at},{who},{}", ["x,y", "y,x"][at % 2]);
+        let rows: String = people.split(' ').enumerate().map(row).collect();
+        read("--per-item ..9", &format!("Timestamp,{headings},1st choice,2nd choice{rows}"))
+    };
+    let (alone, both) =
+        ("--column agent=Name --column choice", "--column agent=Name --column agent");
+    let twice = "Gus,ME Ida,ME Jo,CS Kai,CS Gus,CS Ida,ME";
+    assert_refused(form("Name,Course", twice), alone);
+    assert_refused(form("Name,Surname", twice), both);
+    assert_refused(form("Name,Course", "Gus,ME Ida,ME Jo,CS Kai,CS Gus,CS"), both);
+    assert_refused(form("Mail,Name,Course", "g@u,Gus,ME i@u,Ida,EE j@u,Jo,CS g@u,Gus,CS"), alone);
+}

@@ -12,6 +12,7 @@ mod problems;
 mod rules;
 mod schema;
 mod sides;
+mod spellings;
 mod tables;
 mod workbooks;
 

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use swm_core::Number;
 
 use crate::error::{Result, error};
+use crate::names::Names;
 use crate::notes::Notes;
 use crate::options::{Options, Role};
 use crate::read::advice::PASS;
@@ -141,13 +142,20 @@ fn label<T: Number>(
 ) -> Option<usize> {
     let names = market.names(whom)[0];
     let known = |column: usize| {
-        frame.body.iter().take(SAMPLE).filter(|row| names.find(row.text(column)).is_some()).count()
+        let cells = || frame.body.iter().take(SAMPLE).map(|row| row.text(column));
+        [Names::find, Names::recognize].map(|find| cells().filter_map(|it| find(names, it)).count())
     };
     let order = |&column: &usize| {
         let (heading, known) = (frame.heading(column), known(column));
         let side = market.side_headed(heading).filter(|_| whom != Role::Pool);
         // An index under no heading may match numbered names as well as they do.
-        (known == 0, side != Some(whom), side.is_some(), Reverse(known), heading.is_empty())
+        (
+            known.map(|count| count == 0),
+            side != Some(whom),
+            side.is_some(),
+            Reverse(known),
+            heading.is_empty(),
+        )
     };
     columns.iter().copied().take(SAMPLE).min_by_key(order)
 }

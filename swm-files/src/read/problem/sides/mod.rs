@@ -151,6 +151,7 @@ impl Side {
         let Self { mut notes, table, options, other_sheets } = self;
         let found = read(table, &options, &mut notes)
             .map_err(|error| notes.blame(other_sheets.iter().fold(error, Error::hint)))?;
+        notes.warn_of_respellings();
         if let Some(hint) = other_sheets {
             notes.warn(format_args!("its first table is read. {hint}"));
         }
@@ -199,7 +200,8 @@ impl Side {
                 {
                     return Err(stray.blame(error!("{} is under no heading", quoted(stray.text()))));
                 }
-                let position = row.require(label, "name")?.read(|name| market.find(whom, name))?;
+                let position =
+                    row.require(label, "name")?.read(|name| market.find(whom, name, notes))?;
                 for (role, cell) in
                     columns.iter().filter_map(|&(role, at)| Some((role, row.get(at)?)))
                 {
@@ -244,10 +246,12 @@ impl Side {
             let rows = below_title(&rows, notes);
             let (lines, [agents, items]) = pairs::decide(rows, market, notes)?;
             for line in lines {
-                let agent =
-                    line.require(agents, "agent")?.read(|name| market.find(Role::Agent, name))?;
-                let item =
-                    line.require(items, "item")?.read(|name| market.find(Role::Item, name))?;
+                let agent = line
+                    .require(agents, "agent")?
+                    .read(|name| market.find(Role::Agent, name, notes))?;
+                let item = line
+                    .require(items, "item")?
+                    .read(|name| market.find(Role::Item, name, notes))?;
                 add(market, agent, item);
             }
             Ok(counted(lines.len(), &format!("{what} pair")))

@@ -3,7 +3,7 @@
 use swm_core::Number;
 
 use crate::error::{Result, error};
-use crate::names::nearest;
+use crate::names::{Names, nearest};
 use crate::notes::Notes;
 use crate::options::Role;
 use crate::read::cells::notation::{is_datum, is_number};
@@ -23,10 +23,12 @@ pub(super) fn decide<'r, 'a, T: Number>(
     let [first, second] = [left, left + 1].map(|column| top.text(column));
     let is_near = |name| nearest(name, agents.given().chain(items.given())).is_some();
     let is_known = |name| agents.find(name).or(items.find(name)).is_some();
+    let is_respelled = |name| agents.recognize(name).or(items.recognize(name)).is_some();
     let is_heading =
         |name| market.side_headed(name).is_some() || NAMES.heads(name) || ITEMS.heads(name);
     let is_headed = [first, second].into_iter().any(is_heading);
     let has_header = ![first, second].into_iter().any(is_known)
+        && ![first, second].into_iter().all(is_respelled)
         && (is_headed
             || rows.len() > 1
                 && ![first, second].into_iter().any(|name| is_number(name) || is_near(name)));
@@ -49,18 +51,20 @@ pub(super) fn decide<'r, 'a, T: Number>(
             remark.place()
         ));
     }
-    let fitting = |[agent, item]: [usize; 2]| {
-        lines
-            .iter()
-            .filter(|line| agents.find(line.text(agent)).and(items.find(line.text(item))).is_some())
-            .count()
+    let fitting = |[agent, item]: [usize; 2], find: fn(&Names, &str) -> Option<usize>| {
+        let pair =
+            |line: &CellRow| find(agents, line.text(agent)).and(find(items, line.text(item)));
+        lines.iter().filter_map(pair).count()
     };
     let (straight, swapped) = ([left, left + 1], [left + 1, left]);
     let columns = match [first, second].map(|it| market.side_headed(it).filter(|_| has_header)) {
         [Some(Role::Agent), Some(Role::Item) | None] | [None, Some(Role::Item)] => straight,
         [Some(Role::Item), Some(Role::Agent) | None] | [None, Some(Role::Agent)] => swapped,
         _ => {
-            let fits = [straight, swapped].map(fitting);
+            let fits = match [straight, swapped].map(|it| fitting(it, Names::find)) {
+                [0, 0] => [straight, swapped].map(|it| fitting(it, Names::recognize)),
+                fits => fits,
+            };
             let is_swapped = fits[0] == 0 && fits[1] > 0;
             let are_numbers =
                 || lines.iter().all(|line| straight.iter().all(|&at| is_number(line.text(at))));

@@ -38,7 +38,7 @@ pub(super) fn read<T: Number>(
         let mut party = Vec::new();
         for cell in line.cells().filter(|cell| !remarks.contains(&cell.column())) {
             for name in names_in(cell, &market.agents) {
-                party.push(cell.read(|_| market.find(Role::Agent, name))?);
+                party.push(cell.read(|_| market.find(Role::Agent, name, notes))?);
             }
         }
         party.sort_unstable();
@@ -63,15 +63,15 @@ pub(super) fn read<T: Number>(
 fn names_in<'a>(cell: Cell<'a>, agents: &Names) -> Vec<&'a str> {
     let parts = cell.text().split(SEPARATORS).map(str::trim).filter(|part| !part.is_empty());
     match cell.text() {
-        name if agents.find(name).is_some() => vec![name],
+        name if agents.recognize(name).is_some() => vec![name],
         gap if is_missing(gap) => Vec::new(),
-        _ if parts.clone().any(|part| agents.find(part).is_some()) => parts.collect(),
+        _ if parts.clone().any(|part| agents.recognize(part).is_some()) => parts.collect(),
         unknown => vec![unknown],
     }
 }
 
 fn has_agent(cell: Cell, agents: &Names) -> bool {
-    names_in(cell, agents).iter().any(|name| agents.find(name).is_some())
+    names_in(cell, agents).iter().any(|name| agents.recognize(name).is_some())
 }
 
 fn heads_agents<T: Number>(heading: &str, market: &Market<T>) -> bool {

@@ -32,6 +32,9 @@ pub(super) fn has_header<T: Number>(
         return false;
     }
     if market.side_headed(first).is_none() && !NAMES.heads(first) && !ITEMS.heads(first) {
+        if market.recognize(whom, first).is_some() {
+            return false;
+        }
         notes.warn(format_args!("{} is read as a heading, and not as an {whom}", quoted(first)));
     }
     true
@@ -55,10 +58,18 @@ pub(super) fn admit<T: Number>(
         return Ok(());
     }
     let mut seen = HashSet::default();
-    new.retain(|cell| seen.insert(cell.text()));
     let stated: HashSet<&str> = cells().map(|cell| cell.text()).collect();
+    // A file that has both spellings means two names.
+    let respelled =
+        |name| market.recognize(whom, name).filter(|&known| !stated.contains(&*own.get(known)));
+    let met: HashSet<usize> = new.iter().filter_map(|cell| respelled(cell.text())).collect();
+    new.retain(|cell| respelled(cell.text()).is_none() && seen.insert(cell.text()));
+    if new.is_empty() {
+        return Ok(());
+    }
+    let unmet = own.given().enumerate().filter(|it| !met.contains(&it.0)).map(|it| it.1);
     let unlisted: Vec<&str> =
-        own.given().filter(|name| !stated.contains(name)).take(MOST_COMPARED / new.len()).collect();
+        unmet.filter(|name| !stated.contains(name)).take(MOST_COMPARED / new.len()).collect();
     for cell in &new {
         let name = cell.text();
         let hint = match nearest(name, unlisted.iter().copied()) {
@@ -70,8 +81,9 @@ pub(super) fn admit<T: Number>(
             None if are_filled || whom == Role::Item => continue,
             None => "To add it, pass --fill NUMBER, the value of each pair that has none".into(),
         };
-        return cell
-            .read(|name| market.find(whom, name).map(drop).map_err(|error| error.hint(hint)));
+        return cell.read(|name| {
+            market.find(whom, name, notes).map(drop).map_err(|error| error.hint(hint))
+        });
     }
     let names = if whom == Role::Agent { &mut market.agents } else { &mut market.items };
     new.iter().try_for_each(|cell| cell.read(|name| names.add(name).map(drop)))?;
@@ -98,12 +110,14 @@ pub(super) fn without_empty_pools<'a, T: Number>(
     notes: &mut Notes,
 ) -> Vec<CellRow<'a>> {
     let pools = &market.pools.names;
-    let stated: HashSet<&str> = body.iter().map(|row| row.text(label)).collect();
-    let unlisted = Vec::from_iter(pools.given().filter(|name| !stated.contains(name)));
+    let stated: HashSet<usize> =
+        body.iter().filter_map(|row| pools.recognize(row.text(label))).collect();
+    let unlisted = pools.given().enumerate().filter(|it| !stated.contains(&it.0));
+    let unlisted = Vec::from_iter(unlisted.map(|it| it.1));
     let is_empty = |name: &str| {
         unlisted.len() < pools.len()
             && !name.is_empty()
-            && pools.find(name).is_none()
+            && pools.recognize(name).is_none()
             && nearest(name, unlisted.iter().copied().take(MOST_COMPARED / body.len())).is_none()
     };
     let (empty, kept): (Vec<CellRow>, _) = body.iter().partition(|row| is_empty(row.text(label)));
