@@ -19,8 +19,9 @@ const HEAD_START: f64 = 4e8;
 /// searches are weak, the head start may take as much as the LP.
 const MOST_TIME: f64 = 0.9;
 const HEAD_START_TIME: f64 = 0.6;
-/// Its share of a search's budget: at first and at most, and at the least.
+/// Its share of a search's budget: at most, at first without a head start, and at the least.
 const LARGEST_SHARE: f64 = 0.75;
+const MODEST_SHARE: f64 = 0.3;
 const SMALLEST_SHARE: f64 = 0.1;
 /// What a round that fails multiplies the share by.
 const FORFEIT: f64 = 0.4;
@@ -31,8 +32,6 @@ pub(super) struct BranchAndCut<'a> {
     search: Option<IntegerSearch<'a>>,
     /// It is 0 where branch and cut does not apply.
     share: f64,
-    /// Whether it keeps its share until the LP and the dive have ended.
-    is_favoured: bool,
 }
 
 impl<'a> BranchAndCut<'a> {
@@ -40,13 +39,12 @@ impl<'a> BranchAndCut<'a> {
     pub(super) fn start<T: Number>(run: &mut Run<'a, T>) -> Result<Self> {
         let (market, rows) = (run.market(), run.market().rows);
         if !IntegerSearch::suits(run) {
-            return Ok(Self { search: None, share: 0.0, is_favoured: false });
+            return Ok(Self { search: None, share: 0.0 });
         }
-        let is_knapsack = |agent| rows.of_agent(agent).len() <= 1;
-        if rows.joint.is_empty() && market.offers.agents().all(is_knapsack) {
-            return Ok(Self { search: None, share: SMALLEST_SHARE, is_favoured: false });
+        if IntegerSearch::is_outdone(market) {
+            return Ok(Self { search: None, share: MODEST_SHARE });
         }
-        let mut own = Self { search: None, share: LARGEST_SHARE, is_favoured: true };
+        let mut own = Self { search: None, share: LARGEST_SHARE };
         let expected = LP_WORK * market.offers.len() as f64;
         let budget = Budget::new(PATIENCE * expected, MOST_TIME);
         if market.meter(budget).total_work() > expected
@@ -78,8 +76,11 @@ impl<'a> BranchAndCut<'a> {
         let Some(search) = self.search(run) else { return Ok(()) };
         search.advance(run, budget)?;
         let has_paid = run.objective_value() > value || run.absolute_gap() < (1.0 - HEADWAY) * gap;
-        let is_starting = search.is_starting() && self.is_favoured;
-        let factor = if has_paid || is_starting { 1.0 / FORFEIT } else { FORFEIT };
+        let factor = match has_paid {
+            true => 1.0 / FORFEIT,
+            false if search.is_starting() => 1.0,
+            false => FORFEIT,
+        };
         self.share = (self.share * factor).clamp(SMALLEST_SHARE, LARGEST_SHARE);
         Ok(())
     }

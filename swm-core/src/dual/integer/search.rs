@@ -29,6 +29,8 @@ const DIVE_COLUMNS_PER_USED: usize = 4;
 pub(super) struct Search {
     /// How many columns the root has.
     pub(super) column_count: usize,
+    /// Whether to dive and cut, or else go from the LP straight to the neighbourhoods.
+    pub(super) tightens: bool,
     root: Root,
     /// Whether the LP has been solved with no cuts, and the dive from there while it lasts.
     is_relaxed: bool,
@@ -49,6 +51,7 @@ impl Search {
     pub(super) fn new(program: Program, owners: Vec<Owners>, start: &WarmStart, seed: u64) -> Self {
         Self {
             column_count: program.weights.len(),
+            tightens: true,
             root: Root::new(program, start, seed),
             is_relaxed: false,
             dive: None,
@@ -70,6 +73,10 @@ impl Search {
     /// Solves the LP with no cuts, and prepares the dive.
     pub(super) fn relax(&mut self, goal: &mut dyn Goal, meter: &mut Meter) -> Result<()> {
         let Some(root) = self.root.relax(goal, meter)? else { return Ok(()) };
+        if !self.tightens {
+            (self.is_relaxed, self.solved) = (true, Some(root));
+            return Ok(());
+        }
         let used = root.optimum.point.iter().filter(|&&value| value > WHOLE).count();
         let (fixings, rng) = (vec![None; self.column_count], &mut stream(self.seed, 1));
         let draw = Draw { root: &root, owners: &[], centre: &[], fixings, rng };

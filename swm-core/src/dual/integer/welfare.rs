@@ -3,8 +3,10 @@
 use super::formulation::{Formulation, Origin};
 use super::goal::{Goal, Judge};
 use super::search::Search;
+use crate::dual::Tree;
 use crate::instance::Offer;
 use crate::runtime::{Budget, Meter};
+use crate::state::Market;
 use crate::{Number, Result, Run};
 
 /// Branch and cut on the welfare. It can be paused, and takes up what others have found meanwhile.
@@ -18,6 +20,13 @@ impl<'a> IntegerSearch<'a> {
     /// Whether the welfare is linear, and there are rows that a flow may not keep.
     pub(crate) fn suits<T: Number>(run: &Run<T>) -> bool {
         run.market().is_linear() && !run.market().rows.is_empty() && !run.has_shapes()
+    }
+
+    /// Whether the only rows are one for each agent. Then demand queries are knapsacks, whose bound no
+    /// cut would beat.
+    pub(crate) fn is_outdone(market: &Market) -> bool {
+        let is_knapsack = |agent| market.rows.of_agent(agent).len() <= 1;
+        market.rows.joint.is_empty() && market.offers.agents().all(is_knapsack)
     }
 
     /// Starts from the run's duals and incumbent. `None` if the problem is too large, or the run is
@@ -36,7 +45,8 @@ impl<'a> IntegerSearch<'a> {
             Origin::Row(row) => multipliers[row],
             Origin::Other => 0.0,
         };
-        let search = formulation.search(guess, run.incumbent());
+        let mut search = formulation.search(guess, run.incumbent());
+        search.iter_mut().for_each(|search| search.tightens = !Self::is_outdone(market));
         Some(Self { formulation, search })
     }
 
@@ -113,6 +123,12 @@ impl<T: Number> Goal for Welfare<'_, '_, T> {
 
     fn prove(&mut self, bound: f64, duals: Option<&[f64]>) -> Result<()> {
         let (market, bound) = (self.formulation.market, self.formulation.widen(bound));
+        if self.run.refutes(bound)
+            && let Some(mut tree) = Tree::new(self.run)
+        {
+            // One round of demand queries names the limits, if one agent's are to blame.
+            tree.price(self.run, None, &mut market.meter(Budget::new(1.0, 1.0)))?;
+        }
         let Some(duals) = duals.filter(|_| self.has_plain_duals) else {
             return self.run.prove_better_below(bound);
         };
