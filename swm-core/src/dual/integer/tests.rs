@@ -17,8 +17,7 @@ const COLUMNS: usize = 11;
 
 /// Knapsacks, counts and gates. Sizes are whole, or else quarters, which add up exactly too.
 fn random_program(rng: &mut Pcg64Mcg) -> Program {
-    let mut program = Program::default();
-    program.first_gate = COLUMNS - 2;
+    let mut program = Program { first_gate: COLUMNS - 2, ..Program::default() };
     for _ in 0..COLUMNS {
         program.add_column(f64::from(rng.random_range(-4..=9)));
     }
