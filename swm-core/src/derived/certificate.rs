@@ -45,7 +45,7 @@ impl<T: Number> Problem<T> {
         let largest = all()
             .chain(values.flatten().copied())
             .fold(bound.to_float().abs(), |largest, own| largest.max(own.abs()));
-        let exponent = (PRECISION - largest.log2().max(-900.0).min(1000.0) as i32).min(1000);
+        let exponent = (PRECISION - largest.log2().clamp(-900.0, 1000.0) as i32).min(1000);
         let check = || {
             let mut dual = Dual::new(self, 2_f64.powi(exponent), prices)?;
             multipliers.iter().try_for_each(|multiplier| dual.add(multiplier))?;

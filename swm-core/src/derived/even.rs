@@ -4,9 +4,9 @@
 //! The first try is the mean count, which most often is the answer, and the rest bisect.
 
 use super::shortfall::Least;
-use super::stages::{Stages, compile, edit, rules_alone};
+use super::stages::{Stages, compile, edit, number, rules_alone};
 use crate::model::Statement;
-use crate::{Allocation, Error, Number, Problem, Result};
+use crate::{Allocation, Error, Limit, Number, Problem, Quota, Result};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Side {
@@ -48,27 +48,36 @@ impl<'a, T: Number> Narrowing<'a, T> {
         let counts = self.counts(side);
         let Some(&largest) = counts.iter().max() else { return Ok(()) };
         let mean = counts.iter().sum::<usize>().div_ceil(counts.len());
-        // A range has room for its minimum, even if a best effort misses that.
-        let floor = self.largest_minimum(side);
+        // What is optional closes if its minimum is above the range, though a best effort might rather
+        // leave it short. So the witness's own short ones keep their room, and the proof is void.
+        let optional = self.optional_minimums(side);
+        let is_short = |&&(own, minimum): &&(usize, usize)| (1..minimum).contains(&counts[own]);
+        let floor = optional.iter().filter(is_short).map(|own| own.1).max().unwrap_or(0);
+        let may_miss = self.shortfall > 0;
         let most =
             self.search(largest.max(floor), floor, mean, |own, most| at_most(own, side, most))?;
+        if may_miss && optional.iter().any(|own| own.1 >= most.max(2)) {
+            self.stages.leave_unproven();
+        }
         let counts = self.counts(side);
         let smallest = counts.iter().copied().min().unwrap_or(0);
         let mean = counts.iter().sum::<usize>() / counts.len();
-        self.search(smallest, most, mean, |own, least| at_least(own, side, least)).map(drop)
+        let may_miss = self.shortfall > 0;
+        let narrow = |own: &mut Statement<T>, least| {
+            at_least(own, side, least, may_miss);
+            0
+        };
+        self.search(smallest, most, mean, narrow).map(drop)
     }
 
-    /// Of those that cannot close, or that miss their minimum in the witness.
-    fn largest_minimum(&self, side: Side) -> usize {
+    /// The position and the minimum of each that is optional.
+    fn optional_minimums(&self, side: Side) -> Vec<(usize, usize)> {
         let Statement { agents, minimums, optional_items, .. } = &self.statement;
-        let binding = self.counts(side).into_iter().enumerate().map(|(own, count)| {
-            let (minimum, is_optional) = match side {
-                Side::Agents => (agents[own].minimum(), agents[own].is_optional()),
-                Side::Items => (minimums[own], optional_items.binary_search(&own).is_ok()),
-            };
-            if !is_optional || (1..minimum).contains(&count) { minimum } else { 0 }
-        });
-        binding.max().unwrap_or(0)
+        let agents = agents.iter().enumerate().filter(|own| own.1.is_optional());
+        match side {
+            Side::Agents => agents.map(|(agent, rules)| (agent, rules.minimum())).collect(),
+            Side::Items => optional_items.iter().map(|&item| (item, minimums[item])).collect(),
+        }
     }
 
     fn counts(&self, side: Side) -> Vec<usize> {
@@ -80,12 +89,13 @@ impl<'a, T: Number> Narrowing<'a, T> {
 
     /// Narrows the statement by the count that is nearest to `ideal` and can be met, and returns it.
     /// The witness meets `met`. After `guess` the count just past it is tried, to confirm it.
+    /// `narrow` returns how much it took off the minimums, which is then missed for certain.
     fn search(
         &mut self,
         mut met: usize,
         mut ideal: usize,
         guess: usize,
-        narrow: impl Fn(&mut Statement<T>, usize),
+        narrow: impl Fn(&mut Statement<T>, usize) -> usize,
     ) -> Result<usize> {
         let towards =
             |from: usize, to: usize, by: usize| if to < from { from - by } else { from + by };
@@ -96,27 +106,27 @@ impl<'a, T: Number> Narrowing<'a, T> {
             let middle = towards(met, ideal, met.abs_diff(ideal).div_ceil(2));
             let count = guesses.find(is_open).unwrap_or(middle);
             let mut narrowed = rules_alone(&self.statement);
-            narrow(&mut narrowed, count);
-            match self.allocation_for(narrowed)? {
+            let left = self.shortfall.checked_sub(narrow(&mut narrowed, count));
+            match left.map_or(Ok(None), |left| self.allocation_for(narrowed, left))? {
                 Some(witness) => (self.witness, met) = (witness, count),
                 None => ideal = towards(count, met, 1),
             }
         }
-        narrow(&mut self.statement, met);
+        self.shortfall -= narrow(&mut self.statement, met);
         Ok(met)
     }
 
-    /// `None` if there is none, or none is found.
-    fn allocation_for(&self, rules: Statement<T>) -> Result<Option<Allocation>> {
+    /// One that misses at most `shortfall`. `None` if there is none, or none is found.
+    fn allocation_for(&self, rules: Statement<T>, shortfall: usize) -> Result<Option<Allocation>> {
         let found = compile(rules).and_then(|problem| {
-            if self.shortfall == 0 {
+            if shortfall == 0 {
                 return Ok(Some(self.stages.solve_rules(&problem, None)?.allocation));
             }
             let least = Least::find(self.stages, &problem, None)?;
-            if least.proven <= self.shortfall && self.shortfall < least.total() {
+            if least.proven <= shortfall && shortfall < least.total() {
                 self.stages.leave_unproven();
             }
-            Ok((least.total() <= self.shortfall).then_some(least.allocation))
+            Ok((least.total() <= shortfall).then_some(least.allocation))
         });
         match found {
             Err(Error::NoAllocation(cause)) if !cause.is_proven() => self.stages.leave_unproven(),
@@ -127,49 +137,59 @@ impl<'a, T: Number> Narrowing<'a, T> {
     }
 }
 
-/// A minimum above `most` closes what is optional.
-fn at_most<T: Number>(statement: &mut Statement<T>, side: Side, most: usize) {
+/// A minimum above `most` closes what is optional, and is otherwise lowered. Returns by how much in all.
+fn at_most<T: Number>(statement: &mut Statement<T>, side: Side, most: usize) -> usize {
+    let mut lowered = 0;
+    let mut range = |minimum: usize, upper: usize, is_optional: bool| {
+        if minimum > most && is_optional {
+            return (0, 0);
+        }
+        lowered += minimum.saturating_sub(most);
+        (minimum.min(most), upper.min(most))
+    };
     match side {
         Side::Agents => {
             for agent in &mut statement.agents {
-                let capacity = agent.capacity().map_or(most, |own| own.min(most));
-                let closes = agent.is_optional() && agent.minimum() > capacity;
+                let (minimum, capacity) =
+                    range(agent.minimum(), agent.capacity().unwrap_or(most), agent.is_optional());
+                edit(agent, |own| own.with_minimum(minimum).with_capacity(capacity));
+            }
+        }
+        Side::Items => {
+            let Statement { minimums, supplies, optional_items, .. } = statement;
+            for (item, (minimum, supply)) in minimums.iter_mut().zip(supplies).enumerate() {
+                (*minimum, *supply) =
+                    range(*minimum, *supply, optional_items.binary_search(&item).is_ok());
+            }
+        }
+    }
+    lowered
+}
+
+/// An empty agent or item has a count of 0, so a `least` above that lets nothing close. Where minimums
+/// may be missed, it is held by a limit or a quota, which may not.
+fn at_least<T: Number>(statement: &mut Statement<T>, side: Side, least: usize, may_miss: bool) {
+    match side {
+        _ if least == 0 => {}
+        Side::Agents => {
+            let limit = Limit::of_items(0..statement.supplies.len()).with_least(number(least));
+            for agent in &mut statement.agents {
+                agent.is_optional = false;
+                let minimum = agent.minimum().max(least);
                 edit(agent, |own| {
-                    if closes {
-                        own.with_minimum(0).with_capacity(0)
-                    } else {
-                        own.with_capacity(capacity)
-                    }
+                    if may_miss { own.with_limit(limit.clone()) } else { own.with_minimum(minimum) }
                 });
             }
         }
         Side::Items => {
-            for (item, supply) in statement.supplies.iter_mut().enumerate() {
-                *supply = most.min(*supply);
-                if statement.minimums[item] > most
-                    && statement.optional_items.binary_search(&item).is_ok()
-                {
-                    (statement.minimums[item], *supply) = (0, 0);
-                }
-            }
-        }
-    }
-}
-
-/// An empty agent or item has a count of 0, so a `least` above that lets nothing close.
-fn at_least<T: Number>(statement: &mut Statement<T>, side: Side, least: usize) {
-    match side {
-        _ if least == 0 => {}
-        Side::Agents => {
-            for agent in &mut statement.agents {
-                agent.is_optional = false;
-                let minimum = agent.minimum().max(least);
-                edit(agent, |own| own.with_minimum(minimum));
-            }
-        }
-        Side::Items => {
             statement.optional_items.clear();
-            statement.minimums.iter_mut().for_each(|minimum| *minimum = least.max(*minimum));
+            if may_miss {
+                statement
+                    .quotas
+                    .push(Quota::of_all_items().for_each_item().with_least(number(least)));
+            } else {
+                statement.minimums.iter_mut().for_each(|minimum| *minimum = least.max(*minimum));
+            }
         }
     }
 }

@@ -268,6 +268,16 @@ fn even_loads_come_before_the_objective() {
         case.check(seed, &both, |entry| {
             (entry.missing == 0).then(|| (of_items(entry), of_agents(entry)))
         });
+        if !case
+            .problem
+            .rules()
+            .iter()
+            .any(|rule| matches!(rule, Rule::OptionalItems | Rule::OptionalAgents))
+        {
+            let rank =
+                |entry: &Entry<f64>| Some((entry.missing, of_items(entry), of_agents(entry)));
+            case.check(seed, &both.clone().with_best_effort(), rank);
+        }
         if let Ok(found) =
             both.with_best_effort().solve(&Auto::new(), &case.problem, &Settings::new())
         {
