@@ -1,4 +1,4 @@
-"""Checks that each layer of swm-core uses only the layers below it.
+"""Checks that each layer of swm-core uses only earlier layers.
 
 The order is that of the `mod` lines in lib.rs. A name that lib.rs exports belongs to the layer
 that it comes from. Comments and tests may use anything.

@@ -13,6 +13,6 @@ pub use error::{Contradiction, Error, Infeasibility, NoAllocation, Result, Rule}
 pub use number::Number;
 pub(crate) use order::{Key, is_amount, sum_of_largest};
 pub(crate) use random::stream;
-pub(crate) use sums::prefix_sums;
 pub use sums::{CompensatedSum, two_sum};
+pub(crate) use sums::{UpperSum, prefix_sums};
 pub use tolerance::Tolerance;

@@ -74,3 +74,28 @@ pub(crate) fn prefix_sums(sizes: impl Iterator<Item = usize>) -> Vec<usize> {
     });
     std::iter::once(0).chain(totals).collect()
 }
+
+/// A sum that is never below the true one, even if each term was rounded once.
+#[derive(Default)]
+pub(crate) struct UpperSum {
+    sum: CompensatedSum,
+    magnitude: f64,
+    count: f64,
+}
+
+impl UpperSum {
+    #[inline]
+    pub(crate) fn add(&mut self, term: f64) {
+        self.sum.add(&term);
+        self.magnitude += term.abs();
+        self.count += 1.0;
+    }
+
+    /// Infinite after an overflow.
+    pub(crate) fn get(&self) -> f64 {
+        let error = 4.0 * f64::EPSILON + (self.count * f64::EPSILON).powi(2);
+        let underflow = if self.magnitude > 0.0 { f64::MIN_POSITIVE } else { 0.0 };
+        let sum = self.sum.get() + error * self.magnitude + underflow;
+        if sum.is_finite() { sum } else { f64::INFINITY }
+    }
+}

@@ -10,7 +10,7 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 use super::extended::Extended;
-use super::stages::{Stage, Stages, compile, number};
+use super::stages::{Subsolve, Subsolves, compile, number};
 use crate::model::Statement;
 use crate::{Allocation, Error, Number, Problem, Result, Solution};
 
@@ -55,9 +55,9 @@ impl<T: Number> Favoured<'_, T> {
     /// Solves under the rules of `statement`. The solution has the derived problem's numbers.
     pub(super) fn solve(
         &self,
-        stages: &Stages<T>,
+        stages: &Subsolves<T>,
         statement: Statement<T>,
-        stage: Stage,
+        stage: Subsolve,
     ) -> Result<Solution<T>> {
         // The gap is meant of the welfare, which the bonuses may outweigh.
         let welfare = stage.start.and_then(|start| self.problem.welfare(start).ok());
@@ -65,13 +65,13 @@ impl<T: Number> Favoured<'_, T> {
         let size = welfare.map(|welfare| welfare.to_float().abs());
         let share = size.filter(|_| bonuses > 0.0).map_or(1.0, |size| size / (size + bonuses));
         let own_gap = Some(stages.monitor().gap::<T>() * share);
-        stages.solve(&favouring(statement, self.old, &self.bonus)?, Stage { own_gap, ..stage })
+        stages.solve(&favouring(statement, self.old, &self.bonus)?, Subsolve { own_gap, ..stage })
     }
 
     /// The solution in true welfare, with a bound on all allocations that keep `kept` old pairs or more.
     pub(super) fn restate(
         &self,
-        stages: &Stages<T>,
+        stages: &Subsolves<T>,
         mut solution: Solution<T>,
         kept: usize,
     ) -> Result<Solution<T>> {

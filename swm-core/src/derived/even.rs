@@ -4,19 +4,19 @@
 //! The first try is the mean count, which most often is the answer, and the rest bisect.
 
 use super::shortfall::Least;
-use super::stages::{Stages, compile, edit, number, rules_alone};
+use super::stages::{Subsolves, compile, edit, number};
 use crate::model::Statement;
 use crate::{Allocation, Error, Limit, Number, Problem, Quota, Result};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Side {
+pub(super) enum EvenSide {
     Agents,
     Items,
 }
 
 /// A statement that is narrowed step by step, and an allocation that fits it.
 pub(super) struct Narrowing<'a, T: Number> {
-    stages: &'a Stages<'a, T>,
+    stages: &'a Subsolves<'a, T>,
     statement: Statement<T>,
     witness: Allocation,
     /// By how much the minimums may be missed in all.
@@ -26,14 +26,14 @@ pub(super) struct Narrowing<'a, T: Number> {
 impl<'a, T: Number> Narrowing<'a, T> {
     /// `least` is given if the minimums may be missed.
     pub(super) fn new(
-        stages: &'a Stages<'a, T>,
+        stages: &'a Subsolves<'a, T>,
         problem: &Problem<T>,
         least: Option<&Least>,
     ) -> Result<Self> {
         let witness = match least {
             Some(least) => least.allocation.clone(),
             None => {
-                stages.solve_rules(&compile(rules_alone(&problem.statement))?, None)?.allocation
+                stages.solve_rules(&compile(problem.statement.rules_alone())?, None)?.allocation
             }
         };
         let shortfall = least.map_or(0, Least::total);
@@ -44,7 +44,7 @@ impl<'a, T: Number> Narrowing<'a, T> {
         Ok((compile(self.statement)?, self.witness))
     }
 
-    pub(super) fn even_out(&mut self, side: Side) -> Result<()> {
+    pub(super) fn even_out(&mut self, side: EvenSide) -> Result<()> {
         let counts = self.counts(side);
         let Some(&largest) = counts.iter().max() else { return Ok(()) };
         let mean = counts.iter().sum::<usize>().div_ceil(counts.len());
@@ -71,19 +71,19 @@ impl<'a, T: Number> Narrowing<'a, T> {
     }
 
     /// The position and the minimum of each that is optional.
-    fn optional_minimums(&self, side: Side) -> Vec<(usize, usize)> {
+    fn optional_minimums(&self, side: EvenSide) -> Vec<(usize, usize)> {
         let Statement { agents, minimums, optional_items, .. } = &self.statement;
         let agents = agents.iter().enumerate().filter(|own| own.1.is_optional());
         match side {
-            Side::Agents => agents.map(|(agent, rules)| (agent, rules.minimum())).collect(),
-            Side::Items => optional_items.iter().map(|&item| (item, minimums[item])).collect(),
+            EvenSide::Agents => agents.map(|(agent, rules)| (agent, rules.minimum())).collect(),
+            EvenSide::Items => optional_items.iter().map(|&item| (item, minimums[item])).collect(),
         }
     }
 
-    fn counts(&self, side: Side) -> Vec<usize> {
+    fn counts(&self, side: EvenSide) -> Vec<usize> {
         match side {
-            Side::Agents => self.witness.bundles().iter().map(Vec::len).collect(),
-            Side::Items => self.witness.holders(self.statement.supplies.len()),
+            EvenSide::Agents => self.witness.bundles().iter().map(Vec::len).collect(),
+            EvenSide::Items => self.witness.holders(self.statement.supplies.len()),
         }
     }
 
@@ -105,7 +105,7 @@ impl<'a, T: Number> Narrowing<'a, T> {
                 |&own: &usize| own != met && (met.min(ideal)..=met.max(ideal)).contains(&own);
             let middle = towards(met, ideal, met.abs_diff(ideal).div_ceil(2));
             let count = guesses.find(is_open).unwrap_or(middle);
-            let mut narrowed = rules_alone(&self.statement);
+            let mut narrowed = self.statement.rules_alone();
             let left = self.shortfall.checked_sub(narrow(&mut narrowed, count));
             match left.map_or(Ok(None), |left| self.allocation_for(narrowed, left))? {
                 Some(witness) => (self.witness, met) = (witness, count),
@@ -138,7 +138,7 @@ impl<'a, T: Number> Narrowing<'a, T> {
 }
 
 /// A minimum above `most` closes what is optional, and is otherwise lowered. Returns by how much in all.
-fn at_most<T: Number>(statement: &mut Statement<T>, side: Side, most: usize) -> usize {
+fn at_most<T: Number>(statement: &mut Statement<T>, side: EvenSide, most: usize) -> usize {
     let mut lowered = 0;
     let mut range = |minimum: usize, upper: usize, is_optional: bool| {
         if minimum > most && is_optional {
@@ -148,14 +148,14 @@ fn at_most<T: Number>(statement: &mut Statement<T>, side: Side, most: usize) -> 
         (minimum.min(most), upper.min(most))
     };
     match side {
-        Side::Agents => {
+        EvenSide::Agents => {
             for agent in &mut statement.agents {
                 let (minimum, capacity) =
                     range(agent.minimum(), agent.capacity().unwrap_or(most), agent.is_optional());
                 edit(agent, |own| own.with_minimum(minimum).with_capacity(capacity));
             }
         }
-        Side::Items => {
+        EvenSide::Items => {
             let Statement { minimums, supplies, optional_items, .. } = statement;
             for (item, (minimum, supply)) in minimums.iter_mut().zip(supplies).enumerate() {
                 (*minimum, *supply) =
@@ -168,10 +168,10 @@ fn at_most<T: Number>(statement: &mut Statement<T>, side: Side, most: usize) -> 
 
 /// An empty agent or item has a count of 0, so a `least` above that lets nothing close. Where minimums
 /// may be missed, it is held by a limit or a quota, which may not.
-fn at_least<T: Number>(statement: &mut Statement<T>, side: Side, least: usize, may_miss: bool) {
+fn at_least<T: Number>(statement: &mut Statement<T>, side: EvenSide, least: usize, may_miss: bool) {
     match side {
         _ if least == 0 => {}
-        Side::Agents => {
+        EvenSide::Agents => {
             let limit = Limit::of_items(0..statement.supplies.len()).with_least(number(least));
             for agent in &mut statement.agents {
                 agent.is_optional = false;
@@ -181,7 +181,7 @@ fn at_least<T: Number>(statement: &mut Statement<T>, side: Side, least: usize, m
                 });
             }
         }
-        Side::Items => {
+        EvenSide::Items => {
             statement.optional_items.clear();
             if may_miss {
                 statement

@@ -9,7 +9,7 @@ use num_integer::Integer;
 use num_traits::ToPrimitive;
 
 use super::bonus::{Favoured, favouring, tie_break};
-use super::stages::{Stage, Stages, compile, edit, rules_alone};
+use super::stages::{Subsolve, Subsolves, compile, edit};
 use crate::base::tolerance::NEGLIGIBLE_BONUS;
 use crate::model::Statement;
 use crate::state::Market;
@@ -34,18 +34,18 @@ fn still_open<T: Number>(statement: &Statement<T>, old: &Allocation) -> Allocati
 
 /// An allocation that keeps the most of the `old` pairs, whatever its welfare.
 pub(super) fn closest<T: Number>(
-    stages: &Stages<T>,
+    stages: &Subsolves<T>,
     statement: &Statement<T>,
     old: &Allocation,
     start: Option<&Allocation>,
 ) -> Result<Solution<T>> {
-    let counting = favouring(rules_alone(statement), &still_open(statement, old), &T::one())?;
+    let counting = favouring(statement.rules_alone(), &still_open(statement, old), &T::one())?;
     stages.solve_rules(&counting, Some(old).filter(|old| counting.check(old).is_ok()).or(start))
 }
 
 /// The best of the allocations that drop the fewest `old` pairs.
 pub(super) fn with_fewest_changes<T: Number>(
-    stages: &Stages<T>,
+    stages: &Subsolves<T>,
     problem: &Problem<T>,
     old: &Allocation,
     start: Option<&Allocation>,
@@ -59,14 +59,14 @@ pub(super) fn with_fewest_changes<T: Number>(
         for (agent, bundle) in statement.agents.iter_mut().zip(old.bundles()) {
             edit(agent, |agent| agent.with_required(bundle.iter().copied()));
         }
-        return stages.restate(problem, stages.solve(&compile(statement)?, Stage::last(start))?);
+        return stages.restate(problem, stages.solve(&compile(statement)?, Subsolve::last(start))?);
     }
     if !closest.is_optimal() {
         stages.leave_unproven();
     }
     let mut favoured = Favoured { problem, old, bonus: first_bonus(problem) };
     loop {
-        let stage = Stage { time_share: TRIAL_TIME, ..Stage::last(start) };
+        let stage = Subsolve { time_share: TRIAL_TIME, ..Subsolve::last(start) };
         let mut solution = favoured.solve(stages, problem.statement.clone(), stage)?;
         let kept = solution.allocation.overlap(old);
         if kept >= most_kept {
@@ -82,7 +82,7 @@ pub(super) fn with_fewest_changes<T: Number>(
 
 /// The best allocation if each `old` pair that is dropped costs `cost`. A tie keeps the pair.
 pub(super) fn at_a_cost<T: Number>(
-    stages: &Stages<T>,
+    stages: &Subsolves<T>,
     problem: &Problem<T>,
     old: &Allocation,
     cost: &T,
@@ -96,7 +96,7 @@ pub(super) fn at_a_cost<T: Number>(
     });
     let favoured = Favoured { problem, old, bonus: tie_break + cost };
     let closest = closest(stages, &problem.statement, old, start)?;
-    let stage = Stage::last(Some(&closest.allocation));
+    let stage = Subsolve::last(Some(&closest.allocation));
     let solution = favoured.solve(stages, problem.statement.clone(), stage)?;
     let kept = solution.allocation.overlap(old);
     favoured.restate(stages, solution, kept)

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::even::{Narrowing, Side};
+use super::even::{EvenSide, Narrowing};
 use super::keep;
 use super::shortfall::Least;
-use super::stages::{Stage, Stages};
+use super::stages::{Subsolve, Subsolves};
 use crate::solvers::admit;
 use crate::{
     Allocation, Error, Infeasibility, Number, Objective, Problem, Result, Settings, Solution,
@@ -110,11 +110,11 @@ impl<T: Number> Priorities<T> {
         if let Some(start) = settings.warm_start().filter(|_| !self.is_best_effort) {
             problem.check(start).map_err(Error::WarmStart)?;
         }
-        let stages = &Stages::start(&solver, settings);
+        let stages = &Subsolves::start(&solver, settings);
         let pursue =
             |problem: &Problem<T>, start: Option<&Allocation>| match (&self.old, &self.change_cost)
             {
-                (None, _) => stages.solve(problem, Stage::last(start)),
+                (None, _) => stages.solve(problem, Subsolve::last(start)),
                 (Some(old), None) => keep::with_fewest_changes(stages, problem, old, start),
                 (Some(old), Some(cost)) => keep::at_a_cost(stages, problem, old, cost, start),
             };
@@ -139,13 +139,13 @@ impl<T: Number> Priorities<T> {
         problem: &'a Problem<T>,
         settings: &Settings,
     ) -> Result<Cow<'a, Problem<T>>> {
-        Ok(self.narrowed(&Stages::start(&solver, settings), problem)?.0)
+        Ok(self.narrowed(&Subsolves::start(&solver, settings), problem)?.0)
     }
 
     /// Also gives an allocation that fits it, if it was narrowed.
     pub(super) fn narrowed<'a>(
         &self,
-        stages: &Stages<T>,
+        stages: &Subsolves<T>,
         problem: &'a Problem<T>,
     ) -> Result<(Cow<'a, Problem<T>>, Option<Allocation>)> {
         if !self.is_even() {
@@ -154,10 +154,10 @@ impl<T: Number> Priorities<T> {
         let least = self.is_best_effort.then(|| Least::find(stages, problem, None)).transpose()?;
         let mut narrowing = Narrowing::new(stages, problem, least.as_ref())?;
         if self.has_even_items {
-            narrowing.even_out(Side::Items)?;
+            narrowing.even_out(EvenSide::Items)?;
         }
         if self.has_even_agents {
-            narrowing.even_out(Side::Agents)?;
+            narrowing.even_out(EvenSide::Agents)?;
         }
         narrowing.finish().map(|(problem, witness)| (Cow::Owned(problem), Some(witness)))
     }

@@ -5,7 +5,7 @@
 //! own least at once (Mendelsohn and Dulmage, 1958), so that is all and the problem stays a flow.
 //! Otherwise one more quota holds the two together.
 
-use super::stages::{Stages, compile, edit, rules_alone};
+use super::stages::{Subsolves, compile, edit};
 use super::stand_ins::{Sides, StandIns};
 use crate::{Allocation, Auto, Number, Problem, Result, Settings, Solution};
 
@@ -64,11 +64,11 @@ impl<T: Number> Problem<T> {
     /// Whether an allocation is found that keeps every rule but the minimums of agents and items.
     /// A [best effort](crate::Priorities::with_best_effort) then has an answer.
     pub fn allows_best_effort(&self, settings: &Settings) -> bool {
-        let mut statement = rules_alone(&self.statement);
+        let mut statement = self.statement.rules_alone();
         statement.minimums.fill(0);
         statement.agents.iter_mut().for_each(|agent| edit(agent, |own| own.with_minimum(0)));
         let solver = Auto::new();
-        let stages = Stages::start(&solver, settings);
+        let stages = Subsolves::start(&solver, settings);
         compile(statement).and_then(|lenient| stages.solve_rules(&lenient, None)).is_ok()
     }
 }
@@ -85,7 +85,7 @@ const UNLIMITED: Sides = Sides { agents: usize::MAX, items: usize::MAX };
 
 impl Least {
     pub(super) fn find<T: Number>(
-        stages: &Stages<T>,
+        stages: &Subsolves<T>,
         problem: &Problem<T>,
         start: Option<&Allocation>,
     ) -> Result<Self> {
@@ -94,7 +94,7 @@ impl Least {
 
     /// Counts only the sides whose cost is 1.
     fn at_costs<T: Number>(
-        stages: &Stages<T>,
+        stages: &Subsolves<T>,
         problem: &Problem<T>,
         costs: Sides,
         start: Option<&Allocation>,
@@ -113,7 +113,7 @@ impl Least {
     }
 
     /// The most that each side can miss, in an allocation that misses no more in all.
-    fn most<T: Number>(&self, stages: &Stages<T>, problem: &Problem<T>) -> Result<Sides> {
+    fn most<T: Number>(&self, stages: &Subsolves<T>, problem: &Problem<T>) -> Result<Sides> {
         let left_by = |other: Sides, missing: usize| -> Result<usize> {
             if missing == 0 {
                 return Ok(self.total());
@@ -134,7 +134,7 @@ impl Least {
     /// Gives `solve` a problem whose allocations miss no more than this one, and a start for it.
     pub(super) fn hold<T: Number>(
         &self,
-        stages: &Stages<T>,
+        stages: &Subsolves<T>,
         problem: &Problem<T>,
         solve: impl FnOnce(&Problem<T>, &Allocation) -> Result<Solution<T>>,
     ) -> Result<Solution<T>> {

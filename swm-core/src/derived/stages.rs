@@ -13,7 +13,7 @@ use crate::{
 const RULES_TIME: f64 = 0.3;
 
 /// The solves behind one answer.
-pub(super) struct Stages<'a, T: Number> {
+pub(super) struct Subsolves<'a, T: Number> {
     solver: &'a dyn Solver<T>,
     settings: &'a Settings,
     monitor: Monitor,
@@ -27,7 +27,7 @@ pub(super) struct Stages<'a, T: Number> {
 
 /// How one solve differs from what the user's settings say.
 #[derive(Clone, Copy)]
-pub(super) struct Stage<'a> {
+pub(super) struct Subsolve<'a> {
     /// Ignored unless it is feasible.
     pub(super) start: Option<&'a Allocation>,
     /// Of the time left.
@@ -36,14 +36,14 @@ pub(super) struct Stage<'a> {
     pub(super) own_gap: Option<f64>,
 }
 
-impl<'a> Stage<'a> {
+impl<'a> Subsolve<'a> {
     /// For the user's objective, with all the time left.
     pub(super) fn last(start: Option<&'a Allocation>) -> Self {
         Self { start, time_share: 1.0, own_gap: None }
     }
 }
 
-impl<'a, T: Number> Stages<'a, T> {
+impl<'a, T: Number> Subsolves<'a, T> {
     pub(super) fn start(solver: &'a dyn Solver<T>, settings: &'a Settings) -> Self {
         Self {
             solver,
@@ -66,11 +66,11 @@ impl<'a, T: Number> Stages<'a, T> {
     }
 
     /// Solves with the user's solver.
-    pub(super) fn solve(&self, problem: &Problem<T>, stage: Stage) -> Result<Solution<T>> {
+    pub(super) fn solve(&self, problem: &Problem<T>, stage: Subsolve) -> Result<Solution<T>> {
         self.solve_by(self.solver, problem, stage)
     }
 
-    /// Solves a problem made of [`rules_alone`], to the optimum if it can. A solver that does not
+    /// Solves a problem made of the rules alone, to the optimum if it can. A solver that does not
     /// take it leaves it to [`Auto`].
     pub(super) fn solve_rules(
         &self,
@@ -78,7 +78,7 @@ impl<'a, T: Number> Stages<'a, T> {
         start: Option<&Allocation>,
     ) -> Result<Solution<T>> {
         let solver = if admit(self.solver, problem).is_ok() { self.solver } else { &Auto::new() };
-        let stage = Stage { start, time_share: RULES_TIME, own_gap: Some(0.0) };
+        let stage = Subsolve { start, time_share: RULES_TIME, own_gap: Some(0.0) };
         self.solve_by(solver, problem, stage)
     }
 
@@ -86,7 +86,7 @@ impl<'a, T: Number> Stages<'a, T> {
         &self,
         solver: &dyn Solver<T>,
         problem: &Problem<T>,
-        stage: Stage,
+        stage: Subsolve,
     ) -> Result<Solution<T>> {
         let mut settings = self.monitor.nested();
         settings.time_limit = self.monitor.time_left().map(|left| left.mul_f64(stage.time_share));
@@ -169,17 +169,6 @@ impl<'a, T: Number> Stages<'a, T> {
 /// Checks an edited statement, and makes the problem.
 pub(super) fn compile<T: Number>(statement: Statement<T>) -> Result<Problem<T>> {
     statement.into_builder().build()
-}
-
-/// The same rules under the sum, with every bundle worth 0.
-pub(super) fn rules_alone<T: Number>(statement: &Statement<T>) -> Statement<T> {
-    let blank = Agent::indifferent(statement.supplies.len());
-    let mut statement = Statement { objective: Objective::Sum, ..statement.clone() };
-    for agent in &mut statement.agents {
-        (agent.valuation, agent.costs) = (blank.valuation.clone(), None);
-        edit(agent, |agent| agent.with_entitlement(T::one()));
-    }
-    statement
 }
 
 /// Applies one of an agent's builder methods in place.

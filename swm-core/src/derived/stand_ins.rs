@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::extended::Extended;
-use super::stages::{compile, edit, number, rules_alone};
+use super::stages::{compile, edit, number};
 use crate::base::tolerance;
 use crate::model::{Amounts, Statement};
 use crate::{Agent, Allocation, Error, Limit, Number, Objective, Problem, Quota, Result, Solution};
@@ -130,7 +130,7 @@ impl<T: Number> StandIns<T> {
 
     /// The rules alone, where each pair with a stand-in costs what `costs` says for its side.
     pub(super) fn counting(&self, costs: Sides) -> Result<Problem<T>> {
-        let mut statement = rules_alone(&self.statement);
+        let mut statement = self.statement.rules_alone();
         let each = |items: Range<usize>, cost| items.map(move |item| (item, number(cost)));
         for &agent in &self.charged {
             let costs = each(self.fillers.clone(), costs.agents);

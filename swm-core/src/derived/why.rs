@@ -8,7 +8,7 @@ use super::bonus::{Favoured, tie_break};
 use super::changes::Change;
 use super::keep::{closest, largest_pair};
 use super::shortfall::{Least, missing};
-use super::stages::{Stage, Stages, compile, edit};
+use super::stages::{Subsolve, Subsolves, compile, edit};
 use super::undo::undo_needless;
 use crate::base::tolerance::{NEGLIGIBLE_BONUS, SEARCHED_BONUS};
 use crate::model::Statement;
@@ -82,7 +82,7 @@ impl<T: Number> Priorities<T> {
         if item >= problem.item_count() {
             return Err(Error::NoSuchItem { item, item_count: problem.item_count() });
         }
-        let stages = &Stages::start(&solver, settings);
+        let stages = &Subsolves::start(&solver, settings);
         let problem = &self.narrowed(stages, problem)?.0;
         let question = Question::new(self, problem, present, agent)?;
         let mut statement = problem.statement.clone();
@@ -108,7 +108,7 @@ impl<T: Number> Priorities<T> {
         count: usize,
         settings: &Settings,
     ) -> Result<Vec<Alternative<T>>> {
-        let whole = Stages::start(&solver, settings);
+        let whole = Subsolves::start(&solver, settings);
         let problem = &self.narrowed(&whole, problem)?.0;
         let question = Question::new(self, problem, present, agent)?;
         let is_lacked =
@@ -119,7 +119,7 @@ impl<T: Number> Priorities<T> {
             let mut settings = whole.monitor().nested();
             let left = (count - found.len()).min(lacked.len()) as f64;
             settings.time_limit = whole.monitor().time_left().map(|time| time.div_f64(left));
-            let stages = &Stages::start(&solver, &settings);
+            let stages = &Subsolves::start(&solver, &settings);
             let outcome = question.answer(stages, taking_one_of(problem, agent, &lacked))?;
             let Ok(solution) = outcome else { break };
             let taken = |item: &usize| solution.allocation.holds(agent, *item);
@@ -187,7 +187,11 @@ impl<'a, T: Number> Question<'a, T> {
     }
 
     /// The inner error says why the edited `statement` has no allocation.
-    fn answer(&self, stages: &Stages<T>, statement: Statement<T>) -> Result<Result<Solution<T>>> {
+    fn answer(
+        &self,
+        stages: &Subsolves<T>,
+        statement: Statement<T>,
+    ) -> Result<Result<Solution<T>>> {
         let outcome = match self.shortfall {
             0 => self.best(stages, self.problem, statement, None),
             _ => self.best_effort(stages, statement),
@@ -200,7 +204,7 @@ impl<'a, T: Number> Question<'a, T> {
         }
     }
 
-    fn best_effort(&self, stages: &Stages<T>, statement: Statement<T>) -> Result<Solution<T>> {
+    fn best_effort(&self, stages: &Subsolves<T>, statement: Statement<T>) -> Result<Solution<T>> {
         let problem = compile(statement)?;
         let least = Least::find(stages, &problem, None)?;
         if least.total() > self.shortfall {
@@ -219,7 +223,7 @@ impl<'a, T: Number> Question<'a, T> {
     /// The best allocation under the rules of `statement`, which has the values of `problem`.
     fn best(
         &self,
-        stages: &Stages<T>,
+        stages: &Subsolves<T>,
         problem: &Problem<T>,
         statement: Statement<T>,
         start: Option<&Allocation>,
@@ -232,7 +236,7 @@ impl<'a, T: Number> Question<'a, T> {
             let bonus = self.bonus(problem, is_flow);
             let favoured = Favoured { problem, old: self.present, bonus };
             let time_share = if is_flow { 1.0 } else { TIE_BREAK_TIME };
-            let stage = Stage { time_share, ..Stage::last(start.as_ref()) };
+            let stage = Subsolve { time_share, ..Subsolve::last(start.as_ref()) };
             let solution = favoured.solve(stages, statement.clone(), stage)?;
             let solution = favoured.restate(stages, solution, 0)?;
             if solution
@@ -244,7 +248,7 @@ impl<'a, T: Number> Question<'a, T> {
             start = Some(solution.allocation);
         }
         let problem = compile(statement)?;
-        let mut solution = stages.solve(&problem, Stage::last(start.as_ref()))?;
+        let mut solution = stages.solve(&problem, Subsolve::last(start.as_ref()))?;
         solution.allocation = undo_needless(&problem, self.present, solution.allocation)?;
         stages.restate(&problem, solution)
     }

@@ -34,14 +34,14 @@ pub(crate) enum Side {
 
 /// The rule behind a set: a position among an agent's limits, or among the quotas.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Origin {
+enum CountOrigin {
     Limit(usize),
     Quota(usize),
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct NestedSet {
-    origin: Origin,
+    origin: CountOrigin,
     /// The smallest set that holds it.
     pub(crate) parent: Option<u32>,
     depth: u32,
@@ -71,11 +71,11 @@ impl NestedSet {
     /// item that it is below, if any.
     pub(crate) fn row(&self, rows: &Rows, owner: usize) -> (usize, [usize; 2]) {
         let (row, span, load) = match self.origin {
-            Origin::Limit(limit) => {
+            CountOrigin::Limit(limit) => {
                 let load = rows.first_loads(owner).nth(limit).unwrap_or(0.0);
                 (rows.of_agent(owner).start + limit, rows.span(owner, limit), load)
             }
-            Origin::Quota(quota) => {
+            CountOrigin::Quota(quota) => {
                 let row = rows.joint.row_of(quota, owner).expect("the set is of this item");
                 (row, rows.joint.span(row), rows.joint.first_load(row))
             }
@@ -101,7 +101,7 @@ impl Nesting {
         if !has_limits && statement.limits.is_empty() && statement.quotas.is_empty() {
             return None;
         }
-        let mut builder = Builder::new([statement.agents.len(), statement.supplies.len()]);
+        let mut builder = NestingBuilder::new([statement.agents.len(), statement.supplies.len()]);
         for (position, limit) in statement.limits.iter().enumerate() {
             builder.add_limit(None, position, limit);
         }
@@ -132,8 +132,8 @@ impl Nesting {
 
 /// A count that may join a forest.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Count {
-    origin: Origin,
+struct CountRow {
+    origin: CountOrigin,
     /// The position of its list of members.
     list: usize,
     is_demanding: bool,
@@ -142,13 +142,13 @@ struct Count {
 /// The counts of one side.
 #[derive(Default)]
 struct Counts {
-    above: Vec<Count>,
+    above: Vec<CountRow>,
     /// Those below every owner, and those below one.
-    shared: Vec<Count>,
-    own: HashMap<usize, Vec<Count>>,
+    shared: Vec<CountRow>,
+    own: HashMap<usize, Vec<CountRow>>,
 }
 
-struct Builder {
+struct NestingBuilder {
     /// How many agents and items there are.
     totals: [usize; 2],
     /// Lists of members. The first two are all agents and all items.
@@ -160,7 +160,7 @@ struct Builder {
     leaves: Vec<Option<u32>>,
 }
 
-impl Builder {
+impl NestingBuilder {
     fn new(totals: [usize; 2]) -> Self {
         let lists = totals.iter().map(|&total| (0..total as u32).collect()).collect();
         let leaves = vec![None; totals[0].max(totals[1])];
@@ -179,17 +179,17 @@ impl Builder {
 
     /// `None` if no number of pairs up to `most` breaks the interval.
     fn count<T: Number>(
-        origin: Origin,
+        origin: CountOrigin,
         list: usize,
         interval: &Interval<T>,
         most: usize,
-    ) -> Option<Count> {
+    ) -> Option<CountRow> {
         let is_demanding = interval.is_demanding();
         let can_overflow = interval.most.as_ref().is_some_and(|end| end.to_float() < most as f64);
-        (is_demanding || can_overflow).then_some(Count { origin, list, is_demanding })
+        (is_demanding || can_overflow).then_some(CountRow { origin, list, is_demanding })
     }
 
-    fn add_below(&mut self, side: Side, owner: Option<usize>, count: Option<Count>) {
+    fn add_below(&mut self, side: Side, owner: Option<usize>, count: Option<CountRow>) {
         let Counts { shared, own, .. } = &mut self.counts[side as usize];
         if let Some(count) = count {
             owner.map_or(shared, |owner| own.entry(owner).or_default()).push(count);
@@ -199,12 +199,13 @@ impl Builder {
     fn add_limit<T: Number>(&mut self, agent: Option<usize>, position: usize, limit: &Limit<T>) {
         let Some(list) = self.list(&limit.sizes) else { return };
         let most = self.lists[list].len();
-        let count = Self::count(Origin::Limit(position), list, &limit.interval, most);
+        let count = Self::count(CountOrigin::Limit(position), list, &limit.interval, most);
         self.add_below(Side::Agents, agent, count);
     }
 
     fn add_quota<T: Number>(&mut self, position: usize, quota: &Quota<T>) {
-        let count = |list, most| Self::count(Origin::Quota(position), list, &quota.interval, most);
+        let count =
+            |list, most| Self::count(CountOrigin::Quota(position), list, &quota.interval, most);
         let mut list = |side: Side, amounts: &Option<Arc<Amounts<T>>>| {
             amounts.as_ref().map_or(Some(side as usize), |amounts| self.list(amounts))
         };
@@ -257,10 +258,10 @@ impl Builder {
     }
 
     /// A set nests with the larger ones before it if all its members have the same leaf so far.
-    fn forest(&mut self, mut counts: Vec<Count>) -> Forest {
+    fn forest(&mut self, mut counts: Vec<CountRow>) -> Forest {
         counts.sort_by_key(|count| (Reverse(self.lists[count.list].len()), !count.is_demanding));
         let (mut forest, mut covered) = (Forest::default(), Vec::new());
-        for Count { origin, list, is_demanding } in counts {
+        for CountRow { origin, list, is_demanding } in counts {
             let (members, set) = (&self.lists[list], forest.sets.len() as u32);
             let parent = members.first().and_then(|&member| self.leaves[member as usize]);
             let depth = parent.map_or(0, |parent| forest.sets[parent as usize].depth + 1);

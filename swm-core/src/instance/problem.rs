@@ -185,12 +185,7 @@ impl<T: Number> Problem<T> {
         if self.objective() == Objective::Sum && self.agents().iter().all(is_blank) {
             return Ok(None);
         }
-        let (mut statement, blank) =
-            (self.statement.clone(), Agent::indifferent(self.item_count()));
-        statement.objective = Objective::Sum;
-        for agent in &mut statement.agents {
-            (agent.valuation, agent.costs) = (blank.valuation.clone(), None);
-        }
+        let statement = self.statement.rules_alone();
         Ok(Some(Self { layout: Layout::new(&statement, Listing::With(&[]))?, statement }))
     }
 

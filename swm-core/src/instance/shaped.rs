@@ -4,7 +4,7 @@
 //!
 //! | Agent | View |
 //! |---|---|
-//! | It takes at most one item, or is additive under a line | additive, so the linear step solves it |
+//! | It takes at most one item, or is additive under a line | additive, so the flow step solves it |
 //! | It has costs, and so is additive | [`Ramped`] |
 //! | Any other | [`Curved`] |
 

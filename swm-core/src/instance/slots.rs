@@ -2,7 +2,7 @@
 //!
 //! An agent has a slot for each item of its support. A minimum may also make it take items of no
 //! value. Those get slots too, unless that would make a sparse problem dense: then they stay
-//! *unlisted*, and only the linear step reaches them.
+//! *unlisted*, and only the flow step reaches them.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -16,7 +16,7 @@ const SLOTS_PER_NUMBER: usize = 4;
 /// A search that cannot do without them gets up to this many, which take it a few gigabytes.
 const MOST_SLOTS: usize = 50_000_000;
 /// With unlisted pairs, an agent still gets about this many spare slots for each rule that calls for
-/// items, so that a search can mend the rows that the linear step breaks.
+/// items, so that a search can mend the rows that the flow step breaks.
 const SAMPLE: usize = 32;
 
 /// Which pairs of no value get a slot, where they are too many to get one for free.

@@ -28,6 +28,18 @@ pub(crate) struct Statement<T: Number> {
 }
 
 impl<T: Number> Statement<T> {
+    /// The same rules under the sum, with every bundle worth 0.
+    pub(crate) fn rules_alone(&self) -> Self {
+        let blank = Agent::indifferent(self.supplies.len());
+        let blanked = |agent: &Agent<T>| {
+            let mut agent = agent.clone().with_entitlement(T::one());
+            (agent.valuation, agent.costs) = (blank.valuation.clone(), None);
+            agent
+        };
+        let agents = self.agents.iter().map(blanked).collect();
+        Self { agents, objective: Objective::Sum, ..self.clone() }
+    }
+
     /// For a statement that has been edited, and must be checked again.
     pub(crate) fn into_builder(self) -> ProblemBuilder<T> {
         ProblemBuilder {

@@ -24,7 +24,7 @@ const ARC_WORK: f64 = 6.0;
 /// How a side that has run out shifts its potentials.
 const SHIFTS: [i32; 2] = [-1, 1];
 
-struct Edge {
+struct BoundedArc {
     /// The tail and the head.
     ends: [u32; 2],
     flow: u32,
@@ -52,13 +52,13 @@ struct Node {
 
 /// An arc as seen from one of its ends.
 #[derive(Clone, Copy, Default)]
-struct Link {
+struct Neighbour {
     /// Twice the arc, plus 1 if it is seen from its head.
     code: u32,
     far: u32,
 }
 
-impl Link {
+impl Neighbour {
     fn arc(self) -> usize {
         self.code as usize / 2
     }
@@ -71,20 +71,20 @@ impl Link {
 
 /// One side of a search: 0 goes from the tail of an arc with the flow, and 1 from its head against it.
 #[derive(Default)]
-struct Side {
+struct SearchEnd {
     /// The link to each node reached, and the position here of the node that it leaves.
-    reached: Vec<(Link, u32)>,
+    reached: Vec<(Neighbour, u32)>,
     scanned: usize,
     work: u32,
 }
 
 #[derive(Default)]
 pub(crate) struct Circulation {
-    arcs: Vec<Edge>,
+    arcs: Vec<BoundedArc>,
     residuals: Vec<Residual>,
     nodes: Vec<Node>,
-    links: Vec<Link>,
-    sides: [Side; 2],
+    links: Vec<Neighbour>,
+    sides: [SearchEnd; 2],
     searches: u32,
     /// The nodes whose potentials the current aim has shifted.
     shifted: Vec<u32>,
@@ -109,7 +109,7 @@ impl Circulation {
         let narrow = |count: usize| u32::try_from(count).unwrap_or(u32::MAX);
         let (least, most) = (narrow(flow.min(*range.start())), narrow(flow.max(*range.end())));
         let flow = narrow(flow);
-        self.arcs.push(Edge { ends: [tail as u32, head as u32], flow, least, most });
+        self.arcs.push(BoundedArc { ends: [tail as u32, head as u32], flow, least, most });
         self.residuals.push(Residual {
             can_rise: flow < most,
             can_fall: flow > least,
@@ -159,11 +159,12 @@ impl Circulation {
         for (node, first) in self.nodes.iter_mut().zip(prefix_sums(degrees.into_iter())) {
             node.first = first as u32;
         }
-        self.links = vec![Link::default(); 2 * self.arcs.len()];
-        let both_ways = |&Edge { ends: [tail, head], .. }: &Edge| [(tail, head), (head, tail)];
+        self.links = vec![Neighbour::default(); 2 * self.arcs.len()];
+        let both_ways =
+            |&BoundedArc { ends: [tail, head], .. }: &BoundedArc| [(tail, head), (head, tail)];
         for ((near, far), code) in self.arcs.iter().flat_map(both_ways).zip(0..) {
             let node = &mut self.nodes[near as usize];
-            self.links[(node.first + node.degree) as usize] = Link { code, far };
+            self.links[(node.first + node.degree) as usize] = Neighbour { code, far };
             node.degree += 1;
         }
     }
@@ -184,11 +185,11 @@ impl Circulation {
         self.searches += 1;
         for ((own, far), side) in self.sides.iter_mut().zip(self.arcs[arc].ends).zip(0..) {
             own.reached.clear();
-            own.reached.push((Link { code: 0, far }, 0));
+            own.reached.push((Neighbour { code: 0, far }, 0));
             (own.scanned, own.work) = (0, 0);
             self.nodes[far as usize].visit = 2 * self.searches + side;
         }
-        let work_after = |nodes: &[Node], own: &Side| {
+        let work_after = |nodes: &[Node], own: &SearchEnd| {
             own.reached.get(own.scanned).map(|(link, _)| own.work + nodes[link.far as usize].degree)
         };
         let mut works = [0, 1].map(|side| work_after(&self.nodes, &self.sides[side]));
@@ -218,7 +219,7 @@ impl Circulation {
     }
 
     /// Reaches the neighbours of the side's next node. Returns a link to the other side, if it has one.
-    fn scan(&mut self, side: usize) -> Option<Link> {
+    fn scan(&mut self, side: usize) -> Option<Neighbour> {
         let (own, visit) = (&mut self.sides[side], 2 * self.searches + side as u32);
         let node = own.reached[own.scanned].0.far as usize;
         let Node { potential, first, mut degree, .. } = self.nodes[node];
@@ -269,7 +270,7 @@ impl Circulation {
     }
 
     fn change_flow(&mut self, arc: usize, is_rise: bool) {
-        let (Edge { flow, least, most, .. }, residual) =
+        let (BoundedArc { flow, least, most, .. }, residual) =
             (&mut self.arcs[arc], &mut self.residuals[arc]);
         *flow = if is_rise { *flow + 1 } else { *flow - 1 };
         (residual.can_rise, residual.can_fall) = (flow < most, flow > least);

@@ -14,12 +14,12 @@ const LAZY_SHARE: f64 = 0.1;
 const FLOW_SHARE: f64 = 0.8;
 
 /// Gives the run a bound, and the best of the constructions that suit the problem.
-pub(crate) fn thoroughly<T: Number>(run: &mut Run<T>) -> Result<()> {
+pub(crate) fn construct<T: Number>(run: &mut Run<T>) -> Result<()> {
     let _phase = run.monitor().phase("construction");
     let market = run.market();
     let (has_minimums, is_capped) = (market.offers.any_minimum(), market.offers.any_capped());
     let is_called_for = has_minimums || market.nesting().is_some() && !market.is_packing();
-    if (market.is_linear() || is_called_for) && !(run.has_allocation() && run.should_stop()) {
+    if (market.is_additive() || is_called_for) && !(run.has_allocation() && run.should_stop()) {
         by_single_values(run, true)?;
     }
     // The bound is proven even past the deadline, so it comes first unless it takes a full pass.

@@ -120,7 +120,8 @@ impl<T: Number> Solution<T> {
         self.prices.as_deref()
     }
 
-    /// The multipliers that go with the [`prices`](Self::prices). Those of 0 are left out.
+    /// The multipliers that go with the [`prices`](Self::prices). Those of 0 are left out, and
+    /// prices that came from demand queries have none.
     pub fn multipliers(&self) -> &[Multiplier] {
         &self.multipliers
     }

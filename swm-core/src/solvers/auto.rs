@@ -10,12 +10,11 @@ use crate::{ContinuousGreedy, Number, Result, Rule, Run, Solver};
 
 /// A near-optimal allocation with a proven gap, for any valuations and with no tuning.
 ///
-/// It takes every rule and objective. An additive problem without limits is one linear step.
-/// Otherwise it constructs allocations greedily. Then, in rounds of
-/// growing effort, it tightens a relaxation and rounds it, runs
-/// [local search](crate::LocalSearch) where the relaxation's prices point, tightens the bound with
-/// demand queries, and tries [branch and bound](crate::Exact) where that is cheap. It stops as soon
-/// as the gap is reached.
+/// It takes every rule and objective. An additive problem whose rules are nested counts is one flow.
+/// Other additive problems go to branch and cut. In general it constructs allocations greedily. Then,
+/// in rounds of growing effort, it tightens a relaxation and rounds it, lowers the bound with demand
+/// queries, [branches](crate::Exact) where that is cheap, and runs [local search](crate::LocalSearch)
+/// where the prices point. It stops as soon as the gap is reached.
 ///
 /// **Ratio:** its own gap, which it always proves. Unless time runs out first, its sum is never
 /// below that of [`Greedy`](crate::Greedy), and where [`ContinuousGreedy`] has a ratio that the bound

@@ -118,7 +118,7 @@ impl Exact {
             own_limit.min(run.round_limit().map_or(f64::INFINITY, |rounds| effort.after(rounds)));
         let mut meter = market.meter(Budget::new(work, 1.0));
         if let Some(portfolio) = &portfolio {
-            tree.learn(run, portfolio.relaxation());
+            tree.adopt_relaxation(run, portfolio.relaxation());
         }
         tree.price(run, start, &mut meter)?;
         // A limited effort is better spent on the tree.

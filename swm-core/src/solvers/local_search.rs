@@ -14,7 +14,7 @@ use crate::{Number, Result, Rule, Run, Solver};
 /// and reassigns them optimally, which finds cycles of any length. Under limits it also re-divides
 /// the items of two or three agents exactly. It opens and closes optional items and agents by trial.
 ///
-/// It takes every rule and objective. Under minimums it starts from a linear step, and it crosses
+/// It takes every rule and objective. Under minimums it starts from a flow step, and it crosses
 /// allocations that break limits and quotas.
 ///
 /// **Ratio:** that of its start, which it never falls below.

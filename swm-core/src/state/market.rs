@@ -24,7 +24,7 @@ pub(crate) struct Market<'a> {
     /// The largest relative tolerance of a view, and the sum of the absolute ones.
     tolerance: (f64, f64),
     bases: OnceLock<Vec<f64>>,
-    floor: OnceLock<f64>,
+    least_welfare: OnceLock<f64>,
     query_work: OnceLock<Vec<f64>>,
     alone: OnceLock<Vec<f64>>,
     pub(super) item_twins: OnceLock<Vec<usize>>,
@@ -82,7 +82,7 @@ impl<'a> Market<'a> {
             seeds: Mutex::new(Pcg64::seed_from_u64(seed)),
             tolerance,
             bases: OnceLock::new(),
-            floor: OnceLock::new(),
+            least_welfare: OnceLock::new(),
             query_work: OnceLock::new(),
             alone: OnceLock::new(),
             item_twins: OnceLock::new(),
@@ -90,7 +90,7 @@ impl<'a> Market<'a> {
         }
     }
 
-    /// The rows that the linear step can keep, if there are any.
+    /// The rows that the flow step can keep, if there are any.
     pub(crate) fn nesting(&self) -> Option<&'a Nesting> {
         self.layout.nesting.as_deref()
     }
@@ -165,13 +165,13 @@ impl<'a> Market<'a> {
     }
 
     /// No feasible allocation is worth less than this.
-    pub(crate) fn floor(&self) -> f64 {
+    pub(crate) fn least_welfare(&self) -> f64 {
         let most = |agent| {
             let mut costs = self.costs(agent).unwrap_or_default().to_vec();
             self.base_cost(agent) + sum_of_largest(&mut costs, self.offers.capacity(agent))
         };
         let total = || self.offers.agents().map(most).sum::<f64>();
-        *self.floor.get_or_init(|| -(1.0 + 2.0 * self.tolerance.0 + 1e-6) * total())
+        *self.least_welfare.get_or_init(|| -(1.0 + 2.0 * self.tolerance.0 + 1e-6) * total())
     }
 
     /// A checked cursor on the agent's required items.
@@ -271,7 +271,7 @@ impl<'a> Market<'a> {
     }
 
     /// Whether every agent's value is linear in its offers.
-    pub(crate) fn is_linear(&self) -> bool {
+    pub(crate) fn is_additive(&self) -> bool {
         self.views.iter().all(|view| view.additive_values().is_some())
     }
 

@@ -1,9 +1,9 @@
 //! What to run, and when: the portfolio, the fair objectives, parties, and the search for any allocation.
 
+mod branch_and_cut;
 mod fairness;
 pub(crate) mod feasibility;
 mod fresh;
-mod linear;
 mod local;
 mod parties;
 mod portfolio;

@@ -4,8 +4,8 @@
 //! tightened by [`relax`](Portfolio::relax), and [`improve`](Portfolio::improve) searches where its
 //! prices point.
 
+use super::branch_and_cut::BranchAndCut;
 use super::fresh::FreshStarts;
-use super::linear::BranchAndCut;
 use super::local::LocalMoves;
 use super::repairs::{self, Repairs};
 use super::selection;
@@ -16,12 +16,12 @@ use crate::runtime::Budget;
 use crate::state::{Effort, Market};
 use crate::{Number, Result, Run};
 
-/// The shares of a round for the relaxation's steps, and for the linear step on its slopes.
+/// The shares of a round for the relaxation's steps, and for the flow step on its slopes.
 const RELAXATION_SHARE: f64 = 0.4;
-const LINEAR_STEP_SHARE: f64 = 0.3;
+const FLOW_SHARE: f64 = 0.3;
 /// However rough the slopes, that step gives their best bound. To get to its end, it may spend this
 /// much more for each offer.
-const LINEAR_STEP_WORK: f64 = 400.0;
+const FLOW_WORK: f64 = 400.0;
 /// The augmented Lagrangian is tried when a round's work pays for this many sweeps.
 const FEWEST_SWEEPS: f64 = 30.0;
 
@@ -31,21 +31,28 @@ pub(crate) struct Portfolio<'a> {
     repairs: Repairs,
     fresh: FreshStarts<'a>,
     local: LocalMoves,
-    linear: BranchAndCut<'a>,
+    branch_and_cut: BranchAndCut<'a>,
 }
 
 impl<'a> Portfolio<'a> {
     /// Gives the run a bound and a good first allocation. `None` if it should then stop.
     pub(crate) fn construct<T: Number>(run: &mut Run<'a, T>) -> Result<Option<Self>> {
-        start::thoroughly(run)?;
+        start::construct(run)?;
         selection::swap_first(run)?;
         repairs::mend_first_flow(run)?;
-        let linear = BranchAndCut::start(run)?;
+        let branch_and_cut = BranchAndCut::start(run)?;
         let market = run.market();
         let relaxation = (!run.should_stop()).then(|| Relaxation::new(market)).flatten();
         let (repairs, fresh, local) =
             (Repairs::new(), FreshStarts::new(market), LocalMoves::new(market));
-        Ok(relaxation.map(|relaxation| Self { market, relaxation, repairs, fresh, local, linear }))
+        Ok(relaxation.map(|relaxation| Self {
+            market,
+            relaxation,
+            repairs,
+            fresh,
+            local,
+            branch_and_cut,
+        }))
     }
 
     pub(crate) fn relaxation(&self) -> &Relaxation<'a> {
@@ -59,9 +66,9 @@ impl<'a> Portfolio<'a> {
             return Ok(());
         }
         self.relaxation.tighten(run, effort.part(RELAXATION_SHARE))?;
-        let work = effort.work() + LINEAR_STEP_WORK * self.market.offers.len() as f64;
-        let budget = Budget { work, ..effort.part(LINEAR_STEP_SHARE) };
-        let rounded = self.relaxation.conclude(run, budget)?;
+        let work = effort.work() + FLOW_WORK * self.market.offers.len() as f64;
+        let budget = Budget { work, ..effort.part(FLOW_SHARE) };
+        let rounded = self.relaxation.round_by_flow(run, budget)?;
         rounded.map_or(Ok(()), |rounded| self.repairs.consider(run, rounded))
     }
 
@@ -79,7 +86,7 @@ impl<'a> Portfolio<'a> {
         let Some(shortlist) = Shortlist::for_run(run, relaxation, Shortlist::NARROW) else {
             return Ok(());
         };
-        let for_linear = self.linear.reserve(&mut budget);
+        let for_branch_and_cut = self.branch_and_cut.reserve(&mut budget);
         self.repairs.search(run, &shortlist, budget)?;
         selection::dive(run, relaxation, &shortlist, &mut budget)?;
         // No demand query keeps a joint row.
@@ -91,6 +98,6 @@ impl<'a> Portfolio<'a> {
             self.local.improve(run, &shortlist, budget)?;
         }
         reached.into_iter().for_each(|reached| self.fresh.judge(run, reached));
-        self.linear.advance(run, for_linear)
+        self.branch_and_cut.advance(run, for_branch_and_cut)
     }
 }

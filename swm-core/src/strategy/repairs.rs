@@ -1,6 +1,6 @@
-//! When the allocations of linear steps are repaired, and for how long.
+//! When the allocations of flows are repaired, and for how long.
 //!
-//! A linear step keeps all counts, and may break rows. Mending its allocation by local search is
+//! A flow keeps all counts, and may break rows. Mending its allocation by local search is
 //! the quickest way to a good one.
 
 use crate::primal::search::{Shortlist, mend, repair};
@@ -19,7 +19,7 @@ const FORFEIT: f64 = 0.4;
 /// from an allocation. So those moves come before any bound that is dear.
 pub(super) fn mend_first_flow<T: Number>(run: &mut Run<T>) -> Result<()> {
     let market = run.market();
-    let is_due = !run.has_allocation() && market.is_linear() && market.nesting().is_some();
+    let is_due = !run.has_allocation() && market.is_additive() && market.nesting().is_some();
     let start = run.incumbent().filter(|_| is_due && !run.should_stop()).cloned();
     let Some(start) = start else { return Ok(()) };
     let Some(shortlist) = Shortlist::of_all(market) else { return Ok(()) };

@@ -1,6 +1,6 @@
-//! Searches on a problem with unlisted pairs, which only the linear step can reach.
+//! Searches on a problem with unlisted pairs, which only the flow step can reach.
 //!
-//! Any other search sees the offers alone. So it first gets the unlisted pairs that the linear step
+//! Any other search sees the offers alone. So it first gets the unlisted pairs that the flow step
 //! takes, as offers. If that is not enough it gets all of them, where memory allows.
 
 use std::time::Duration;

@@ -6,32 +6,7 @@
 //! the multipliers.
 
 use super::program::{Fixing, Program};
-use crate::base::CompensatedSum;
-
-/// A sum that is never below the true one, even if each term was rounded once.
-#[derive(Default)]
-pub(super) struct UpperSum {
-    sum: CompensatedSum,
-    magnitude: f64,
-    count: f64,
-}
-
-impl UpperSum {
-    #[inline]
-    pub(super) fn add(&mut self, term: f64) {
-        self.sum.add(&term);
-        self.magnitude += term.abs();
-        self.count += 1.0;
-    }
-
-    /// Infinite after an overflow.
-    pub(super) fn get(&self) -> f64 {
-        let error = 4.0 * f64::EPSILON + (self.count * f64::EPSILON).powi(2);
-        let underflow = if self.magnitude > 0.0 { f64::MIN_POSITIVE } else { 0.0 };
-        let sum = self.sum.get() + error * self.magnitude + underflow;
-        if sum.is_finite() { sum } else { f64::INFINITY }
-    }
-}
+use crate::base::UpperSum;
 
 pub(super) struct Certificate {
     pub(super) bound: f64,

@@ -6,7 +6,7 @@
 
 use super::certificate::sweep;
 use super::program::Program;
-use super::search::Search;
+use super::search::ProgramSearch;
 use super::shapes::Owners;
 use crate::Allocation;
 use crate::instance::{Gate, Offer};
@@ -128,7 +128,7 @@ impl<'a> Formulation<'a> {
         &mut self,
         multiplier: impl Fn(Origin) -> f64,
         guess: Option<&Allocation>,
-    ) -> Option<Search> {
+    ) -> Option<ProgramSearch> {
         self.program.list_columns();
         let point = guess.map_or_else(Vec::new, |allocation| self.point(allocation));
         let start = WarmStart {
@@ -139,7 +139,7 @@ impl<'a> Formulation<'a> {
         let mut part = self.program.restrict(vec![None; self.program.weights.len()], &start)?;
         self.origins = part.rows.iter().map(|&row| self.origins[row]).collect();
         sweep(&part.program, &mut part.start.duals);
-        Some(Search::new(part.program, self.owners(), &part.start, self.market.next_seed()))
+        Some(ProgramSearch::new(part.program, self.owners(), &part.start, self.market.next_seed()))
     }
 
     fn owners(&self) -> Vec<Owners> {

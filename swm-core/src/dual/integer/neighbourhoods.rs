@@ -1,6 +1,6 @@
 //! Large neighbourhood search: most columns are fixed, and a small tree searches the rest.
 //!
-//! Each [`Shape`] has a size, which grows when its tree is exhausted and shrinks when it is not
+//! Each [`NeighbourhoodKind`] has a size, which grows when its tree is exhausted and shrinks when it is not
 //! (Hendel 2022). The shapes that have found better points get more of the work. The *centre* is the
 //! incumbent, or a later point that ties with it, so the search drifts over plateaus.
 
@@ -10,7 +10,7 @@ use rand_pcg::Pcg64Mcg;
 use super::goal::{Goal, Judge};
 use super::program::Fixing;
 use super::root::{SETUP_PASSES, Solved};
-use super::shapes::{Draw, Owners, Shape};
+use super::shapes::{Draw, NeighbourhoodKind, Owners};
 use super::tree::LpTree;
 use crate::Result;
 use crate::base::tolerance::EQUAL_VALUES;
@@ -28,7 +28,7 @@ const DRAW_PASSES: f64 = 5.0;
 
 /// How one shape has fared.
 struct ShapeRecord {
-    shape: Shape,
+    shape: NeighbourhoodKind,
     size: f64,
     /// The work that it has had, which halves with each success.
     charged: f64,
@@ -37,7 +37,7 @@ struct ShapeRecord {
 }
 
 /// A neighbourhood that is being searched.
-struct Visit {
+struct NeighbourhoodVisit {
     turn: usize,
     tree: LpTree,
     work_left: f64,
@@ -51,7 +51,7 @@ pub(super) struct Neighbourhoods {
     centre: Vec<bool>,
     /// The goal's cutoff when the centre was taken from it.
     cutoff: f64,
-    visit: Option<Visit>,
+    visit: Option<NeighbourhoodVisit>,
     /// The work since that cutoff changed.
     pub(super) fruitless_work: f64,
     rng: Pcg64Mcg,
@@ -59,7 +59,12 @@ pub(super) struct Neighbourhoods {
 
 impl Neighbourhoods {
     pub(super) fn new(owners: Vec<Owners>, seed: u64) -> Self {
-        let shapes = [Shape::AroundLp, Shape::Between, Shape::Agents, Shape::Items];
+        let shapes = [
+            NeighbourhoodKind::AroundLp,
+            NeighbourhoodKind::Between,
+            NeighbourhoodKind::Agents,
+            NeighbourhoodKind::Items,
+        ];
         let records =
             shapes.map(|shape| ShapeRecord { shape, size: FIRST_SIZE, charged: 0.0, rate: 1.0 });
         Self {
@@ -94,7 +99,7 @@ impl Neighbourhoods {
         let turn = self.visit.as_ref().map(|visit| visit.turn).or(least_charged).unwrap_or(0);
         let work = LEAST_WORK.max(PART_OF_WORK * spent);
         let mut visit = self.visit.take().or_else(|| self.draw(turn, root, fixings, work, meter));
-        if let Some(Visit { tree, work_left, tie, .. }) = &mut visit {
+        if let Some(NeighbourhoodVisit { tree, work_left, tie, .. }) = &mut visit {
             let mut drift = Drift { goal, tie, centre: &mut self.centre };
             *work_left -= tree.search(*work_left, &mut drift, meter)?;
         }
@@ -127,7 +132,7 @@ impl Neighbourhoods {
         fixings: Vec<Fixing>,
         work_left: f64,
         meter: &mut Meter,
-    ) -> Option<Visit> {
+    ) -> Option<NeighbourhoodVisit> {
         let (ShapeRecord { shape, size, .. }, seed) = (&self.records[turn], self.rng.random());
         let draw =
             Draw { root, owners: &self.owners, centre: &self.centre, fixings, rng: &mut self.rng };
@@ -137,7 +142,7 @@ impl Neighbourhoods {
         meter.spend(SETUP_PASSES * part.program.pass_work());
         let value = (!self.centre.is_empty()).then(|| root.program.value(&self.centre));
         let tie = value.map(|value| value - EQUAL_VALUES * value.abs());
-        Some(Visit { turn, tree: LpTree::new(part, seed), work_left, tie })
+        Some(NeighbourhoodVisit { turn, tree: LpTree::new(part, seed), work_left, tie })
     }
 }
 

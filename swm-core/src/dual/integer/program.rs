@@ -3,7 +3,7 @@
 //! The ranges of rows err on the wide side and the constant on the high side, so a bound on a
 //! program holds for the allocations that it stands for.
 
-use super::certificate::UpperSum;
+use crate::base::UpperSum;
 use crate::base::tolerance::EXACT_WHOLE;
 use crate::oracles::simplex::{Bounds, Matrix, Simplex, WarmStart};
 

@@ -5,7 +5,7 @@ use super::goal::Goal;
 use super::neighbourhoods::Neighbourhoods;
 use super::program::Program;
 use super::root::{Root, SETUP_PASSES, Solved};
-use super::shapes::{Draw, Owners, Shape};
+use super::shapes::{Draw, NeighbourhoodKind, Owners};
 use super::tree::LpTree;
 use crate::Result;
 use crate::base::stream;
@@ -26,7 +26,7 @@ const DIVE_COLUMNS: usize = 2_000;
 const DIVE_COLUMNS_PER_USED: usize = 4;
 
 /// It can be paused anywhere.
-pub(super) struct Search {
+pub(super) struct ProgramSearch {
     /// How many columns the root has.
     pub(super) column_count: usize,
     /// Whether to dive and cut, or else go from the LP straight to the neighbourhoods.
@@ -47,7 +47,7 @@ pub(super) struct Search {
     seed: u64,
 }
 
-impl Search {
+impl ProgramSearch {
     pub(super) fn new(program: Program, owners: Vec<Owners>, start: &WarmStart, seed: u64) -> Self {
         Self {
             column_count: program.weights.len(),
@@ -81,7 +81,9 @@ impl Search {
         let (fixings, rng) = (vec![None; self.column_count], &mut stream(self.seed, 1));
         let draw = Draw { root: &root, owners: &[], centre: &[], fixings, rng };
         let size = DIVE_COLUMNS + DIVE_COLUMNS_PER_USED * used;
-        let part = root.program.restrict(draw.neighbourhood(Shape::AroundLp, size), &root.optimum);
+        let part = root
+            .program
+            .restrict(draw.neighbourhood(NeighbourhoodKind::AroundLp, size), &root.optimum);
         (self.is_relaxed, self.dive) = (true, part.map(|part| Dive::new(part, self.seed, meter)));
         Ok(())
     }

@@ -13,7 +13,7 @@ use crate::base::Key;
 use crate::oracles::simplex::Matrix;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Shape {
+pub(super) enum NeighbourhoodKind {
     /// Columns that are fractional or of small reduced weight are free. Others are as in the LP.
     AroundLp,
     /// As that, and columns in which the centre differs from the LP are free too. This is RINS
@@ -39,7 +39,7 @@ const NOISE: std::ops::Range<f64> = 1.0..2.0;
 pub(super) struct Draw<'d> {
     pub(super) root: &'d Solved,
     pub(super) owners: &'d [Owners],
-    /// Empty if there is no point yet, and then the shape must be [`Shape::AroundLp`].
+    /// Empty if there is no point yet, and then the shape must be [`NeighbourhoodKind::AroundLp`].
     pub(super) centre: &'d [bool],
     /// What the root's reduced weights fix.
     pub(super) fixings: Vec<Fixing>,
@@ -48,21 +48,21 @@ pub(super) struct Draw<'d> {
 
 impl Draw<'_> {
     /// The fixings of a neighbourhood with about `size` free columns.
-    pub(super) fn neighbourhood(mut self, shape: Shape, size: usize) -> Vec<Fixing> {
+    pub(super) fn neighbourhood(mut self, shape: NeighbourhoodKind, size: usize) -> Vec<Fixing> {
         let (root, centre) = (self.root, self.centre);
         let value = |column: usize| match shape {
-            Shape::AroundLp => root.optimum.point[column] > 0.5,
+            NeighbourhoodKind::AroundLp => root.optimum.point[column] > 0.5,
             _ => centre[root.program.origins[column] as usize],
         };
-        if matches!(shape, Shape::Agents | Shape::Items) {
+        if matches!(shape, NeighbourhoodKind::Agents | NeighbourhoodKind::Items) {
             // The centre must stay within reach.
             for (column, fixing) in self.fixings.iter_mut().enumerate() {
                 fixing.take_if(|fixed| *fixed != value(column));
             }
         }
         let is_free = match shape {
-            Shape::Agents => self.linked(size, |owners| owners.agent),
-            Shape::Items => self.linked(size, |owners| owners.item),
+            NeighbourhoodKind::Agents => self.linked(size, |owners| owners.agent),
+            NeighbourhoodKind::Items => self.linked(size, |owners| owners.item),
             _ => self.near_lp(size, value),
         };
         for column in (0..is_free.len()).filter(|&column| !is_free[column]) {

@@ -6,7 +6,7 @@ use rand_pcg::Pcg64Mcg;
 use super::cuts;
 use super::goal::{Goal, Judge};
 use super::program::Program;
-use super::search::Search;
+use super::search::ProgramSearch;
 use super::shapes::Owners;
 use crate::Result;
 use crate::base::stream;
@@ -125,7 +125,7 @@ fn a_search_in_short_slices_proves_the_optimum_or_that_there_is_none() {
         let owners =
             (0..COLUMNS as u32).map(|at| Owners { agent: Some(at / 3), item: Some(at % 3) });
         let mut search =
-            Search::new(program.clone(), owners.collect(), &WarmStart::default(), seed);
+            ProgramSearch::new(program.clone(), owners.collect(), &WarmStart::default(), seed);
         for _ in 0..10_000 {
             with_meter(Budget::new(1e4, 1.0), |meter| search.advance(&mut referee, meter)).unwrap();
             if referee.is_reached() {

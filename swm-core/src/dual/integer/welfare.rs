@@ -2,7 +2,7 @@
 
 use super::formulation::{Formulation, Origin};
 use super::goal::{Goal, Judge};
-use super::search::Search;
+use super::search::ProgramSearch;
 use crate::dual::Tree;
 use crate::instance::Offer;
 use crate::runtime::{Budget, Meter};
@@ -13,13 +13,13 @@ use crate::{Number, Result, Run};
 pub(crate) struct IntegerSearch<'a> {
     formulation: Formulation<'a>,
     /// `None` if some row cannot be kept.
-    search: Option<Search>,
+    search: Option<ProgramSearch>,
 }
 
 impl<'a> IntegerSearch<'a> {
     /// Whether the welfare is linear, and there are rows that a flow may not keep.
     pub(crate) fn suits<T: Number>(run: &Run<T>) -> bool {
-        run.market().is_linear() && !run.market().rows.is_empty() && !run.has_shapes()
+        run.market().is_additive() && !run.market().rows.is_empty() && !run.has_shapes()
     }
 
     /// Whether the only rows are one for each agent. Then demand queries are knapsacks, whose bound no
@@ -52,28 +52,29 @@ impl<'a> IntegerSearch<'a> {
 
     /// Whether the LP or the first dive has yet to end.
     pub(crate) fn is_starting(&self) -> bool {
-        self.search.as_ref().is_some_and(Search::is_starting)
+        self.search.as_ref().is_some_and(ProgramSearch::is_starting)
     }
 
     /// Solves the LP as it is, with no cuts.
     pub(crate) fn relax<T: Number>(&mut self, run: &mut Run<T>, budget: Budget) -> Result<()> {
-        self.pursue(run, budget, Search::relax)
+        self.pursue(run, budget, ProgramSearch::relax)
     }
 
     /// Searches on from wherever it stopped.
     pub(crate) fn advance<T: Number>(&mut self, run: &mut Run<T>, budget: Budget) -> Result<()> {
-        self.pursue(run, budget, Search::advance)
+        self.pursue(run, budget, ProgramSearch::advance)
     }
 
     fn pursue<T: Number>(
         &mut self,
         run: &mut Run<T>,
         budget: Budget,
-        part: fn(&mut Search, &mut dyn Goal, &mut Meter) -> Result<()>,
+        part: fn(&mut ProgramSearch, &mut dyn Goal, &mut Meter) -> Result<()>,
     ) -> Result<()> {
         let _phase = run.monitor().phase("branch-and-cut");
         let formulation = &self.formulation;
-        let is_whole = |search: &Search| search.column_count == formulation.program.first_gate;
+        let is_whole =
+            |search: &ProgramSearch| search.column_count == formulation.program.first_gate;
         let has_plain_duals =
             formulation.gates.is_empty() && self.search.as_ref().is_some_and(is_whole);
         let mut goal = Welfare { run, formulation, has_plain_duals };

@@ -116,17 +116,17 @@ mod tests {
     use crate::{Agent, Problem, Settings};
 
     /// Chores of 3, 3, 2, 2 and 2 hours, and two workers. The second weighs 1 for each of the chores,
-    /// and a day longer than `most` costs 10.
-    fn chores(most: f64, may_be_longer: bool) -> Maximum {
+    /// and no day is longer than `most`.
+    fn chores(most: f64) -> Maximum {
         let builder = Problem::<f64>::builder(5).with_agents(vec![Agent::indifferent(5); 2]);
         let problem = builder.with_minimums([1; 5]).build().unwrap();
         let market = Market::new(&problem, &Settings::new());
         let mut own = Formulation::new(&market, |offer| offer.agent() as f64).unwrap();
         for agent in 0..2 {
             let hours = |(slot, hours)| (own.column(Offer::new(agent, slot)).unwrap(), hours);
-            let mut day: Vec<_> =
+            let day: Vec<_> =
                 [3.0, 3.0, 2.0, 2.0, 2.0].into_iter().enumerate().map(hours).collect();
-            day.extend(may_be_longer.then(|| (own.add_column(-10.0), -12.0)));
+
             own.add_row(day, f64::NEG_INFINITY, most);
         }
         let start = Allocation::new([vec![0, 1, 2, 3, 4], vec![]]);
@@ -134,13 +134,11 @@ mod tests {
     }
 
     #[test]
-    fn takes_columns_and_rows_of_the_caller() {
-        let even = chores(6.0, false);
+    fn takes_rows_of_the_caller() {
+        let even = chores(6.0);
         assert_eq!(even.best, Some((Allocation::new([vec![0, 1], vec![2, 3, 4]]), 3.0)));
         assert_eq!(even.bound, 3.0);
-        let short = chores(5.0, false);
+        let short = chores(5.0);
         assert_eq!((short.best, short.bound), (None, f64::NEG_INFINITY));
-        let long = chores(5.0, true);
-        assert_eq!((long.best.map(|best| best.1), long.bound), (Some(-5.0), -5.0));
     }
 }

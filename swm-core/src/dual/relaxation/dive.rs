@@ -1,7 +1,7 @@
 //! From the relaxation's point to an allocation, a little at a time.
 //!
 //! A *dive* goes on from a copy of the relaxation, while a growing concave penalty drives each share to
-//! 0 or 1 and the others adjust. It costs as many steps as its budget pays for, and one linear step.
+//! 0 or 1 and the others adjust. It costs as many steps as its budget pays for, and one flow step.
 
 use std::ops::Range;
 

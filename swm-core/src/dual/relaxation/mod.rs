@@ -163,7 +163,7 @@ impl<'a> Relaxation<'a> {
 
     /// Solves the flow problem of the weights. Its prices give the best bound of these ceilings,
     /// and its allocation keeps all counts.
-    pub(crate) fn conclude<T: Number>(
+    pub(crate) fn round_by_flow<T: Number>(
         &self,
         run: &mut Run<T>,
         budget: Budget,

@@ -4,7 +4,7 @@
 //! bars that offer's orbit under the node's symmetries (Ostrowski et al., 2011).
 //!
 //! **Invariant.** Every allocation better than the incumbent is under an open node or has a mirror
-//! image there, or else is worth at most `closed`.
+//! image there, or else is worth at most `pruned_bound`.
 //!
 //! **Cost.** A few rounds of demand queries at each node, and exponentially many nodes at worst.
 
@@ -42,7 +42,7 @@ pub(crate) struct Tree<'a> {
     node: Subproblem<'a>,
     path: Vec<Branch>,
     /// The highest bound on the allocations that have been ruled out.
-    closed: f64,
+    pruned_bound: f64,
     /// The offers in the node's bids, once for each round.
     votes: Vec<Offer>,
 }
@@ -54,7 +54,7 @@ impl<'a> Tree<'a> {
         let (lagrangian, node) =
             (Lagrangian::new(market, Depth::QUICK)?, Subproblem::whole(market));
         let (path, votes) = (Vec::new(), Vec::new());
-        Some(Self { market, lagrangian, node, path, closed: f64::NEG_INFINITY, votes })
+        Some(Self { market, lagrangian, node, path, pruned_bound: f64::NEG_INFINITY, votes })
     }
 
     /// Whether branching has yet to begin.
@@ -75,11 +75,11 @@ impl<'a> Tree<'a> {
             if run.should_stop() || meter.spend(100.0).is_none() {
                 let waiting = self.path.iter().filter(|branch| branch.barred.is_empty());
                 let open = waiting.map(|branch| branch.bound).fold(inherited, f64::max);
-                return run.prove_better_below(self.closed.max(open)).map(|()| false);
+                return run.prove_better_below(self.pruned_bound.max(open)).map(|()| false);
             }
             let bound = self.bound(run, meter)?.min(inherited);
             if run.closes(bound) {
-                self.closed = self.closed.max(bound);
+                self.pruned_bound = self.pruned_bound.max(bound);
             } else if self.market.is_halted() {
                 continue;
             } else if let Some(offer) = self.choose(run)? {
@@ -93,7 +93,7 @@ impl<'a> Tree<'a> {
                 continue;
             }
             if !self.backtrack() {
-                return run.prove_better_below(self.closed).map(|()| true);
+                return run.prove_better_below(self.pruned_bound).map(|()| true);
             }
         }
     }

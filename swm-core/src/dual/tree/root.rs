@@ -31,7 +31,7 @@ impl Tree<'_> {
         effort: Effort,
     ) -> Result<Option<Self>> {
         let market = self.market;
-        self.learn(run, relaxation);
+        self.adopt_relaxation(run, relaxation);
         for _ in 0..PRICE_SLICES {
             let gap = run.absolute_gap();
             self.price(run, None, &mut market.meter(effort.part(PRICE_SHARE)))?;
@@ -49,12 +49,12 @@ impl Tree<'_> {
 
     /// Takes the relaxation's surrogate row. Before branching has begun, it also bars
     /// the offers that the relaxation's reduced costs rule out.
-    pub(crate) fn learn<T: Number>(&mut self, run: &Run<T>, relaxation: &Relaxation) {
+    pub(crate) fn adopt_relaxation<T: Number>(&mut self, run: &Run<T>, relaxation: &Relaxation) {
         self.lagrangian.set_surrogate(relaxation.surrogate());
         if self.is_at_root() {
             relaxation.for_each_ruled_out(run.cutoff(), |offer, bound| {
                 self.node.bar(&[offer], true);
-                self.closed = self.closed.max(bound);
+                self.pruned_bound = self.pruned_bound.max(bound);
             });
         }
     }
@@ -82,14 +82,14 @@ impl Tree<'_> {
         );
         let bound = bound.min(self.least_attainable(run));
         let stuck = self.lagrangian.bids.iter().position(|bid| bid.ceiling == f64::NEG_INFINITY);
-        if let Some(agent) = stuck.filter(|_| run.refutes(bound.max(self.closed))) {
+        if let Some(agent) = stuck.filter(|_| run.refutes(bound.max(self.pruned_bound))) {
             // Its demand query also minds the joint rows, and does not say which of them were in its way.
             let rows = self.market.rows;
             let own = rows.of_agent(agent).filter(|_| rows.joint.is_empty());
             self.market.ledger.check()?;
             return Err(rows.blame(own).into());
         }
-        run.prove_by_prices(bound.max(self.closed), &self.lagrangian.prices)
+        run.prove_by_prices(bound.max(self.pruned_bound), &self.lagrangian.prices)
     }
 
     /// Whether demand queries at the run's prices are near enough to exact to be worth pursuing.
@@ -101,7 +101,7 @@ impl Tree<'_> {
         is_answered && self.is_within(run, FIRST_INEXACTNESS)
     }
 
-    /// Tightens the bound at the root with prices that nearly support the run's lead. Does
+    /// Tightens the bound at the root with prices that nearly support the incumbent. Does
     /// nothing under joint rows, or once branching has begun.
     pub(crate) fn support<T: Number>(&mut self, run: &mut Run<T>, meter: &mut Meter) -> Result<()> {
         let _phase = run.monitor().phase("supporting-prices");
@@ -109,12 +109,13 @@ impl Tree<'_> {
             && self.market.rows.joint.is_empty()
             && run.has_allocation()
             && !run.should_stop();
-        let Some((lead, prices)) = run.incumbent().zip(run.prices()).filter(|_| is_open) else {
+        let Some((incumbent, prices)) = run.incumbent().zip(run.prices()).filter(|_| is_open)
+        else {
             return Ok(());
         };
         self.lagrangian.prices.copy_from_slice(prices);
-        let bound = self.lagrangian.support(&mut self.node, lead, meter);
-        run.prove_by_prices(bound.max(self.closed), &self.lagrangian.prices)
+        let bound = self.lagrangian.support(&mut self.node, incumbent, meter);
+        run.prove_by_prices(bound.max(self.pruned_bound), &self.lagrangian.prices)
     }
 
     /// The work in one round of demand queries, if they are near enough to exact to be of use.

@@ -12,7 +12,7 @@ use crate::{Allocation, Number, Quota};
 /// are written out by offer, which is quicker to read.
 const FEW_ITEMS: usize = 16;
 
-struct Builder<'a> {
+struct JointBuilder<'a> {
     offers: &'a Offers,
     joint: JointRows,
     by_item: Vec<(usize, Stored)>,
@@ -31,7 +31,7 @@ impl JointRows {
         joint.may_close = statement.items_that_may_close();
         joint.offer_starts = offers.agents().map(|agent| offers.range(agent).start).collect();
         let (by_item, by_offer, by_agent) = Default::default();
-        let mut builder = Builder { offers, joint, by_item, by_offer, by_agent };
+        let mut builder = JointBuilder { offers, joint, by_item, by_offer, by_agent };
         let required = Some(offers.allocation([]));
         let required = required.filter(|own| own.bundles().iter().any(|bundle| !bundle.is_empty()));
         for (quota, rule) in statement.quotas.iter().enumerate() {
@@ -71,7 +71,7 @@ fn conditional_leasts<T: Number>(statement: &Statement<T>) -> Vec<(Quota<T>, Sou
     rules
 }
 
-impl Builder<'_> {
+impl JointBuilder<'_> {
     fn add<T: Number>(&mut self, rule: &Quota<T>, source: Source) {
         let (agent_count, item_count) = (self.offers.agent_count(), self.offers.item_count());
         let weights = rule.weights.as_deref().map_or(Terms::ones(agent_count), Terms::of);

@@ -51,7 +51,7 @@ impl<'a, T: Number, V: Valuation<T> + ?Sized> Subject<'a, T, V> {
 
         let rng = Pcg64::seed_from_u64(seed);
         let mut subject = Self { valuation, items, bundles: Vec::new(), top, tolerance, rng };
-        let is_zero = nothing.abs() <= subject.slack(&T::zero());
+        let is_zero = nothing.abs() <= subject.leeway(&T::zero());
         require!(is_zero, ZeroOnNothing, "the empty bundle is worth {nothing}");
         for bundle in subject.choose_bundles() {
             let value = finite_value(valuation, &subject.named(&bundle))?;
@@ -87,7 +87,7 @@ impl<'a, T: Number, V: Valuation<T> + ?Sized> Subject<'a, T, V> {
     }
 
     /// The error allowed to a `T` that is about `value`.
-    pub(super) fn slack(&self, value: &T) -> T {
+    pub(super) fn leeway(&self, value: &T) -> T {
         if T::EXACT { T::zero() } else { T::from_finite(self.allowance(value)) }
     }
 

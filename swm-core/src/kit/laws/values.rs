@@ -26,7 +26,7 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
         strangers.retain(|&item| !holds(&self.items, item));
         for (bundle, value) in &self.bundles {
             let is_unchanged = |items: &[usize]| {
-                Ok((finite_value(self.valuation, items)? - value).abs() <= self.slack(value))
+                Ok((finite_value(self.valuation, items)? - value).abs() <= self.leeway(value))
             };
             let mut items = self.named(bundle);
             let mut all = [&items[..], &strangers].concat();
@@ -58,7 +58,7 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
                     (value.clone(), self.value(&larger)?)
                 };
                 require!(
-                    before <= self.slack(&before) + &after,
+                    before <= self.leeway(&before) + &after,
                     Monotone,
                     "item {} lowers the value of {:?} from {before} to {after}",
                     self.items[slot],
@@ -80,11 +80,11 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
             }
             for slot in self.picks_outside(&bundle) {
                 let late = self.margin(&bundle, slot)?;
-                let slack = self.slack(&self.value(&with(&bundle, slot))?);
+                let leeway = self.leeway(&self.value(&with(&bundle, slot))?);
                 for part in &parts {
                     let early = self.margin(part, slot)?;
                     require!(
-                        late <= early.clone() + &slack,
+                        late <= early.clone() + &leeway,
                         Submodular,
                         "item {} adds {early} to {:?}, but {late} to the larger bundle {:?}",
                         self.items[slot],
@@ -104,9 +104,9 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
         for (bundle, value) in &self.bundles {
             let multiple = value.clone() * &factor;
             let fraction = multiple.abs() % T::one();
-            let slack = self.slack(value) * &factor;
+            let leeway = self.leeway(value) * &factor;
             require!(
-                fraction <= slack || T::one() - fraction <= slack,
+                fraction <= leeway || T::one() - fraction <= leeway,
                 Denominator,
                 "the bundle {:?} is worth {value}, which is no multiple of 1/{denominator}",
                 self.named(bundle)
@@ -131,7 +131,7 @@ impl<T: Number, V: Valuation<T> + ?Sized> Subject<'_, T, V> {
                 let (one, other) = (with(&rest, first), with(&rest, second));
                 let (value, exchanged) = (self.value(&one)?, self.value(&other)?);
                 require!(
-                    (value.clone() - &exchanged).abs() <= self.slack(&value),
+                    (value.clone() - &exchanged).abs() <= self.leeway(&value),
                     Interchangeable,
                     "{:?} is worth {value}, but {exchanged} with item {} in place of item {}",
                     self.named(&one),

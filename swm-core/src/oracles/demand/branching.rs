@@ -9,7 +9,7 @@ use crate::base::tolerance;
 
 /// The bundle being tried.
 #[derive(Clone, Copy)]
-struct Trial {
+struct PartialBundle {
     /// Where its candidates begin.
     start: usize,
     utility: f64,
@@ -34,7 +34,7 @@ impl Branching<'_> {
         query.dive(self.candidates.iter().copied())?;
         self.effort.steps += query.gains;
         self.tried.clear();
-        self.branch(query, Trial { start: 0, utility: 0.0 })
+        self.branch(query, PartialBundle { start: 0, utility: 0.0 })
     }
 
     fn sort_from(&mut self, start: usize) {
@@ -63,7 +63,7 @@ impl Branching<'_> {
     }
 
     /// Tries each of the node's candidates as the next item.
-    fn branch(&mut self, query: &mut Query, node: Trial) -> Option<()> {
+    fn branch(&mut self, query: &mut Query, node: PartialBundle) -> Option<()> {
         let (end, room, lack) = (self.candidates.len(), query.room(), query.lack());
         if !query.can_meet(&self.candidates[node.start..]) {
             return Some(());
@@ -71,7 +71,7 @@ impl Branching<'_> {
         let tried = self.tried.len();
         for next in node.start..end {
             let PricedSlot { slot, surplus, .. } = self.candidates[next];
-            let child = Trial { start: end, utility: node.utility + surplus };
+            let child = PartialBundle { start: end, utility: node.utility + surplus };
             let rest =
                 Self::best_of(&self.candidates[next + 1..], lack.saturating_sub(1), room - 1);
             if self.gives_up(query, child.utility + rest) {
@@ -103,7 +103,7 @@ impl Branching<'_> {
         &mut self,
         query: &mut Query,
         later: std::ops::Range<usize>,
-        node: Trial,
+        node: PartialBundle,
     ) -> Option<()> {
         let (least, most) = (query.lack().saturating_sub(1), query.room() - 1);
         let others = node.utility + Self::best_of(&self.candidates[later.clone()], least, most);

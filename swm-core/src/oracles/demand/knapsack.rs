@@ -13,14 +13,14 @@ use crate::instance::Curve;
 
 /// The function g of the load.
 #[derive(Clone, Copy)]
-pub(super) enum Shape {
+pub(super) enum LoadCost {
     /// The weights may add up to this much.
     Within(f64),
     /// The agent gets the curve at this base plus the weights that it takes.
     Curved(Curve, f64),
 }
 
-impl Shape {
+impl LoadCost {
     #[inline]
     fn worth(self, load: f64) -> f64 {
         match self {
@@ -60,7 +60,7 @@ struct State {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Incumbent {
+struct BestState {
     total: f64,
     trail: u32,
 }
@@ -88,7 +88,7 @@ pub(super) struct Knapsack {
     next: Vec<State>,
     /// An item, and the link before.
     links: Vec<(u32, u32)>,
-    best: Incumbent,
+    best: BestState,
 }
 
 impl Knapsack {
@@ -107,7 +107,7 @@ impl Knapsack {
     /// states, and shows them to `take`.
     pub(super) fn solve(
         &mut self,
-        shape: Shape,
+        shape: LoadCost,
         effort: Accuracy,
         take: impl FnMut(usize),
     ) -> Packed {
@@ -117,14 +117,14 @@ impl Knapsack {
         let Rates { raising, lowering } = self.rates_outside(&core);
         // The LP's multiplier on the load, and the most that a unit of load can be worth.
         let (rate, steepest) = match shape {
-            Shape::Within(_) => (raising, 0.0),
-            Shape::Curved(curve, _) => {
+            LoadCost::Within(_) => (raising, 0.0),
+            LoadCost::Curved(curve, _) => {
                 (curve.slope(-start.load).max(raising).min(lowering), curve.slope(0.0))
             }
         };
         let (touch, worth) = shape.touch(rate);
         let relaxed = start.profit + worth + rate * (touch - start.load);
-        self.best = Incumbent { total: start.profit + shape.worth(start.load), trail: NO_LINK };
+        self.best = BestState { total: start.profit + shape.worth(start.load), trail: NO_LINK };
         self.links.clear();
         self.states.clear();
         self.states.push(start);
@@ -157,19 +157,19 @@ impl Knapsack {
     }
 
     /// Shows the slots that the agent takes in the best state, given the greedy packing's `split`.
-    fn show_best(&mut self, shape: Shape, split: usize, take: impl FnMut(usize)) {
+    fn show_best(&mut self, shape: LoadCost, split: usize, take: impl FnMut(usize)) {
         let mut trail = self.best.trail;
         while let Some(&(position, before)) = self.links.get(trail as usize) {
             (self.items[position as usize].is_flipped, trail) = (true, before);
         }
-        let takes_packed = matches!(shape, Shape::Within(_));
+        let takes_packed = matches!(shape, LoadCost::Within(_));
         let is_taken =
             |&(at, item): &(usize, &Item)| (at < split) ^ item.is_flipped == takes_packed;
         self.items.iter().enumerate().filter(is_taken).map(|(_, item)| item.slot).for_each(take);
     }
 
     /// How many items the greedy packing has, and its state.
-    fn pack_greedily(&self, shape: Shape) -> (usize, State) {
+    fn pack_greedily(&self, shape: LoadCost) -> (usize, State) {
         let mut state = State { load: 0.0, profit: 0.0, trail: NO_LINK };
         let mut change = |item: &Item, sign: f64, fits: &dyn Fn(f64) -> bool| {
             let load = state.load + sign * item.weight;
@@ -177,12 +177,12 @@ impl Knapsack {
                 .then(|| (state.load, state.profit) = (load, state.profit + sign * item.profit))
         };
         match shape {
-            Shape::Within(room) => {
+            LoadCost::Within(room) => {
                 let packed =
                     self.items.iter().map_while(|item| change(item, 1.0, &|load| load <= room));
                 (packed.count(), state)
             }
-            Shape::Curved(curve, base) => {
+            LoadCost::Curved(curve, base) => {
                 let taken = self.items.iter().rev().map_while(|item| {
                     change(item, -1.0, &|load| base - load <= curve.peak(item.rate))
                 });
@@ -199,7 +199,7 @@ impl Knapsack {
 
     /// Merges the states with and without a flip, by rising load. A profit that is higher by mere
     /// `noise` does not save a state. Returns the highest bound of those that are kept.
-    fn extend(&mut self, shape: Shape, flip: State, rates: Rates, miss: f64, noise: f64) -> f64 {
+    fn extend(&mut self, shape: LoadCost, flip: State, rates: Rates, miss: f64, noise: f64) -> f64 {
         let Rates { raising, lowering } = rates;
         let ((light, light_worth), (heavy, heavy_worth)) =
             (shape.touch(raising), shape.touch(lowering));
@@ -230,7 +230,7 @@ impl Knapsack {
                     state.trail = self.links.len() as u32 - 1;
                     let total = state.profit + shape.worth(state.load);
                     if total > self.best.total {
-                        self.best = Incumbent { total, trail: state.trail };
+                        self.best = BestState { total, trail: state.trail };
                     }
                 }
                 highest = highest.max(bound);
@@ -258,17 +258,17 @@ mod tests {
             let items: Vec<_> = (0..seed % 10).map(|_| (draw(20), draw(9))).collect();
             let (knee, base) = (draw(60), draw(9) - 0.1);
             let shape = match seed % 3 {
-                0 => Shape::Within(knee + 0.05),
-                1 => Shape::Curved(Curve::Cap { knee, height: draw(60) }, base),
-                _ => Shape::Curved(Curve::Log { knee, height: 3.0, weight: 2.0 }, base),
+                0 => LoadCost::Within(knee + 0.05),
+                1 => LoadCost::Curved(Curve::Cap { knee, height: draw(60) }, base),
+                _ => LoadCost::Curved(Curve::Log { knee, height: 3.0, weight: 2.0 }, base),
             };
             let utility = |mask: usize| {
                 let taken = items.iter().enumerate().filter(|(slot, _)| mask >> slot & 1 == 1);
                 let (load, profit) =
                     taken.fold((0.0, 0.0), |(a, b), (_, own)| (a + own.0, b + own.1));
                 match shape {
-                    Shape::Within(_) => profit + shape.worth(load),
-                    Shape::Curved(curve, base) => curve.at(base + load) - profit,
+                    LoadCost::Within(_) => profit + shape.worth(load),
+                    LoadCost::Curved(curve, base) => curve.at(base + load) - profit,
                 }
             };
             let best = (0..1 << items.len()).map(utility).fold(f64::MIN, f64::max);

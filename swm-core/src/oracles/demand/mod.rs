@@ -54,7 +54,7 @@ pub(crate) struct Bidder<'a> {
     market: &'a Market<'a>,
     depth: Depth,
     /// By how much a bid may miss the best. Its ceiling holds all the same.
-    pub(crate) slack: f64,
+    pub(crate) allowed_miss: f64,
     candidates: Vec<PricedSlot>,
     loads: Loads,
     knapsack: Knapsack,
@@ -64,7 +64,7 @@ pub(crate) struct Bidder<'a> {
 impl<'a> Bidder<'a> {
     pub(crate) fn new(market: &'a Market<'a>, depth: Depth) -> Self {
         let (candidates, tried, loads, knapsack) = Default::default();
-        Self { market, depth, slack: 0.0, candidates, loads, knapsack, tried }
+        Self { market, depth, allowed_miss: 0.0, candidates, loads, knapsack, tried }
     }
 
     /// Finds the best addition to `holding` among the `priced` slots that are `available`, and leaves
@@ -97,7 +97,7 @@ impl<'a> Bidder<'a> {
 
     /// Picks the quickest method that fits the agent.
     fn answer(&mut self, query: &mut Query) -> Option<()> {
-        let effort = Accuracy { miss: self.slack, steps: self.depth.gains };
+        let effort = Accuracy { miss: self.allowed_miss, steps: self.depth.gains };
         let states = Accuracy { steps: STATES_PER_GAIN * effort.steps, ..effort };
         let packed = query.pack(&self.candidates, &mut self.knapsack, states);
         if let Some(packed) = packed.filter(|packed| packed.keeps_rules) {

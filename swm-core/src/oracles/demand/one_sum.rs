@@ -3,7 +3,7 @@
 //! The knapsack knows no counts and no least. So its bound always holds, and its bundle is the
 //! answer if it happens to keep them.
 
-use super::knapsack::{Knapsack, Shape};
+use super::knapsack::{Knapsack, LoadCost};
 use super::query::{PricedSlot, Query};
 use super::{Accuracy, FEW_CANDIDATES};
 use crate::instance::{Offer, Summed};
@@ -31,9 +31,9 @@ impl Query<'_, '_, '_> {
         let is_roomy = self.room() >= candidates.len().min(FEW_CANDIDATES);
         let mut shape = match (curve, &self.loads.now[..]) {
             (None, &[load]) => {
-                Shape::Within(market.rows.span(agent, 0).room_at(load, candidates.len()))
+                LoadCost::Within(market.rows.span(agent, 0).room_at(load, candidates.len()))
             }
-            (Some(curve), []) if is_roomy => Shape::Curved(curve, before),
+            (Some(curve), []) if is_roomy => LoadCost::Curved(curve, before),
             _ => return None,
         };
         let size = |slot| market.sizes(Offer::new(agent, slot)).next().map_or(0.0, |own| own.1);
@@ -56,7 +56,7 @@ impl Query<'_, '_, '_> {
                 utility += if curve.is_none() { surplus } else { -price };
             }
         }
-        if let Shape::Curved(curve, base) = &mut shape {
+        if let LoadCost::Curved(curve, base) = &mut shape {
             *base += sure;
             utility -= curve.at(before);
         }

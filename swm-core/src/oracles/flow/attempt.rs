@@ -7,12 +7,12 @@ use super::network::{LINK_WORK, Pair};
 use super::paths::{Balance, Paths};
 use super::pricing::{Pricing, Sought};
 use super::response::Responses;
-use super::{Program, Unmatched};
+use super::{FlowProblem, Unmatched};
 use crate::runtime::Meter;
 
 /// The method from one start. It is right from any, and quick from prices that are about right.
 pub(super) struct Attempt<'a, 'w> {
-    program: Program<'a, 'w>,
+    program: FlowProblem<'a, 'w>,
     pub(super) model: Model<'a>,
     pricing: Pricing,
     responses: Responses,
@@ -22,7 +22,7 @@ pub(super) struct Attempt<'a, 'w> {
 impl<'a, 'w> Attempt<'a, 'w> {
     /// Starts from the items' prices, and from the given pairs or else each agent's best.
     pub(super) fn new(
-        program: Program<'a, 'w>,
+        program: FlowProblem<'a, 'w>,
         prices: &[f64],
         pairs: Option<Vec<Pair>>,
         meter: &mut Meter,

@@ -25,14 +25,14 @@ const SPARE: usize = 8;
 
 /// A pair on an agent's shortlist. A vacant one has a weight of minus infinity.
 #[derive(Clone, Copy)]
-struct Entry {
+struct ShortlistEntry {
     weight: f64,
     item: u32,
     is_held: bool,
 }
 
 struct AuctionAgent {
-    shortlist: Vec<Entry>,
+    shortlist: Vec<ShortlistEntry>,
     /// No pair off the shortlist has a greater surplus. As prices only rise, that stays true.
     rest: f64,
     held: u32,
@@ -42,7 +42,7 @@ struct AuctionAgent {
 }
 
 impl AuctionAgent {
-    fn entries(&self) -> impl Iterator<Item = &Entry> {
+    fn entries(&self) -> impl Iterator<Item = &ShortlistEntry> {
         self.shortlist.iter().filter(|entry| entry.weight > f64::NEG_INFINITY)
     }
 }
@@ -119,7 +119,7 @@ impl<'a, 'w> Auction<'a, 'w> {
     /// The pairs on the shortlists.
     pub(super) fn pairs(&self) -> Vec<Pair> {
         let first_item = self.bidders.len() as u32;
-        let pair = |agent, entry: &Entry| Pair {
+        let pair = |agent, entry: &ShortlistEntry| Pair {
             ends: [agent, first_item + entry.item],
             weight: entry.weight,
             is_matched: entry.is_held,
@@ -132,7 +132,7 @@ impl<'a, 'w> Auction<'a, 'w> {
     /// How far a typical agent's fifth best alternative lies below its best. A step well below that
     /// leaves few choices in doubt.
     pub(super) fn margin(&self) -> f64 {
-        let surplus = |entry: &Entry| entry.weight - self.prices[entry.item as usize];
+        let surplus = |entry: &ShortlistEntry| entry.weight - self.prices[entry.item as usize];
         typical(sample(self.bidders.len()).filter_map(|agent| {
             let free = self.bidders[agent].entries().filter(|entry| !entry.is_held);
             let mut surpluses: Vec<_> = free.map(surplus).collect();
@@ -144,7 +144,8 @@ impl<'a, 'w> Auction<'a, 'w> {
     /// The least step that typical prices can show.
     pub(super) fn resolution(&self) -> f64 {
         let entries = sample(self.bidders.len()).flat_map(|agent| self.bidders[agent].entries());
-        let size = |entry: &Entry| entry.weight.abs() + self.prices[entry.item as usize].abs();
+        let size =
+            |entry: &ShortlistEntry| entry.weight.abs() + self.prices[entry.item as usize].abs();
         16.0 * f64::EPSILON * typical(entries.map(size))
     }
 
@@ -283,7 +284,7 @@ impl<'a, 'w> Auction<'a, 'w> {
             Request { count, floor: f64::NEG_INFINITY, needed, level: -self.zero, unlisted };
         let unless_held = |pair: PricedPair| (!self.is_held[pair.item as usize]).then_some(0.0);
         let (found, floor) = self.scanner.scan(agent, &self.prices, request, unless_held, meter)?;
-        let mut found = found.iter().map(|&PricedPair { weight, item, .. }| Entry {
+        let mut found = found.iter().map(|&PricedPair { weight, item, .. }| ShortlistEntry {
             weight,
             item,
             is_held: false,
@@ -292,7 +293,8 @@ impl<'a, 'w> Auction<'a, 'w> {
             if entry.is_held {
                 self.is_held[entry.item as usize] = false;
             } else {
-                *entry = found.next().unwrap_or(Entry { weight: f64::NEG_INFINITY, ..*entry });
+                *entry =
+                    found.next().unwrap_or(ShortlistEntry { weight: f64::NEG_INFINITY, ..*entry });
             }
         }
         shortlist.extend(found);

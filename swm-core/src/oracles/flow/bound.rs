@@ -23,7 +23,7 @@ pub(crate) fn bound<'w>(
         if offers.item_minimum(item) > 0 { price } else { price.max(0.0) }
     };
     let prices: Vec<_> = prices.iter().enumerate().map(useful).collect();
-    let mut sum = Lagrangian::default();
+    let mut sum = DualValue::default();
     for (item, &price) in prices.iter().enumerate() {
         sum.add_count(price, offers.item_minimum(item), offers.supply(item));
     }
@@ -65,7 +65,7 @@ pub(super) fn multipliers(offers: &Offers, network: &Network) -> Vec<f64> {
 ///
 /// `leaks` has, for each agent, the most by which a pair outside the network is above those prices.
 pub(super) fn dual_objective(network: &Network, leaks: &[f64]) -> f64 {
-    let mut sum = Lagrangian::default();
+    let mut sum = DualValue::default();
     for (vertex, own) in network.vertices.iter().enumerate() {
         sum.add_count(network.multiplier(vertex), own.least as usize, own.most as usize);
     }
@@ -85,13 +85,13 @@ pub(super) fn dual_objective(network: &Network, leaks: &[f64]) -> f64 {
 }
 
 #[derive(Default)]
-struct Lagrangian {
+struct DualValue {
     sum: CompensatedSum,
     magnitude: f64,
     terms: f64,
 }
 
-impl Lagrangian {
+impl DualValue {
     fn add(&mut self, term: f64) {
         self.sum.add(&term);
         self.magnitude += term.abs();

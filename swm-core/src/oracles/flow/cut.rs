@@ -1,6 +1,6 @@
 //! Explains infeasibility by a cut: vertices that need more than can reach them (Hoffman 1960).
 
-use super::Program;
+use super::FlowProblem;
 use super::model::Model;
 use super::network::Network;
 use super::paths::{Paths, Stuck, is_source};
@@ -16,7 +16,7 @@ const PASSES: usize = 16;
 
 /// Takes stuck vertices that no pair of the problem leads out of.
 pub(super) fn explain(
-    program: Program,
+    program: FlowProblem,
     model: &mut Model,
     stuck: Stuck,
     meter: &mut Meter,
@@ -29,7 +29,12 @@ pub(super) fn explain(
 }
 
 /// The stuck vertices may hold several clashes, of which one is enough.
-fn small_cut(program: Program, model: &mut Model, all: Stuck, meter: &mut Meter) -> Option<Stuck> {
+fn small_cut(
+    program: FlowProblem,
+    model: &mut Model,
+    all: Stuck,
+    meter: &mut Meter,
+) -> Option<Stuck> {
     let (network, side, mut paths) = (&model.network, all.side, Paths::default());
     let mut sources = all.vertices.clone();
     sources.retain(|&vertex| is_source(network, side, vertex as usize));

@@ -1,4 +1,4 @@
-//! What a linear step gives.
+//! What a flow step gives.
 
 use super::model::Model;
 use super::network::Network;

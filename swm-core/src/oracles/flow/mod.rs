@@ -1,4 +1,4 @@
-//! The linear step: the best allocation for a weight on each offer.
+//! The flow step: the best allocation for a weight on each offer.
 //!
 //! It is a minimum-cost flow, with a least and a most on every agent, item and nested row. Few offers
 //! are worth a look, so it is solved on a [network] of a few for each agent, by successive shortest
@@ -40,7 +40,7 @@ use crate::instance::{Nesting, Offers, Rows};
 use crate::runtime::{Budget, Meter};
 use crate::state::Market;
 
-/// Why the linear step has no allocation.
+/// Why the flow step has no allocation.
 #[derive(Debug)]
 pub(crate) enum Unmatched {
     /// The meter ran out.
@@ -51,13 +51,13 @@ pub(crate) enum Unmatched {
 
 /// The linear program of one step.
 #[derive(Clone, Copy)]
-struct Program<'a, 'w> {
+struct FlowProblem<'a, 'w> {
     offers: &'a Offers,
     weights: Weights<'a, 'w>,
     nested: Option<(&'a Nesting, &'a Rows)>,
 }
 
-impl<'a, 'w> Program<'a, 'w> {
+impl<'a, 'w> FlowProblem<'a, 'w> {
     fn of(market: &Market<'a>, weights: Weights<'a, 'w>) -> Self {
         let nested = market.nesting().map(|nesting| (nesting, market.rows));
         Self { offers: market.offers, weights, nested }
@@ -74,7 +74,7 @@ pub(crate) fn best_linear<'w>(
     guess: Option<&[f64]>,
     meter: &mut Meter,
 ) -> Result<Matching, Unmatched> {
-    let program = Program { offers, weights: &weights, nested: None };
+    let program = FlowProblem { offers, weights: &weights, nested: None };
     step::solve(program, guess, Wanted::Matching, meter)
 }
 
@@ -86,7 +86,7 @@ pub(crate) fn best_nested<'w>(
     guess: Option<&[f64]>,
     meter: &mut Meter,
 ) -> Result<Matching, Unmatched> {
-    step::solve(Program::of(market, &weights), guess, Wanted::Bound, meter)
+    step::solve(FlowProblem::of(market, &weights), guess, Wanted::Bound, meter)
 }
 
 /// As [`best_nested`]. If the meter runs out on the way, it goes on past the deadline until the
@@ -98,5 +98,5 @@ pub(crate) fn best_or_feasible<'w>(
 ) -> Result<Matching, Unmatched> {
     let monitor = market.monitor.without_deadline();
     let overtime = &mut Meter::new(&monitor, &market.ledger, Budget::UNLIMITED);
-    step::solve(Program::of(market, &weights), None, Wanted::BoundOrFeasible(overtime), meter)
+    step::solve(FlowProblem::of(market, &weights), None, Wanted::BoundOrFeasible(overtime), meter)
 }

@@ -5,7 +5,7 @@
 
 use foldhash::HashMap;
 
-use super::Program;
+use super::FlowProblem;
 use super::network::{NONE, Network, Pair};
 use crate::instance::{Forest, Nesting, Rows, Side};
 
@@ -20,8 +20,8 @@ pub(super) struct Model<'a> {
 
 impl<'a> Model<'a> {
     /// A network with no pairs, and these prices on the items.
-    pub(super) fn new(program: Program<'a, '_>, prices: &[f64]) -> Self {
-        let Program { offers, nested, .. } = program;
+    pub(super) fn new(program: FlowProblem<'a, '_>, prices: &[f64]) -> Self {
+        let FlowProblem { offers, nested, .. } = program;
         let agents = offers.agents().map(|agent| [offers.minimum(agent), offers.capacity(agent)]);
         let items = (0..prices.len()).map(|item| [offers.item_minimum(item), offers.supply(item)]);
         let mut network = Network::default();

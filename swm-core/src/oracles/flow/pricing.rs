@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 
-use super::Program;
+use super::FlowProblem;
 use super::best::PricedPair;
 use super::model::{Charges, Model};
 use super::network::{Network, Pair};
@@ -45,7 +45,7 @@ impl Pricing {
     /// The best of the pairs sought, a few for each agent: none only if there are none.
     pub(super) fn find_pairs(
         &mut self,
-        Program { offers, weights, .. }: Program,
+        FlowProblem { offers, weights, .. }: FlowProblem,
         model: &Model,
         sought: Sought,
         meter: &mut Meter,

@@ -18,7 +18,7 @@ enum Preference {
 }
 
 #[derive(Clone, Copy)]
-struct Choice {
+struct RankedEdge {
     surplus: f64,
     preference: Preference,
     /// The edge at the item's end, which stays in place while the agent's others change.
@@ -35,7 +35,7 @@ struct PriceRange {
 /// The memory of a response.
 #[derive(Default)]
 pub(super) struct Responses {
-    undecided: Vec<Choice>,
+    undecided: Vec<RankedEdge>,
     /// The edges to match or to part.
     changes: Vec<u32>,
     /// Children come first.
@@ -83,10 +83,11 @@ impl Responses {
     fn choose(&mut self, network: &Network, vertex: usize) -> usize {
         let (own, start) = (&network.vertices[vertex], self.undecided.len());
         let forced: usize = network.children(vertex).map(|child| self.choose(network, child)).sum();
-        let choice = |edge| Choice::new(network, &network.edges[edge], edge < own.matched().end);
+        let choice =
+            |edge| RankedEdge::new(network, &network.edges[edge], edge < own.matched().end);
         self.undecided.extend(own.edges().map(choice));
 
-        let order = |a: &Choice, b: &Choice| {
+        let order = |a: &RankedEdge, b: &RankedEdge| {
             b.surplus.total_cmp(&a.surplus).then(a.preference.cmp(&b.preference))
         };
         let mut range = PriceRange { vertex, lowest: f64::NEG_INFINITY, highest: f64::INFINITY };
@@ -94,7 +95,7 @@ impl Responses {
         if room < self.undecided.len() - start {
             range.lowest = self.undecided[start..].select_nth_unstable_by(room, order).1.surplus;
             let left = self.undecided.drain(start + room..);
-            self.changes.extend(left.filter(Choice::is_matched).map(|choice| choice.twin));
+            self.changes.extend(left.filter(RankedEdge::is_matched).map(|choice| choice.twin));
         }
         let needed = (own.least as usize).saturating_sub(forced).min(self.undecided.len() - start);
         if needed > 0 {
@@ -108,7 +109,7 @@ impl Responses {
     }
 }
 
-impl Choice {
+impl RankedEdge {
     #[inline]
     fn new(network: &Network, &Edge { weight, to, twin }: &Edge, is_matched: bool) -> Self {
         let item = &network.vertices[to as usize];

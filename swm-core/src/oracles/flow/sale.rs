@@ -7,14 +7,14 @@ use crate::instance::{Offer, Offers};
 use crate::runtime::Meter;
 
 /// A unit of an item: its bid, and whose that is. One with no offer stands for keeping the unit.
-type Unit = (f64, Option<Offer>);
+type SoldUnit = (f64, Option<Offer>);
 
 /// The offers that win, and the prices nearest to 0 that prove them best. One pass in memory order.
 pub(super) fn sell(offers: &Offers, weights: Weights, meter: &mut Meter) -> Option<Matching> {
     let items = 0..offers.item_count();
     let starts = prefix_sums(items.clone().map(|item| offers.supply(item)));
     // Each item's units are a heap, lowest first. Those that must be sold yield to any bid.
-    let mut units: Vec<Unit> = Vec::with_capacity(starts[items.end]);
+    let mut units: Vec<SoldUnit> = Vec::with_capacity(starts[items.end]);
     for item in items.clone() {
         let reserve = |unit| if unit < offers.item_minimum(item) { f64::NEG_INFINITY } else { 0.0 };
         units.extend((0..offers.supply(item)).map(|unit| (reserve(unit), None)));
@@ -52,9 +52,9 @@ pub(super) fn keeps_minimums(offers: &Offers, taken: &[Offer]) -> bool {
 }
 
 /// Puts the bid in place of the lowest if it is higher, and returns the one that loses.
-fn outbid(heap: &mut [Unit], new: Unit) -> f64 {
+fn outbid(heap: &mut [SoldUnit], new: SoldUnit) -> f64 {
     // Keeping a unit beats selling it for 0.
-    let rank = |&(bid, offer): &Unit| (bid, offer.is_none());
+    let rank = |&(bid, offer): &SoldUnit| (bid, offer.is_none());
     let Some(&(lowest, _)) = heap.first().filter(|&unit| rank(unit) < rank(&new)) else {
         return new.0;
     };

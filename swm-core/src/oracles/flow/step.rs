@@ -1,4 +1,4 @@
-//! The course of one linear step: shortest paths while they are quick, and an auction when not.
+//! The course of one flow step: shortest paths while they are quick, and an auction when not.
 //!
 //! From poor prices, each path may search the whole network. The auction finds better prices, from
 //! which the paths start again. Ties and long chains are hard for the auction and easy for the
@@ -12,7 +12,7 @@ use super::bound::{bound, multipliers};
 use super::network::{Network, Pair};
 use super::sale::{keeps_minimums, sell};
 use super::sample::spread;
-use super::{Matching, Program, Unmatched};
+use super::{FlowProblem, Matching, Unmatched};
 use crate::instance::Offers;
 use crate::runtime::Meter;
 
@@ -45,7 +45,7 @@ pub(super) enum Wanted<'m, 'a> {
 }
 
 pub(super) fn solve(
-    program: Program,
+    program: FlowProblem,
     guess: Option<&[f64]>,
     mut wanted: Wanted,
     meter: &mut Meter,
@@ -61,14 +61,14 @@ pub(super) fn solve(
         _ => {
             check_counts(program, meter)?;
             let weights = |agent| (program.weights)(agent).iter().map(|w| w / HEADROOM).collect();
-            let smaller = Program { weights: &weights, ..program };
+            let smaller = FlowProblem { weights: &weights, ..program };
             Ok(solve_in_range(smaller, None, &mut wanted, meter)?.scaled(HEADROOM))
         }
     }
 }
 
 fn solve_in_range(
-    program: Program,
+    program: FlowProblem,
     guess: Option<&[f64]>,
     wanted: &mut Wanted,
     meter: &mut Meter,
@@ -109,7 +109,7 @@ fn solve_in_range(
 
 /// Finishes the attempt, or puts one that is finished in its place. It started from `prices`.
 fn optimize<'a, 'w>(
-    program: Program<'a, 'w>,
+    program: FlowProblem<'a, 'w>,
     attempt: &mut Attempt<'a, 'w>,
     prices: Vec<f64>,
     meter: &mut Meter,
@@ -133,12 +133,12 @@ fn optimize<'a, 'w>(
 
 /// Refines the prices round by round, until an attempt from them or the `first` is finished.
 fn by_auction<'a, 'w>(
-    program: Program<'a, 'w>,
+    program: FlowProblem<'a, 'w>,
     first: &mut Attempt<'a, 'w>,
     prices: Vec<f64>,
     meter: &mut Meter,
 ) -> Result<(), Unmatched> {
-    let Program { offers, weights, nested } = program;
+    let FlowProblem { offers, weights, nested } = program;
     let (mut step, pass) = (FIRST_STEP * spread(offers, weights), first.pass_work());
     if !step.is_normal() {
         return first.finish(&mut { f64::INFINITY }, meter).map(drop);
@@ -213,22 +213,22 @@ fn do_totals_clash(offers: &Offers) -> bool {
 }
 
 /// Decides feasibility alone. Rows get the blame only if the other counts can be kept.
-fn check_counts(program: Program, meter: &mut Meter) -> Result<(), Unmatched> {
+fn check_counts(program: FlowProblem, meter: &mut Meter) -> Result<(), Unmatched> {
     if program.nested.is_some() {
-        any_matching(Program { nested: None, ..program }, None, meter)?;
+        any_matching(FlowProblem { nested: None, ..program }, None, meter)?;
     }
     any_matching(program, None, meter).map(drop)
 }
 
 /// A matching within the counts, perhaps from these pairs. With all weights 0 that is quick.
 fn any_matching(
-    program: Program,
+    program: FlowProblem,
     pairs: Option<Vec<Pair>>,
     meter: &mut Meter,
 ) -> Result<Matching, Unmatched> {
     let blank = |&weight: &f64| if weight == f64::NEG_INFINITY { weight } else { 0.0 };
     let weights = |agent| Cow::Owned((program.weights)(agent).iter().map(blank).collect());
-    let (program, offers) = (Program { weights: &weights, ..program }, program.offers);
+    let (program, offers) = (FlowProblem { weights: &weights, ..program }, program.offers);
     let attempt = Attempt::new(program, &vec![0.0; offers.item_count()], pairs, meter)?;
     let model = attempt.complete(meter)?.model;
     Ok(Matching::new(offers, &model, &model.network.prices))

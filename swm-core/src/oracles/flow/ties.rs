@@ -9,7 +9,7 @@ use crate::instance::Side;
 
 /// How far the search has come at a vertex.
 #[derive(Clone, Copy, Default)]
-struct Progress {
+struct TieProgress {
     is_seen: bool,
     /// Whether it is on the path, or a dead end.
     is_barred: bool,
@@ -19,7 +19,7 @@ struct Progress {
 
 #[derive(Default)]
 pub(super) struct Ties {
-    progress: Vec<Progress>,
+    progress: Vec<TieProgress>,
     seen: Vec<u32>,
     path: Vec<u32>,
     /// The steps tried since this was last taken.
@@ -29,7 +29,9 @@ pub(super) struct Ties {
 impl Ties {
     /// Forgets the dead ends.
     pub(super) fn forget(&mut self) {
-        self.seen.drain(..).for_each(|vertex| self.progress[vertex as usize] = Progress::default());
+        self.seen
+            .drain(..)
+            .for_each(|vertex| self.progress[vertex as usize] = TieProgress::default());
     }
 
     /// The end of a path of length 0 from the source, whose vertices get their `previous`.
@@ -40,7 +42,7 @@ impl Ties {
         source: usize,
         previous: &mut [u32],
     ) -> Option<usize> {
-        self.progress.resize(network.vertices.len(), Progress::default());
+        self.progress.resize(network.vertices.len(), TieProgress::default());
         self.enter(network, source);
         while let Some(vertex) = self.path.last().map(|&vertex| vertex as usize) {
             if exit_cost(network, side, vertex) == 0.0 {
@@ -82,7 +84,7 @@ impl Ties {
             }
             self.progress[vertex].edges_tried += 1;
         }
-        let is_free = |progress: &[Progress], next: usize| {
+        let is_free = |progress: &[TieProgress], next: usize| {
             sign * (prices[vertex] - prices[next]) <= 0.0 && !progress[next].is_barred
         };
         while let Some(child) = network.vertices.get(self.progress[vertex].next_child as usize) {

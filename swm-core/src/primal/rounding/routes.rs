@@ -6,7 +6,7 @@
 const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
-struct Vertex {
+struct RouteNode {
     /// The first of a list of ends of edges. End `e` belongs to edge `e / 2`.
     first: u32,
     /// How many edges of the current walk came before it.
@@ -20,7 +20,7 @@ pub(super) struct Routes {
     /// The next end at the same vertex.
     next: Vec<u32>,
     is_used: Vec<bool>,
-    vertices: Vec<Vertex>,
+    vertices: Vec<RouteNode>,
     /// The current walk's edges, and its vertices.
     walk: Vec<usize>,
     visited: Vec<usize>,
@@ -34,7 +34,7 @@ impl Routes {
             next: vec![NONE; ends.len()],
             is_used: vec![false; ends.len() / 2],
             ends,
-            vertices: vec![Vertex { first: NONE, depth: NONE, is_odd: false }; vertex_count],
+            vertices: vec![RouteNode { first: NONE, depth: NONE, is_odd: false }; vertex_count],
             walk: Vec::new(),
             visited: Vec::new(),
         }
@@ -76,7 +76,7 @@ impl Routes {
         while let Some(end) = self.leave(vertex) {
             self.walk.push(end / 2);
             vertex = self.ends[end ^ 1] as usize;
-            let Vertex { depth, is_odd, .. } = self.vertices[vertex];
+            let RouteNode { depth, is_odd, .. } = self.vertices[vertex];
             if depth != NONE {
                 visit(&self.walk[depth as usize..])?;
                 self.walk.truncate(depth as usize);

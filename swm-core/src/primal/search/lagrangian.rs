@@ -124,7 +124,7 @@ impl<'a> AugmentedLagrangian<'a> {
         let (offers, mut welfare, mut unlimited) =
             (market.offers, market.base_welfare(), market.meter(Budget::UNLIMITED));
         // Differences far below the coefficient are not worth finding.
-        (bidder.slack, self.work) = (0.5 * *coefficient, 4.0 * prices.len() as f64);
+        (bidder.allowed_miss, self.work) = (0.5 * *coefficient, 4.0 * prices.len() as f64);
         for ((holding, bid), list) in self.holdings.iter_mut().zip(&mut self.bids).zip(lists) {
             bid.offers.iter().for_each(|&offer| counts[offers.item(offer)] -= 1);
             let price = |item| Self::price(counts, prices, market, *coefficient, item);

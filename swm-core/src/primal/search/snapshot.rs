@@ -1,6 +1,6 @@
 //! An earlier state of a draft.
 
-use super::walk::Change;
+use super::walk::Exchange;
 use crate::Allocation;
 use crate::instance::{Offer, Offers};
 use crate::state::Draft;
@@ -21,7 +21,7 @@ impl Snapshot {
 
     /// It must hear of every change to the draft.
     #[inline]
-    pub(super) fn touch(&mut self, change: &Change) {
+    pub(super) fn touch(&mut self, change: &Exchange) {
         for agent in change.offers().map(Offer::agent) {
             if !std::mem::replace(&mut self.has_changed[agent], true) {
                 self.changed.push(agent);
@@ -44,7 +44,7 @@ impl Snapshot {
     }
 
     /// Sets `change` to what would take the draft back.
-    pub(super) fn way_back(&self, draft: &Draft, change: &mut Change) {
+    pub(super) fn way_back(&self, draft: &Draft, change: &mut Exchange) {
         change.clear();
         for &agent in &self.changed {
             let saved = &self.bundles[agent];

@@ -1,6 +1,6 @@
 //! The state of one local search, which its moves share.
 //!
-//! A move writes what it would do into the walk's [`Change`], and [`Walk::apply`] makes that. The
+//! A move writes what it would do into the walk's [`Exchange`], and [`Walk::apply`] makes that. The
 //! draft always keeps all counts, and may break rows. The best feasible draft is remembered.
 
 use rand::Rng;
@@ -34,12 +34,12 @@ impl<'a> Context<'a> {
 
 /// Offers to give up, and offers to take.
 #[derive(Default)]
-pub(super) struct Change {
+pub(super) struct Exchange {
     pub(super) added: Vec<Offer>,
     pub(super) removed: Vec<Offer>,
 }
 
-impl Change {
+impl Exchange {
     #[inline]
     pub(super) fn clear(&mut self) {
         self.added.clear();
@@ -57,7 +57,7 @@ pub(super) struct Walk<'a> {
     pub(super) draft: Draft<'a>,
     pub(super) welfare: f64,
     pub(super) penalty: Penalty<'a>,
-    pub(super) change: Change,
+    pub(super) change: Exchange,
     /// For each agent, a number that no other bundle has had.
     pub(super) stamps: Vec<u64>,
     last_stamp: u64,
@@ -95,7 +95,7 @@ impl<'a> Walk<'a> {
             best: Snapshot::new(&draft, f64::NEG_INFINITY),
             draft,
             welfare,
-            change: Change::default(),
+            change: Exchange::default(),
             stamps: (1..=last_stamp).collect(),
             last_stamp,
             scale,

@@ -20,7 +20,7 @@ impl<T: Number> Run<'_, T> {
         match &self.incumbent.of_stage {
             Some(best) => best.objective_value,
             None if self.has_allocation() => self.welfare.to_float(),
-            None => self.market.floor(),
+            None => self.market.least_welfare(),
         }
     }
 
@@ -51,7 +51,7 @@ impl<T: Number> Run<'_, T> {
     /// About the bound on the objective value that would end the run.
     pub(crate) fn cutoff(&self) -> f64 {
         if !self.has_allocation() {
-            return (1.0 + BELOW_FLOOR) * self.market.floor() - BELOW_FLOOR;
+            return (1.0 + BELOW_FLOOR) * self.market.least_welfare() - BELOW_FLOOR;
         }
         let cutoff = self.transform.link.objective_value(self.next_welfare());
         cutoff - tolerance::CUTOFF * cutoff.abs() - 4.0 * UNDERFLOW
@@ -123,7 +123,7 @@ impl<T: Number> Run<'_, T> {
 
     /// Records a proven bound on the objective value of the allocations that are better than the best.
     pub(crate) fn prove_better_below(&mut self, bound: f64) -> Result<()> {
-        let is_beaten = bound < self.market.floor()
+        let is_beaten = bound < self.market.least_welfare()
             || self.round_up(bound).is_some_and(|bound| bound <= self.welfare);
         if is_beaten && self.has_allocation() {
             return self.prove(self.welfare.clone());
@@ -143,13 +143,13 @@ impl<T: Number> Run<'_, T> {
 
     /// Whether this bound on the objective value proves that there is no allocation.
     pub(crate) fn refutes(&self, bound: f64) -> bool {
-        !self.has_allocation() && bound < self.market.floor()
+        !self.has_allocation() && bound < self.market.least_welfare()
     }
 
     /// Whether no allocation under this bound on the objective value is worth looking for.
     pub(crate) fn closes(&self, bound: f64) -> bool {
         let is_capped = self.transform.link.is_capped();
-        bound < self.market.floor()
+        bound < self.market.least_welfare()
             || self.has_allocation()
                 && self.round_up(bound).is_some_and(|bound| is_capped || self.settles(&bound))
     }

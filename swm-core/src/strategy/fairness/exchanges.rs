@@ -33,9 +33,16 @@ pub(super) fn lift<T: Number>(run: &mut Run<T>, budget: Budget) -> Result<()> {
         run.problem().agents().iter().map(|own| own.entitlement().to_float()).collect();
     let shares =
         run.values().iter().zip(&entitlements).map(|(value, own)| value.to_float() / own).collect();
-    let steps = vec![Step::default(); market.offers.item_count() + 1];
-    let mut search =
-        Search { market, draft, shares, entitlements, steps, queue: Vec::new(), searches: 0 };
+    let steps = vec![CycleStep::default(); market.offers.item_count() + 1];
+    let mut search = ExchangeSearch {
+        market,
+        draft,
+        shares,
+        entitlements,
+        steps,
+        queue: Vec::new(),
+        searches: 0,
+    };
     while search.sweep(&mut meter) == Some(true) {}
     run.consider(search.draft.allocation())
 }
@@ -49,25 +56,25 @@ struct Exchange {
 
 /// How a search came to a node.
 #[derive(Clone, Copy, Default)]
-struct Step {
+struct CycleStep {
     search: usize,
     from: Option<usize>,
     /// `None` if only an item's count changes.
     exchange: Option<Exchange>,
 }
 
-struct Search<'a> {
+struct ExchangeSearch<'a> {
     market: &'a Market<'a>,
     draft: Draft<'a>,
     shares: Vec<f64>,
     entitlements: Vec<f64>,
     /// For each item, and then the store.
-    steps: Vec<Step>,
+    steps: Vec<CycleStep>,
     queue: Vec<usize>,
     searches: usize,
 }
 
-impl Search<'_> {
+impl ExchangeSearch<'_> {
     /// Lifts the poorest agent that has not failed, again and again, and says whether any rose.
     /// `None` if the meter runs out.
     fn sweep(&mut self, meter: &mut Meter) -> Option<bool> {
@@ -193,14 +200,14 @@ impl Search<'_> {
 
     fn reach(&mut self, node: usize, from: Option<usize>, exchange: Option<Exchange>) {
         if self.steps[node].search != self.searches {
-            self.steps[node] = Step { search: self.searches, from, exchange };
+            self.steps[node] = CycleStep { search: self.searches, from, exchange };
             self.queue.push(node);
         }
     }
 
     /// The exchanges on the way to a node that has been reached.
     fn chain_to(&self, node: usize) -> impl Iterator<Item = Exchange> {
-        let back = |step: &&Step| step.from.map(|from| &self.steps[from]);
+        let back = |step: &&CycleStep| step.from.map(|from| &self.steps[from]);
         std::iter::successors(Some(&self.steps[node]), back).filter_map(|step| step.exchange)
     }
 

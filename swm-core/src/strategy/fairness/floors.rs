@@ -105,7 +105,8 @@ impl Floors {
         let floors: Vec<_> = run.measure().floors().iter().map(T::to_float).collect();
         let entitlements =
             run.problem().agents().iter().map(|agent| agent.entitlement().to_float());
-        let size = run.upper_bound().map_or(0.0, T::to_float).abs().max(-run.market().floor());
+        let size =
+            run.upper_bound().map_or(0.0, T::to_float).abs().max(-run.market().least_welfare());
         let scale = if size > HUGE { SHRINK } else { 1.0 };
         // A floor's multiplier must outweigh the total's slope, which is 1 on values and not shares.
         let weight =
@@ -159,11 +160,11 @@ pub(super) fn has_goods_and_chores(market: &Market, agent: usize) -> bool {
     offers.capacity(agent) > 1 && nets().any(|net| net > 0.0) && nets().any(|net| net < 0.0)
 }
 
-/// Where values are additive, one linear step bounds the share by the mean of those above the floors.
+/// Where values are additive, one flow step bounds the share by the mean of those above the floors.
 fn bound_by_the_mean<T: Number>(run: &mut Run<T>) -> Result<()> {
     let target = run
         .upper_bound()
-        .filter(|_| run.market().is_linear() && !run.should_stop())
+        .filter(|_| run.market().is_additive() && !run.should_stop())
         .map(T::to_float);
     if target.is_none() {
         return Ok(());

@@ -32,7 +32,7 @@ enum Count {
 }
 
 /// The node of a count, and its arc towards the root.
-struct Branch {
+struct NestedRow {
     node: usize,
     parent: Option<usize>,
     side: Side,
@@ -40,13 +40,13 @@ struct Branch {
     flow: usize,
 }
 
-pub(super) struct Network<'a> {
+pub(super) struct ChoiceNetwork<'a> {
     pub(super) circulation: Circulation,
     market: &'a Market<'a>,
     /// The offers that have flow at the start, agent by agent.
     held: Vec<Vec<Offer>>,
     /// Only the counts that an arc leads to have a branch.
-    branches: Vec<Branch>,
+    branches: Vec<NestedRow>,
     positions: HashMap<Count, usize>,
     /// A node with an arc to every item, which stands for all the unlisted pairs.
     unlisted: usize,
@@ -54,7 +54,7 @@ pub(super) struct Network<'a> {
     arcs: Vec<(Offer, usize)>,
 }
 
-impl<'a> Network<'a> {
+impl<'a> ChoiceNetwork<'a> {
     /// Starts with the flow of a feasible allocation, less its pairs that are no offers.
     pub(super) fn new(market: &'a Market<'a>, start: &Allocation) -> Self {
         let offers_in = |(agent, bundle): (usize, &Vec<usize>)| {
@@ -104,14 +104,14 @@ impl<'a> Network<'a> {
             self.circulation.add_arc(self.unlisted, node, 0..=offers.supply(item), 0);
         }
         let root = self.circulation.add_nodes(1);
-        for Branch { node, parent, side, range, flow } in &self.branches {
+        for NestedRow { node, parent, side, range, flow } in &self.branches {
             let inner = parent.map_or(root, |parent| self.branches[parent].node);
             let (tail, head) = if *side == Side::Agents { (inner, *node) } else { (*node, inner) };
             self.circulation.add_arc(tail, head, range.clone(), *flow);
         }
     }
 
-    /// The allocation of the flow, if it is feasible. If not, the linear step mends what it can, and
+    /// The allocation of the flow, if it is feasible. If not, the flow step mends what it can, and
     /// keeps for each agent one of the offers with flow that `matter`, where it can.
     pub(super) fn allocation<T: Number>(
         &self,
@@ -155,7 +155,7 @@ impl<'a> Network<'a> {
         let (side, range, parent) = self.describe(count);
         let (parent, node) =
             (parent.map(|parent| self.branch(parent)), self.circulation.add_nodes(1));
-        self.branches.push(Branch { node, parent, side, range, flow: 0 });
+        self.branches.push(NestedRow { node, parent, side, range, flow: 0 });
         self.positions.insert(count, self.branches.len() - 1);
         self.branches.len() - 1
     }

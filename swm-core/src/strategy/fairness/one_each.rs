@@ -7,7 +7,7 @@
 
 use std::cmp::Ordering;
 
-use super::network::Network;
+use super::network::ChoiceNetwork;
 use super::{Ambition, by_program};
 use crate::instance::Offer;
 use crate::runtime::{Budget, Meter};
@@ -38,7 +38,7 @@ pub(super) fn settle<T: Number>(run: &mut Run<T>, count: usize, ambition: Ambiti
     }
     let _phase = run.monitor().phase("lexicographic-flow");
     let (mut network, mut meter) =
-        (Network::new(market, run.best()), market.meter(Budget::UNLIMITED));
+        (ChoiceNetwork::new(market, run.best()), market.meter(Budget::UNLIMITED));
     let Some(mut choices) = list_choices(run, &mut network, &mut meter)? else { return Ok(()) };
     choices.sort_by(|a, b| a.share.partial_cmp(&b.share).unwrap_or(Ordering::Equal));
 
@@ -69,7 +69,7 @@ pub(super) fn settle<T: Number>(run: &mut Run<T>, count: usize, ambition: Ambiti
 /// Adds an arc for each choice that keeps its agent's own rules. `None` if the meter runs out.
 fn list_choices<T: Number>(
     run: &Run<T>,
-    network: &mut Network,
+    network: &mut ChoiceNetwork,
     meter: &mut Meter,
 ) -> Result<Option<Vec<Choice<T>>>> {
     let (problem, market, offers) = (run.problem(), run.market(), run.market().offers);

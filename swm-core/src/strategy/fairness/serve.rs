@@ -5,7 +5,7 @@
 //! a bypass. The least flow on the bypasses is the least number left out. Under other rules that is
 //! a bound, local search mends the flow's allocation, and the solver's own search takes over.
 
-use super::network::Network;
+use super::network::ChoiceNetwork;
 use super::{Ambition, SumSearch, leaving};
 use crate::instance::Offer;
 use crate::primal::search::{Shortlist, repair};
@@ -118,7 +118,7 @@ impl Servings {
         // From the required pairs alone, nobody gets more than one item, so no limit is broken.
         let required = offers.allocation([]);
         let start = if run.problem().check(&required).is_ok() { &required } else { run.best() };
-        let (mut network, empty) = (Network::new(market, start), Draft::empty(market));
+        let (mut network, empty) = (ChoiceNetwork::new(market, start), Draft::empty(market));
         let (mut bypasses, mut meter) = (Vec::new(), market.meter(Budget::UNLIMITED));
         let serves = |offer: Offer| self.by_offer[offers.index(offer)];
         for agent in offers.agents() {

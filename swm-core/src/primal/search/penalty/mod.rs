@@ -15,7 +15,7 @@ pub(super) use intentions::Intentions;
 use violations::{Violations, Witness};
 
 use super::shortlist::Shortlist;
-use super::walk::Change;
+use super::walk::Exchange;
 use crate::instance::{Entry, Offer, Span};
 use crate::state::Draft;
 
@@ -101,7 +101,7 @@ impl<'a> Penalty<'a> {
 
     /// How much the penalty of the joint rows rises with the change. Several of its offers may be
     /// in one row, so they are added up first.
-    pub(super) fn joint_rise(&mut self, draft: &Draft<'a>, change: &Change) -> f64 {
+    pub(super) fn joint_rise(&mut self, draft: &Draft<'a>, change: &Exchange) -> f64 {
         let (joint, mut total) = (&*draft.rows.joint, 0.0);
         self.entries.clear();
         for (offers, sign) in [(&change.added, 1.0), (&change.removed, -1.0)] {
