@@ -137,6 +137,10 @@ impl<'a, T: Number> Subsolves<'a, T> {
             own.upper_bound.map(|own| if own < welfare { welfare.clone() } else { own });
         let termination = match problem.objective() {
             Objective::Sum => self.monitor.termination(&welfare, upper_bound.as_ref()),
+            // A bound that was mapped back may have widened the gap.
+            Objective::Nash if own.termination == Termination::Optimal => {
+                self.monitor.termination(&welfare, upper_bound.as_ref())
+            }
             _ => own.termination,
         };
         let (item_count, prices, multipliers) = (problem.item_count(), None, Vec::new());
