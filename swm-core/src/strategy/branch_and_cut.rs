@@ -21,8 +21,8 @@ const MOST_TIME: f64 = 0.9;
 const HEAD_START_TIME: f64 = 0.6;
 /// Its share of a search's budget: at most, at first without a head start, and at the least.
 const LARGEST_SHARE: f64 = 0.75;
-const MODEST_SHARE: f64 = 0.3;
-const SMALLEST_SHARE: f64 = 0.1;
+const MODEST_SHARE: f64 = 0.6;
+const SMALLEST_SHARE: f64 = 0.35;
 /// What a round that fails multiplies the share by.
 const FORFEIT: f64 = 0.4;
 /// A round succeeds if it finds a better allocation, or closes this part of the gap.

@@ -41,12 +41,16 @@ impl<T: Number> SumSearch<'_, T> {
     fn raise_logarithms(&self, run: &mut Run<T>, served: usize) -> Result<()> {
         let Some(mut knees) = Knee::of_all(run) else { return Ok(()) };
         let weight: f64 = knees.iter().map(|knee| knee.weight).sum();
-        prove_without_competition(run)?;
+        // The first allocation only serves everyone, so a proportional share is a better first guess.
+        let ceilings = prove_without_competition(run)?;
+        let guess = |agent: usize| ceilings[agent].to_float() * knees[agent].weight / weight;
+        let mut guesses: Vec<_> = (0..knees.len()).map(guess).collect();
         for stage in 0.. {
             if run.should_stop() {
                 break;
             }
-            let values = run.values().iter().map(T::to_float);
+            let values = run.values().iter().zip(&mut guesses);
+            let values = values.map(|(value, guess)| value.to_float().max(std::mem::take(guess)));
             let mut offsets: Vec<_> =
                 knees.iter().zip(values).map(|(knee, value)| knee.offset(value)).collect();
             if served < knees.len() {
