@@ -10,10 +10,11 @@ use super::local::LocalMoves;
 use super::repairs::{self, Repairs};
 use super::selection;
 use crate::dual::Relaxation;
+use crate::primal::rounding::{Shares, Totals};
 use crate::primal::search::Shortlist;
 use crate::primal::start;
 use crate::runtime::Budget;
-use crate::state::{Effort, Market};
+use crate::state::{Draft, Effort, Market};
 use crate::{Number, Result, Run};
 
 /// The shares of a round for the relaxation's steps, and for the flow step on its slopes.
@@ -59,7 +60,7 @@ impl<'a> Portfolio<'a> {
         &self.relaxation
     }
 
-    /// Tightens the relaxation's bound, and takes the best allocation for its slopes.
+    /// Tightens the relaxation's bound, and rounds it.
     pub(crate) fn relax<T: Number>(&mut self, run: &mut Run<T>, effort: Effort) -> Result<()> {
         let _phase = run.monitor().phase("rounding");
         if run.should_stop() || self.relaxation.is_solved(run) {
@@ -69,7 +70,21 @@ impl<'a> Portfolio<'a> {
         let work = effort.work() + FLOW_WORK * self.market.offers.len() as f64;
         let budget = Budget { work, ..effort.part(FLOW_SHARE) };
         let rounded = self.relaxation.round_by_flow(run, budget)?;
-        rounded.map_or(Ok(()), |rounded| self.repairs.consider(run, rounded))
+        rounded.map_or(Ok(()), |rounded| self.repairs.consider(run, rounded))?;
+        self.round_by_pipage(run)
+    }
+
+    /// Rounds the relaxation's point itself, which says more than its slopes where many of them tie.
+    fn round_by_pipage<T: Number>(&self, run: &mut Run<T>) -> Result<()> {
+        let market = self.market;
+        if run.should_stop() || market.offers.any_minimum() || !market.rows.is_empty() {
+            return Ok(());
+        }
+        let mut meter = market.meter(Budget::UNLIMITED);
+        let draft = Shares::near(market, |offer| self.relaxation.share(offer))
+            .and_then(|shares| shares.round_by_pipage(market, Totals::OfAllAgents, &mut meter))
+            .and_then(|rounded| Draft::load(market, &rounded, &mut meter));
+        draft.map_or(Ok(()), |(draft, _)| start::complete(run, draft))
     }
 
     /// Searches among the offers that nearly pay the relaxation's prices: from its rounding, afresh,

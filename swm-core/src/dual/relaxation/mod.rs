@@ -109,6 +109,11 @@ impl<'a> Relaxation<'a> {
         weights.sum::<f64>() * (1.0 - self.market.offers.rounding_error())
     }
 
+    /// The offer's share. The shares may break an agent's rules slightly.
+    pub(crate) fn share(&self, offer: Offer) -> f64 {
+        self.parts[offer.agent()].point[offer.slot()]
+    }
+
     /// How far the offer is from paying for its item, its room and its sizes. About 0 if the point
     /// uses it.
     pub(crate) fn reduced_cost(&self, offer: Offer) -> f64 {

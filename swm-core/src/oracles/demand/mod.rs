@@ -59,12 +59,13 @@ pub(crate) struct Bidder<'a> {
     loads: Loads,
     knapsack: Knapsack,
     tried: Vec<u32>,
+    cheapest: Vec<Option<PricedSlot>>,
 }
 
 impl<'a> Bidder<'a> {
     pub(crate) fn new(market: &'a Market<'a>, depth: Depth) -> Self {
-        let (candidates, tried, loads, knapsack) = Default::default();
-        Self { market, depth, allowed_miss: 0.0, candidates, loads, knapsack, tried }
+        let (candidates, tried, cheapest, loads, knapsack) = Default::default();
+        Self { market, depth, allowed_miss: 0.0, candidates, loads, knapsack, tried, cheapest }
     }
 
     /// Finds the best addition to `holding` among the `priced` slots that are `available`, and leaves
@@ -111,6 +112,7 @@ impl<'a> Bidder<'a> {
         }
         let kinds =
             if count > FEW_CANDIDATES / 2 { self.market.slot_kinds(query.agent) } else { &[] };
+        self.keep_cheapest_of_each_kind(kinds, query.room());
         let (candidates, tried) = (&mut self.candidates, &mut self.tried);
         Branching { candidates, kinds, tried, effort }.run(query)?;
         query.bid.ceiling = query.bid.ceiling.min(packed.map_or(f64::INFINITY, |p| p.ceiling));
@@ -119,5 +121,28 @@ impl<'a> Bidder<'a> {
             query.bid.ceiling = query.bid.ceiling.min(ceiling);
         }
         Some(())
+    }
+
+    /// Keeps no more candidates of one kind than there is `room` for.
+    fn keep_cheapest_of_each_kind(&mut self, kinds: &[u32], room: usize) {
+        let kind_count = kinds.iter().max().map_or(0, |&last| last as usize + 1);
+        if !(1..self.candidates.len()).contains(&kind_count.saturating_mul(room)) {
+            return;
+        }
+        // For each kind, the cheapest candidates so far in rising order.
+        self.cheapest.clear();
+        self.cheapest.resize(kind_count * room, None);
+        for &candidate in &self.candidates {
+            let own = &mut self.cheapest[kinds[candidate.slot] as usize * room..][..room];
+            let is_dearer =
+                |other: &Option<PricedSlot>| other.is_none_or(|c| c.price > candidate.price);
+            if is_dearer(&own[room - 1]) {
+                let at = own.partition_point(|other| !is_dearer(other));
+                own.copy_within(at..room - 1, at + 1);
+                own[at] = Some(candidate);
+            }
+        }
+        self.candidates.clear();
+        self.candidates.extend(self.cheapest.iter().flatten());
     }
 }

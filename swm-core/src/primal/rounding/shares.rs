@@ -1,6 +1,8 @@
 //! Feasible fractional points.
 
 use crate::instance::{Offer, Offers};
+use crate::runtime::Budget;
+use crate::state::Market;
 
 /// An agent's share of an item. The pair need not be an offer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,6 +41,31 @@ impl Shares {
         let total =
             |pair: &[PairShare]| PairShare { parts: pair.iter().map(|s| s.parts).sum(), ..pair[0] };
         Self { shares: pairs.map(total).collect(), whole }
+    }
+
+    /// A point within the capacities and supplies, close to one with a `share` in `0..=1` for each
+    /// offer.
+    pub(crate) fn near(market: &Market, share: impl Fn(Offer) -> f64) -> Option<Self> {
+        const WHOLE: u32 = 1 << 10;
+        let (offers, mut meter) = (market.offers, market.meter(Budget::UNLIMITED));
+        let in_parts = |count: usize| count as u64 * u64::from(WHOLE);
+        let mut supplies: Vec<_> =
+            (0..offers.item_count()).map(|j| in_parts(offers.supply(j))).collect();
+        let mut shares = Vec::new();
+        for agent in offers.agents() {
+            meter.spend(offers.open_count(agent) as f64)?;
+            let mut room = in_parts(offers.capacity(agent));
+            for offer in offers.open(agent) {
+                let supply = &mut supplies[offers.item(offer)];
+                let wanted = (share(offer) * f64::from(WHOLE) + 0.5) as u64;
+                let parts = wanted.min(u64::from(WHOLE)).min(room).min(*supply);
+                if parts > 0 {
+                    (room, *supply) = (room - parts, *supply - parts);
+                    shares.push(PairShare::new((agent, offers.item(offer)), parts as u32));
+                }
+            }
+        }
+        Some(Self { shares, whole: WHOLE })
     }
 
     pub(crate) fn size(&self, parts: u32) -> f64 {
